@@ -1,0 +1,2 @@
+/** Internal: what this machine is. */
+package dev.nadir.device;

@@ -1,0 +1,2 @@
+/** Internal: labelled datasets, and accuracy against them. */
+package dev.nadir.eval;

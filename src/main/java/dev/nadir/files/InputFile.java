@@ -1,0 +1,102 @@
+package dev.nadir.files;
+
+import java.nio.file.AccessDeniedException;
+import dev.nadir.BadInputException;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.util.Locale;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.charset.StandardCharsets;
+/** Opens files that the user named, and says plainly why one cannot be read. */
+public final class InputFile {
+  private static final int MAX_TEXT_BYTES = 1 << 20;
+
+  private InputFile() {}
+
+  /** Opens a file that is not empty. The caller closes the channel. */
+  public static FileChannel open(Path file) {
+    try {
+      if (Files.isDirectory(file)) {
+        throw new BadInputException(file, "is a folder, where a file is needed");
+      }
+      if (Files.size(file) == 0) {
+        throw new BadInputException(file, Files.isRegularFile(file) ? "the file is empty" : "is not a regular file; save the data to one first");
+      }
+      return FileChannel.open(file);
+    } catch (IOException e) {
+      throw unreadable(file, e);
+    }
+  }
+
+  /** Reads a whole file, and refuses one over {@code maxBytes} without reading it. */
+  public static byte[] bytes(Path file, long maxBytes) {
+    try (FileChannel channel = open(file)) {
+      if (channel.size() > maxBytes) {
+        throw new BadInputException(file, "is larger than the limit of " + (maxBytes >> 20) + " MB for such a file");
+      }
+      return Files.readAllBytes(file);
+    } catch (IOException e) {
+      throw unreadable(file, e);
+    }
+  }
+
+  /** Reads a small text file in UTF-8, or in UTF-16 as Windows saves it. Lines end in LF. */
+  public static String text(Path file) {
+    byte[] bytes = bytes(file, MAX_TEXT_BYTES);
+    try {
+      String text = charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+      return text.replace("\uFEFF", "").replace("\r\n", "\n").replace('\r', '\n');
+    } catch (CharacterCodingException e) {
+      throw new BadInputException(file, "is not UTF-8 or UTF-16 text; save it as UTF-8", e);
+    }
+  }
+
+  private static Charset charset(byte[] bytes) {
+    if (bytes.length >= 2) {
+      if ((bytes[0] == (byte) 0xff && bytes[1] == (byte) 0xfe) || (bytes[0] != 0 && bytes[1] == 0)) {
+        return StandardCharsets.UTF_16LE;
+      }
+      if ((bytes[0] == (byte) 0xfe && bytes[1] == (byte) 0xff) || (bytes[0] == 0 && bytes[1] != 0)) {
+        return StandardCharsets.UTF_16BE;
+      }
+    }
+    return StandardCharsets.UTF_8;
+  }
+
+  /** The error for a file that the system would not read. */
+  public static BadInputException unreadable(Path file, IOException cause) {
+    return new BadInputException(file, "cannot be read: " + reason(cause), cause);
+  }
+
+  /** The system's reason, without the path that Java puts in its messages. */
+  public static String reason(IOException e) {
+    if (e instanceof NoSuchFileException) {
+      return "no such file or folder";
+    }
+    if (e instanceof AccessDeniedException) {
+      return "permission denied";
+    }
+    String reason = e instanceof FileSystemException system ? system.getReason() : e.getMessage();
+    return reason == null ? e.getClass().getSimpleName() : reason;
+  }
+
+  /** A file's ending in lower case, without the dot; empty when it has none. */
+  public static String extension(Path file) {
+    String name = String.valueOf(file.getFileName());
+    int dot = name.lastIndexOf('.');
+    return dot <= 0 ? "" : name.substring(dot + 1).toLowerCase(Locale.ROOT);
+  }
+
+  /** A file's name without its ending. */
+  public static String stem(Path file) {
+    String name = String.valueOf(file.getFileName());
+    int dot = name.lastIndexOf('.');
+    return dot <= 0 ? name : name.substring(0, dot);
+  }
+}

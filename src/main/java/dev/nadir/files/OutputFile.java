@@ -1,0 +1,183 @@
+package dev.nadir.files;
+
+import dev.nadir.BadInputException;
+import java.nio.ByteBuffer;
+import java.util.concurrent.ConcurrentHashMap;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.nio.file.LinkOption;
+import dev.nadir.NadirException;
+import org.jspecify.annotations.Nullable;
+import java.nio.file.Path;
+import java.util.Set;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.concurrent.ThreadLocalRandom;
+import static java.util.Objects.requireNonNull;
+/**
+ * A file that appears whole or not at all. It is written under a hidden name beside its target, and takes the target's
+ * name in {@link #commit}. Closing it without a commit, or ending the JVM, removes what was written.
+ *
+ * <p>One thread uses it at a time, and its creator closes it.
+ */
+public final class OutputFile implements AutoCloseable {
+  private static final Set<Path> UNFINISHED = ConcurrentHashMap.newKeySet();
+
+  static {
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> UNFINISHED.forEach(OutputFile::discard), "nadir-cleanup"));
+  }
+
+  private final Path target;
+  private final boolean overwrite;
+  private final Path draft;
+  private @Nullable FileChannel channel;
+
+  private OutputFile(Path target, boolean overwrite) {
+    this.target = target;
+    this.overwrite = overwrite;
+    this.draft = hiddenSibling();
+  }
+
+  /** Checks, before any work is spent, that {@code target} may and can be written. */
+  public static OutputFile reserve(Path target, boolean overwrite) {
+    if (Files.isDirectory(target)) {
+      throw new BadInputException(target, "is a folder; name a file to write");
+    }
+    if (Files.exists(target, LinkOption.NOFOLLOW_LINKS) && !overwrite) {
+      throw exists(target);
+    }
+    if (Files.exists(target) && !Files.isRegularFile(target)) {
+      throw new BadInputException(target, "is not a regular file, and cannot be replaced");
+    }
+    Path folder = requireNonNull(target.toAbsolutePath().getParent());
+    if (!Files.isDirectory(folder)) {
+      throw new BadInputException(target, "the folder " + folder + " does not exist; create it first");
+    }
+    OutputFile file = new OutputFile(target, overwrite);
+    try {
+      file.scratch().close();
+    } catch (IOException e) {
+      throw new BadInputException(target, "cannot be written: " + InputFile.reason(e), e);
+    }
+    return file;
+  }
+
+  /** Writes a small file in one go. */
+  public static void write(Path target, boolean overwrite, byte[] content) {
+    try (OutputFile file = reserve(target, overwrite)) {
+      file.append(ByteBuffer.wrap(content));
+      file.commit();
+    }
+  }
+
+  /** Refuses an output that is another file of the same job, which not even overwriting allows. */
+  public static void requireDistinct(Path output, Path other, String role) {
+    boolean same = output.toAbsolutePath().normalize().equals(other.toAbsolutePath().normalize());
+    try {
+      same |= Files.exists(output) && Files.exists(other) && Files.isSameFile(output, other);
+    } catch (IOException e) {
+      throw InputFile.unreadable(other, e);
+    }
+    if (same) {
+      throw new BadInputException(output, "is also the " + role + "; choose another name");
+    }
+  }
+
+  /** The name that the file will take. */
+  public Path target() { return target; }
+
+  /** A nameless file on the target's disk, which not even a kill leaves behind. The caller closes it. */
+  public FileChannel scratch() throws IOException {
+    return FileChannel.open(hiddenSibling(), StandardOpenOption.CREATE_NEW, StandardOpenOption.READ, StandardOpenOption.WRITE, StandardOpenOption.DELETE_ON_CLOSE);
+  }
+
+  /** Adds all of {@code bytes} to the file. */
+  public void append(ByteBuffer bytes) {
+    try {
+      while (bytes.hasRemaining()) {
+        channel().write(bytes);
+      }
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  /** Puts the content on the disk, so that all outputs of a job can be safe before any is named. */
+  public void sync() {
+    try {
+      channel().force(false);
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  /** Gives the finished file its name. */
+  public void commit() {
+    sync();
+    try {
+      channel().close();
+      if (overwrite) {
+        Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+      } else {
+        claimName();
+      }
+    } catch (FileAlreadyExistsException e) {
+      throw exists(target);
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
+  /** A link, unlike a rename, fails when another process took the name in the meantime. */
+  private void claimName() throws IOException {
+    try {
+      Files.createLink(target, draft);
+    } catch (FileSystemException | UnsupportedOperationException noLinks) {
+      // FAT and exFAT, as on SD cards, have no links. This move refuses an existing target too.
+      Files.move(draft, target);
+    }
+  }
+
+  /** The error for a write that the system refused. */
+  public NadirException failure(IOException cause) {
+    return new NadirException(target + ": cannot be written: " + InputFile.reason(cause), cause);
+  }
+
+  @Override
+  public void close() {
+    try {
+      if (channel != null) {
+        channel.close();
+      }
+    } catch (IOException e) {
+      throw failure(e);
+    } finally {
+      discard(draft);
+      UNFINISHED.remove(draft);
+    }
+  }
+
+  private FileChannel channel() throws IOException {
+    if (channel == null) {
+      UNFINISHED.add(draft);
+      channel = FileChannel.open(draft, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+    }
+    return channel;
+  }
+
+  private Path hiddenSibling() {
+    return target.resolveSibling(".nadir-" + Long.toHexString(ThreadLocalRandom.current().nextLong()) + ".part");
+  }
+
+  private static BadInputException exists(Path target) {
+    return new BadInputException(target, "already exists; pass --force to replace it");
+  }
+
+  private static void discard(Path draft) {
+    // A draft that cannot be removed is only clutter: it does not bear the output's name.
+    draft.toFile().delete();
+  }
+}

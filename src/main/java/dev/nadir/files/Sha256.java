@@ -1,0 +1,32 @@
+package dev.nadir.files;
+
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+/** The hash by which Nadir tells whether data has changed. */
+public final class Sha256 {
+  private final MessageDigest digest;
+
+  /** Starts an empty hash. */
+  public Sha256() {
+    try {
+      digest = MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every JDK has SHA-256", e);
+    }
+  }
+
+  /** The hash of {@code bytes}, in hexadecimal. */
+  public static String of(byte[] bytes) {
+    Sha256 hash = new Sha256();
+    hash.add(ByteBuffer.wrap(bytes));
+    return hash.hex();
+  }
+
+  /** Adds the remaining bytes, and leaves the buffer's position alone. */
+  public void add(ByteBuffer bytes) { digest.update(bytes.duplicate()); }
+
+  /** Ends the hash. */
+  public String hex() { return HexFormat.of().formatHex(digest.digest()); }
+}

@@ -1,0 +1,31 @@
+package dev.nadir.train;
+
+import java.util.Map;
+import dev.nadir.graph.Network;
+import dev.nadir.graph.Weights;
+/** A network that is being trained. One thread uses it, and its creator closes it. */
+public interface Learner extends AutoCloseable {
+  /** Learns from one batch and returns its loss. {@code step} counts from 0. */
+  double learn(Batch batch, int step, double learningRate);
+
+  /** The weights to ship: a running average of the recent ones. */
+  Weights averagedWeights();
+
+  /** All that {@link #restore} needs. */
+  Map<String, float[]> state();
+
+  /** Goes back to a saved {@link #state}. */
+  void restore(Map<String, float[]> state);
+
+  /** The number format that convolutions run in. */
+  String arithmetic();
+
+  @Override
+  void close();
+
+  /** Makes learners. It is found at run time, as only the training JVM has libtorch. */
+  interface Factory {
+    /** A learner that starts from {@code weights}. */
+    Learner create(Network network, Weights weights, float[] classWeights, int threads);
+  }
+}

@@ -1,0 +1,2 @@
+/** Internal: what training needs besides libtorch, which only {@code train.torch} touches. */
+package dev.nadir.train;

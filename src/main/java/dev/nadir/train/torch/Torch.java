@@ -1,0 +1,39 @@
+package dev.nadir.train.torch;
+
+import java.nio.ByteBuffer;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.pytorch.global.torch.ScalarType;
+import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.Scalar;
+import org.bytedeco.pytorch.ScalarTypeOptional;
+import org.bytedeco.pytorch.TensorOptions;
+
+/** Moves values between Java and libtorch. What is made here belongs to the caller's {@link PointerScope}. */
+final class Torch {
+  private Torch() {}
+
+  /** A tensor with a copy of {@code values}. */
+  static Tensor tensor(float[] values, long... shape) {
+    Tensor tensor = torch.empty(shape);
+    tensor.data_ptr_float().put(values);
+    return tensor;
+  }
+
+  /** A view of direct bytes, as uint8. */
+  static Tensor view(ByteBuffer bytes, long... shape) {
+    return torch.from_blob(new BytePointer(bytes), shape, new TensorOptions().dtype(new ScalarTypeOptional(ScalarType.Byte)));
+  }
+
+  /** A tensor's values in row-major order. */
+  static float[] values(Tensor tensor) {
+    try (PointerScope scope = new PointerScope()) {
+      float[] values = new float[(int) tensor.numel()];
+      tensor.detach().to(ScalarType.Float).contiguous().data_ptr_float().get(values);
+      return values;
+    }
+  }
+
+  static Scalar scalar(double value) { return new Scalar(value); }
+}
