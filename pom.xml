@@ -13,6 +13,8 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <nadir.build.directory>${project.basedir}/target</nadir.build.directory>
+    <quarkus.analytics.disabled>true</quarkus.analytics.disabled>
+    <nadir.strict>true</nadir.strict>
     <quarkus.version>3.33.2</quarkus.version>
     <javacpp.version>1.5.13</javacpp.version>
     <opencv.version>4.13.0-${javacpp.version}</opencv.version>
@@ -81,6 +83,11 @@
       <groupId>com.fulcrumgenomics</groupId>
       <artifactId>jlibdeflate</artifactId>
       <version>0.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+      <version>1.5.7-20</version>
     </dependency>
     <dependency>
       <groupId>org.bytedeco</groupId>
@@ -167,6 +174,10 @@
         <version>3.5.4</version>
         <configuration>
           <argLine>-Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Dorg.bytedeco.javacpp.maxBytes=0</argLine>
+          <environmentVariables>
+            <LC_ALL>C.UTF-8</LC_ALL>
+            <OPENBLAS_NUM_THREADS>1</OPENBLAS_NUM_THREADS>
+          </environmentVariables>
         </configuration>
       </plugin>
     </plugins>
@@ -278,12 +289,13 @@
                 <id>default-compile</id>
                 <configuration>
                   <proc>full</proc>
-                  <failOnWarning>true</failOnWarning>
+                  <failOnWarning>${nadir.strict}</failOnWarning>
                   <showWarnings>true</showWarnings>
                   <compilerArgs>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.nadir -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Parameters,picocli.CommandLine.Option,picocli.CommandLine.Mixin,picocli.CommandLine.Spec -Xep:ArrayRecordComponent:OFF</arg>
+                    <!-- Records of arrays are never compared here, and every buffer whose array is taken is our own. -->
+                    <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.nadir -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Parameters,picocli.CommandLine.Option,picocli.CommandLine.Mixin,picocli.CommandLine.Spec -Xep:ArrayRecordComponent:OFF -Xep:ByteBufferBackingArray:OFF</arg>
                   </compilerArgs>
                   <annotationProcessorPaths>
                     <path>
@@ -352,6 +364,11 @@
           <plugin>
             <artifactId>maven-failsafe-plugin</artifactId>
             <version>3.5.4</version>
+            <configuration>
+              <environmentVariables>
+                <LC_ALL>C.UTF-8</LC_ALL>
+              </environmentVariables>
+            </configuration>
             <executions>
               <execution>
                 <goals><goal>integration-test</goal><goal>verify</goal></goals>

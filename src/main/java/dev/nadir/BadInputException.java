@@ -5,11 +5,17 @@ public final class BadInputException extends NadirException {
   private static final long serialVersionUID = 1;
 
   @Internal
-  public BadInputException(String message) { super(message); }
+  public BadInputException(String message) {
+    super(message);
+  }
 
   @Internal
-  public BadInputException(Object file, String problem) { super(file + ": " + problem); }
+  public BadInputException(Object file, String problem) {
+    super(file + ": " + problem);
+  }
 
   @Internal
-  public BadInputException(Object file, String problem, Throwable cause) { super(file + ": " + problem, cause); }
+  public BadInputException(Object file, String problem, Throwable cause) {
+    super(file + ": " + problem, cause);
+  }
 }

@@ -1,13 +1,14 @@
 package dev.nadir.device;
 
-import java.nio.file.Files;
-import java.util.HashMap;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.Set;
-import java.nio.charset.StandardCharsets;
+
 /** The CPU's name and features, as Linux reports them. Elsewhere no feature is assumed. */
 public record Processor(String name, boolean x86, Set<String> features) {
   /** This machine's processor. */
@@ -23,19 +24,31 @@ public record Processor(String name, boolean x86, Set<String> features) {
 
   static Processor parse(String cpuinfo, String architecture) {
     Map<String, String> fields = new HashMap<>();
-    cpuinfo.lines().takeWhile(line -> !line.isBlank()).map(line -> line.split(":", 2)).filter(pair -> pair.length == 2).forEach(pair -> fields.put(pair[0].strip(), pair[1].strip()));
+    cpuinfo
+        .lines()
+        .takeWhile(line -> !line.isBlank())
+        .map(line -> line.split(":", 2))
+        .filter(pair -> pair.length == 2)
+        .forEach(pair -> fields.put(pair[0].strip(), pair[1].strip()));
     String name = fields.getOrDefault("model name", architecture);
     if (fields.containsKey("cpu family")) {
       // A virtual machine often has only a brand name, and these numbers give the generation.
       name += " (family " + fields.get("cpu family") + ", model " + fields.get("model") + ")";
     }
     String features = fields.getOrDefault("flags", fields.getOrDefault("Features", ""));
-    return new Processor(name, Set.of("amd64", "x86_64").contains(architecture), Set.copyOf(List.of(features.split(" "))));
+    return new Processor(
+        name,
+        Set.of("amd64", "x86_64").contains(architecture),
+        Set.copyOf(List.of(features.split(" "))));
   }
 
   /** Whether ONNX Runtime's INT8 kernels add products in 16 bits here, as on x86 without VNNI. */
-  public boolean int8Saturates() { return x86 && !features.contains("avx512_vnni") && !features.contains("avx_vnni"); }
+  public boolean int8Saturates() {
+    return x86 && !features.contains("avx512_vnni") && !features.contains("avx_vnni");
+  }
 
   /** Whether it multiplies BF16 in hardware. */
-  public boolean hasBfloat16() { return features.contains("avx512_bf16"); }
+  public boolean hasBfloat16() {
+    return features.contains("avx512_bf16");
+  }
 }

@@ -1,18 +1,19 @@
 package dev.nadir.files;
 
-import java.nio.file.AccessDeniedException;
 import dev.nadir.BadInputException;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.util.Locale;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+
 /** Opens files that the user named, and says plainly why one cannot be read. */
 public final class InputFile {
   private static final int MAX_TEXT_BYTES = 1 << 20;
@@ -26,7 +27,11 @@ public final class InputFile {
         throw new BadInputException(file, "is a folder, where a file is needed");
       }
       if (Files.size(file) == 0) {
-        throw new BadInputException(file, Files.isRegularFile(file) ? "the file is empty" : "is not a regular file; save the data to one first");
+        throw new BadInputException(
+            file,
+            Files.isRegularFile(file)
+                ? "the file is empty"
+                : "is not a regular file; save the data to one first");
       }
       return FileChannel.open(file);
     } catch (IOException e) {
@@ -38,7 +43,8 @@ public final class InputFile {
   public static byte[] bytes(Path file, long maxBytes) {
     try (FileChannel channel = open(file)) {
       if (channel.size() > maxBytes) {
-        throw new BadInputException(file, "is larger than the limit of " + (maxBytes >> 20) + " MB for such a file");
+        throw new BadInputException(
+            file, "is larger than the limit of " + (maxBytes >> 20) + " MB for such a file");
       }
       return Files.readAllBytes(file);
     } catch (IOException e) {
@@ -59,10 +65,12 @@ public final class InputFile {
 
   private static Charset charset(byte[] bytes) {
     if (bytes.length >= 2) {
-      if ((bytes[0] == (byte) 0xff && bytes[1] == (byte) 0xfe) || (bytes[0] != 0 && bytes[1] == 0)) {
+      if ((bytes[0] == (byte) 0xff && bytes[1] == (byte) 0xfe)
+          || (bytes[0] != 0 && bytes[1] == 0)) {
         return StandardCharsets.UTF_16LE;
       }
-      if ((bytes[0] == (byte) 0xfe && bytes[1] == (byte) 0xff) || (bytes[0] == 0 && bytes[1] != 0)) {
+      if ((bytes[0] == (byte) 0xfe && bytes[1] == (byte) 0xff)
+          || (bytes[0] == 0 && bytes[1] != 0)) {
         return StandardCharsets.UTF_16BE;
       }
     }

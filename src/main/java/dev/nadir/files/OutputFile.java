@@ -1,25 +1,28 @@
 package dev.nadir.files;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nadir.BadInputException;
+import dev.nadir.NadirException;
+import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.concurrent.ConcurrentHashMap;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
-import java.io.IOException;
 import java.nio.file.LinkOption;
-import dev.nadir.NadirException;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
-import java.util.Set;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /**
- * A file that appears whole or not at all. It is written under a hidden name beside its target, and takes the target's
- * name in {@link #commit}. Closing it without a commit, or ending the JVM, removes what was written.
+ * A file that appears whole or not at all. It is written under a hidden name beside its target, and
+ * takes the target's name in {@link #commit}. Closing it without a commit, or ending the JVM,
+ * removes what was written.
  *
  * <p>One thread uses it at a time, and its creator closes it.
  */
@@ -27,7 +30,9 @@ public final class OutputFile implements AutoCloseable {
   private static final Set<Path> UNFINISHED = ConcurrentHashMap.newKeySet();
 
   static {
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> UNFINISHED.forEach(OutputFile::discard), "nadir-cleanup"));
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(() -> UNFINISHED.forEach(OutputFile::discard), "nadir-cleanup"));
   }
 
   private final Path target;
@@ -54,7 +59,8 @@ public final class OutputFile implements AutoCloseable {
     }
     Path folder = requireNonNull(target.toAbsolutePath().getParent());
     if (!Files.isDirectory(folder)) {
-      throw new BadInputException(target, "the folder " + folder + " does not exist; create it first");
+      throw new BadInputException(
+          target, "the folder " + folder + " does not exist; create it first");
     }
     OutputFile file = new OutputFile(target, overwrite);
     try {
@@ -73,6 +79,19 @@ public final class OutputFile implements AutoCloseable {
     }
   }
 
+  /** Makes sure that a folder for outputs exists. */
+  public static void createFolder(Path folder) {
+    try {
+      if (!Files.isDirectory(folder)) {
+        Files.createDirectories(folder);
+      }
+    } catch (FileAlreadyExistsException e) {
+      throw new BadInputException(folder, "is a file, where a folder is needed", e);
+    } catch (IOException e) {
+      throw new BadInputException(folder, "cannot be created: " + InputFile.reason(e), e);
+    }
+  }
+
   /** Refuses an output that is another file of the same job, which not even overwriting allows. */
   public static void requireDistinct(Path output, Path other, String role) {
     boolean same = output.toAbsolutePath().normalize().equals(other.toAbsolutePath().normalize());
@@ -87,11 +106,21 @@ public final class OutputFile implements AutoCloseable {
   }
 
   /** The name that the file will take. */
-  public Path target() { return target; }
+  public Path target() {
+    return target;
+  }
 
-  /** A nameless file on the target's disk, which not even a kill leaves behind. The caller closes it. */
+  /**
+   * A nameless file on the target's disk, which not even a kill leaves behind. The caller closes
+   * it.
+   */
   public FileChannel scratch() throws IOException {
-    return FileChannel.open(hiddenSibling(), StandardOpenOption.CREATE_NEW, StandardOpenOption.READ, StandardOpenOption.WRITE, StandardOpenOption.DELETE_ON_CLOSE);
+    return FileChannel.open(
+        hiddenSibling(),
+        StandardOpenOption.CREATE_NEW,
+        StandardOpenOption.READ,
+        StandardOpenOption.WRITE,
+        StandardOpenOption.DELETE_ON_CLOSE);
   }
 
   /** Adds all of {@code bytes} to the file. */
@@ -169,7 +198,8 @@ public final class OutputFile implements AutoCloseable {
   }
 
   private Path hiddenSibling() {
-    return target.resolveSibling(".nadir-" + Long.toHexString(ThreadLocalRandom.current().nextLong()) + ".part");
+    return target.resolveSibling(
+        ".nadir-" + Long.toHexString(ThreadLocalRandom.current().nextLong()) + ".part");
   }
 
   private static BadInputException exists(Path target) {

@@ -1,9 +1,10 @@
 package dev.nadir.files;
 
 import java.nio.ByteBuffer;
-import java.util.HexFormat;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+
 /** The hash by which Nadir tells whether data has changed. */
 public final class Sha256 {
   private final MessageDigest digest;
@@ -25,8 +26,12 @@ public final class Sha256 {
   }
 
   /** Adds the remaining bytes, and leaves the buffer's position alone. */
-  public void add(ByteBuffer bytes) { digest.update(bytes.duplicate()); }
+  public void add(ByteBuffer bytes) {
+    digest.update(bytes.duplicate());
+  }
 
   /** Ends the hash. */
-  public String hex() { return HexFormat.of().formatHex(digest.digest()); }
+  public String hex() {
+    return HexFormat.of().formatHex(digest.digest());
+  }
 }

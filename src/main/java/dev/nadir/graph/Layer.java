@@ -3,9 +3,10 @@ package dev.nadir.graph;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+
 /**
- * A feature map in a network, and the builder of the next: each method returns a new layer that reads this one.
- * Immutable, and compared by identity.
+ * A feature map in a network, and the builder of the next: each method returns a new layer that
+ * reads this one. Immutable, and compared by identity.
  */
 public final class Layer {
   private final Op op;
@@ -21,7 +22,9 @@ public final class Layer {
   }
 
   /** The RGB image that a network starts from. */
-  public static Layer image() { return new Layer(new Op.Image(), 3, 1); }
+  public static Layer image() {
+    return new Layer(new Op.Image(), 3, 1);
+  }
 
   /** A convolution to {@code width} channels. */
   public Layer conv(String name, int width, int kernel, int step, Op.Finish finish) {
@@ -34,7 +37,9 @@ public final class Layer {
   }
 
   /** See {@link Op.Relu}. */
-  public Layer relu() { return new Layer(new Op.Relu(), channels, stride, this); }
+  public Layer relu() {
+    return new Layer(new Op.Relu(), channels, stride, this);
+  }
 
   /** See {@link Op.Add}. */
   public Layer plus(Layer other) {
@@ -61,22 +66,36 @@ public final class Layer {
   }
 
   /** Interpolates back to the image's size. */
-  public Layer upsampleToImage() { return new Layer(new Op.Upsample(stride, true), channels, 1, this); }
+  public Layer upsampleToImage() {
+    return new Layer(new Op.Upsample(stride, true), channels, 1, this);
+  }
 
   /** See {@link Op.DoubleNormalise}. */
-  public Layer doubleNormalise() { return new Layer(new Op.DoubleNormalise(), channels, stride, this); }
+  public Layer doubleNormalise() {
+    return new Layer(new Op.DoubleNormalise(), channels, stride, this);
+  }
 
-  public Op op() { return op; }
+  public Op op() {
+    return op;
+  }
 
-  public List<Layer> inputs() { return inputs; }
+  public List<Layer> inputs() {
+    return inputs;
+  }
 
   /** The first, and usually only, input. */
-  public Layer input() { return inputs.get(0); }
+  public Layer input() {
+    return inputs.get(0);
+  }
 
-  public int channels() { return channels; }
+  public int channels() {
+    return channels;
+  }
 
   /** How many image pixels one of this layer's pixels spans, along each axis. */
-  public int stride() { return stride; }
+  public int stride() {
+    return stride;
+  }
 
   /** Every layer that {@code outputs} need, each after its inputs. */
   public static List<Layer> inOrder(List<Layer> outputs) {

@@ -2,6 +2,7 @@ package dev.nadir.graph;
 
 import java.util.List;
 import java.util.stream.Stream;
+
 /**
  * A segmentation network without its weights.
  *
@@ -10,7 +11,9 @@ import java.util.stream.Stream;
  */
 public record Network(String name, Layer scores, List<Layer> detailHeads) {
   /** The layers that inference runs, each after its inputs. */
-  public List<Layer> layers() { return Layer.inOrder(List.of(scores)); }
+  public List<Layer> layers() {
+    return Layer.inOrder(List.of(scores));
+  }
 
   /** The layers that training runs, each after its inputs. */
   public List<Layer> trainingLayers() {
@@ -18,11 +21,17 @@ public record Network(String name, Layer scores, List<Layer> detailHeads) {
   }
 
   /** Both sides of an input must be multiples of this. */
-  public int sizeMultiple() { return layers().stream().mapToInt(Layer::stride).max().orElseThrow(); }
+  public int sizeMultiple() {
+    return layers().stream().mapToInt(Layer::stride).max().orElseThrow();
+  }
 
   /** The learned values that inference needs, counted before normalisation is folded. */
   public long parameterCount() {
-    return layers().stream().flatMap(layer -> Parameter.of(layer).stream()).filter(parameter -> parameter.role().learned()).mapToLong(Parameter::size).sum();
+    return layers().stream()
+        .flatMap(layer -> Parameter.of(layer).stream())
+        .filter(parameter -> parameter.role().learned())
+        .mapToLong(Parameter::size)
+        .sum();
   }
 
   /** The multiply-accumulates of all convolutions, on a square image. */

@@ -20,7 +20,9 @@ public sealed interface Op {
     RESIDUAL_NORM;
 
     /** Whether batch normalisation follows. */
-    public boolean normalises() { return this == NORM || this == RESIDUAL_NORM; }
+    public boolean normalises() {
+      return this == NORM || this == RESIDUAL_NORM;
+    }
   }
 
   /** max(x, 0). */

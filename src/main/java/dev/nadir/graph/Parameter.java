@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
+
 /** One named array of a network's weights. */
 public record Parameter(String name, Role role, long[] shape) {
   /** Added to the variance in batch normalisation. */
@@ -11,13 +12,21 @@ public record Parameter(String name, Role role, long[] shape) {
 
   /** What the array is for. */
   public enum Role {
-    KERNEL, BIAS, SCALE, MEAN, VARIANCE;
+    KERNEL,
+    BIAS,
+    SCALE,
+    MEAN,
+    VARIANCE;
 
     /** The name of this array for a convolution. */
-    public String of(Op.Conv conv) { return conv.name() + "." + name().toLowerCase(Locale.ROOT); }
+    public String of(Op.Conv conv) {
+      return conv.name() + "." + name().toLowerCase(Locale.ROOT);
+    }
 
     /** Whether gradients change it; the others are running statistics. */
-    public boolean learned() { return this != MEAN && this != VARIANCE; }
+    public boolean learned() {
+      return this != MEAN && this != VARIANCE;
+    }
   }
 
   /** The parameters that a layer owns. */
@@ -26,15 +35,21 @@ public record Parameter(String name, Role role, long[] shape) {
       return List.of();
     }
     long[] kernel = {layer.channels(), layer.input().channels(), conv.kernel(), conv.kernel()};
-    List<Role> perChannel = switch (conv.finish()) {
-      case NONE -> List.of();
-      case BIAS -> List.of(Role.BIAS);
-      case NORM, RESIDUAL_NORM -> List.of(Role.SCALE, Role.BIAS, Role.MEAN, Role.VARIANCE);
-    };
-    return Stream.concat(Stream.of(new Parameter(Role.KERNEL.of(conv), Role.KERNEL, kernel)),
-        perChannel.stream().map(role -> new Parameter(role.of(conv), role, new long[] {layer.channels()}))).toList();
+    List<Role> perChannel =
+        switch (conv.finish()) {
+          case NONE -> List.of();
+          case BIAS -> List.of(Role.BIAS);
+          case NORM, RESIDUAL_NORM -> List.of(Role.SCALE, Role.BIAS, Role.MEAN, Role.VARIANCE);
+        };
+    return Stream.concat(
+            Stream.of(new Parameter(Role.KERNEL.of(conv), Role.KERNEL, kernel)),
+            perChannel.stream()
+                .map(role -> new Parameter(role.of(conv), role, new long[] {layer.channels()})))
+        .toList();
   }
 
   /** The number of values. */
-  public int size() { return Math.toIntExact(Arrays.stream(shape).reduce(1, Math::multiplyExact)); }
+  public int size() {
+    return Math.toIntExact(Arrays.stream(shape).reduce(1, Math::multiplyExact));
+  }
 }

@@ -1,16 +1,16 @@
 package dev.nadir.graph;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import com.google.protobuf.ByteString;
-import ai.onnx.proto.OnnxMl.TensorProto.DataType;
-import java.nio.FloatBuffer;
-import java.nio.LongBuffer;
 import ai.onnx.proto.OnnxMl.TensorProto;
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import ai.onnx.proto.OnnxMl.TensorShapeProto;
 import ai.onnx.proto.OnnxMl.TypeProto;
 import ai.onnx.proto.OnnxMl.ValueInfoProto;
+import com.google.protobuf.ByteString;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
+import java.util.Arrays;
+
 /** ONNX constants to and from Java arrays. */
 public final class Tensors {
   private Tensors() {}
@@ -22,11 +22,17 @@ public final class Tensors {
     return of(name, DataType.FLOAT, bytes.array(), shape);
   }
 
-  /** A vector of int32. */
-  public static TensorProto ofInts(String name, int[] values) {
-    ByteBuffer bytes = allocate(values.length * Integer.BYTES);
-    bytes.asIntBuffer().put(values);
-    return of(name, DataType.INT32, bytes.array(), values.length);
+  /** A constant of int8, uint8 or int32. */
+  public static TensorProto ofIntegers(String name, DataType type, int[] values, long... shape) {
+    ByteBuffer bytes = allocate(values.length * (type == DataType.INT32 ? Integer.BYTES : 1));
+    for (int value : values) {
+      if (type == DataType.INT32) {
+        bytes.putInt(value);
+      } else {
+        bytes.put((byte) value);
+      }
+    }
+    return of(name, type, bytes.array(), shape);
   }
 
   /** A vector of int64. */
@@ -36,9 +42,12 @@ public final class Tensors {
     return of(name, DataType.INT64, bytes.array(), values.length);
   }
 
-  /** A constant from its little-endian bytes. */
-  public static TensorProto of(String name, DataType type, byte[] raw, long... shape) {
-    TensorProto.Builder tensor = TensorProto.newBuilder().setName(name).setDataType(type.getNumber()).setRawData(ByteString.copyFrom(raw));
+  private static TensorProto of(String name, DataType type, byte[] raw, long... shape) {
+    TensorProto.Builder tensor =
+        TensorProto.newBuilder()
+            .setName(name)
+            .setDataType(type.getNumber())
+            .setRawData(ByteString.copyFrom(raw));
     Arrays.stream(shape).forEach(tensor::addDims);
     return tensor.build();
   }
@@ -58,34 +67,30 @@ public final class Tensors {
     return values;
   }
 
-  /** The values of an int8 or uint8 constant. */
-  public static byte[] bytes(TensorProto tensor) {
-    if (tensor.hasRawData()) {
-      return tensor.getRawData().toByteArray();
-    }
-    byte[] values = new byte[tensor.getInt32DataCount()];
-    for (int i = 0; i < values.length; i++) {
-      values[i] = (byte) tensor.getInt32Data(i);
-    }
-    return values;
-  }
-
-  /** The values of an int64 constant. */
-  public static long[] longs(TensorProto tensor) {
+  /** The values of an int8, uint8 or int32 constant. */
+  public static int[] ints(TensorProto tensor) {
     if (!tensor.hasRawData()) {
-      return tensor.getInt64DataList().stream().mapToLong(Long::longValue).toArray();
+      return tensor.getInt32DataList().stream().mapToInt(Integer::intValue).toArray();
     }
-    LongBuffer raw = raw(tensor).asLongBuffer();
-    long[] values = new long[raw.remaining()];
-    raw.get(values);
+    ByteBuffer raw = raw(tensor);
+    boolean wide = is(tensor, DataType.INT32);
+    int bits = is(tensor, DataType.UINT8) ? 0xff : -1;
+    int[] values = new int[raw.remaining() / (wide ? Integer.BYTES : 1)];
+    for (int i = 0; i < values.length; i++) {
+      values[i] = wide ? raw.getInt() : raw.get() & bits;
+    }
     return values;
   }
 
   /** A constant's dimensions. */
-  public static long[] shape(TensorProto tensor) { return tensor.getDimsList().stream().mapToLong(Long::longValue).toArray(); }
+  public static long[] shape(TensorProto tensor) {
+    return tensor.getDimsList().stream().mapToLong(Long::longValue).toArray();
+  }
 
   /** Whether a constant has elements of {@code type}. */
-  public static boolean is(TensorProto tensor, DataType type) { return tensor.getDataType() == type.getNumber(); }
+  public static boolean is(TensorProto tensor, DataType type) {
+    return tensor.getDataType() == type.getNumber();
+  }
 
   /** Declares a graph's input or output. A negative dimension is left open. */
   public static ValueInfoProto declare(String name, DataType type, long... shape) {
@@ -98,15 +103,24 @@ public final class Tensors {
         dimension.setDimValue(shape[axis]);
       }
     }
-    return ValueInfoProto.newBuilder().setName(name).setType(TypeProto.newBuilder().setTensorType(tensor)).build();
+    return ValueInfoProto.newBuilder()
+        .setName(name)
+        .setType(TypeProto.newBuilder().setTensorType(tensor))
+        .build();
   }
 
   /** The declared dimensions of an input or output, with -1 for an open one. */
   public static long[] shape(ValueInfoProto value) {
-    return value.getType().getTensorType().getShape().getDimList().stream().mapToLong(dimension -> dimension.getDimValue() > 0 ? dimension.getDimValue() : -1).toArray();
+    return value.getType().getTensorType().getShape().getDimList().stream()
+        .mapToLong(dimension -> dimension.getDimValue() > 0 ? dimension.getDimValue() : -1)
+        .toArray();
   }
 
-  private static ByteBuffer allocate(int size) { return ByteBuffer.allocate(size).order(ByteOrder.LITTLE_ENDIAN); }
+  private static ByteBuffer allocate(int size) {
+    return ByteBuffer.allocate(size).order(ByteOrder.LITTLE_ENDIAN);
+  }
 
-  private static ByteBuffer raw(TensorProto tensor) { return tensor.getRawData().asReadOnlyByteBuffer().order(ByteOrder.LITTLE_ENDIAN); }
+  private static ByteBuffer raw(TensorProto tensor) {
+    return tensor.getRawData().asReadOnlyByteBuffer().order(ByteOrder.LITTLE_ENDIAN);
+  }
 }

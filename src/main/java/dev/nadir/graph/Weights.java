@@ -1,9 +1,11 @@
 package dev.nadir.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Random;
-import static java.util.Objects.requireNonNull;
+
 /** The values of a network's {@link Parameter}s, by name, in row-major order. */
 public record Weights(Map<String, float[]> arrays) {
   private static final float FAINT_SCALE = 0.2f;
@@ -13,17 +15,19 @@ public record Weights(Map<String, float[]> arrays) {
     Random random = new Random(seed);
     Map<String, float[]> arrays = new LinkedHashMap<>();
     for (Layer layer : network.trainingLayers()) {
-      boolean faint = layer.op() instanceof Op.Conv conv && conv.finish() == Op.Finish.RESIDUAL_NORM;
+      boolean faint =
+          layer.op() instanceof Op.Conv conv && conv.finish() == Op.Finish.RESIDUAL_NORM;
       for (Parameter parameter : Parameter.of(layer)) {
         float[] values = new float[parameter.size()];
         double deviation = Math.sqrt(2.0 * layer.channels() / values.length);
         for (int i = 0; i < values.length; i++) {
-          values[i] = switch (parameter.role()) {
-            case KERNEL -> (float) (random.nextGaussian() * deviation);
-            case SCALE -> faint ? FAINT_SCALE : 1;
-            case VARIANCE -> 1;
-            case BIAS, MEAN -> 0;
-          };
+          values[i] =
+              switch (parameter.role()) {
+                case KERNEL -> (float) (random.nextGaussian() * deviation);
+                case SCALE -> faint ? FAINT_SCALE : 1;
+                case VARIANCE -> 1;
+                case BIAS, MEAN -> 0;
+              };
         }
         if (arrays.put(parameter.name(), values) != null) {
           throw new IllegalArgumentException("two layers share the name " + parameter.name());
@@ -34,5 +38,7 @@ public record Weights(Map<String, float[]> arrays) {
   }
 
   /** The values stored under {@code name}. */
-  public float[] get(String name) { return requireNonNull(arrays.get(name), name); }
+  public float[] get(String name) {
+    return requireNonNull(arrays.get(name), name);
+  }
 }

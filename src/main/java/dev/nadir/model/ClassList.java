@@ -1,9 +1,10 @@
 package dev.nadir.model;
 
-import java.util.HexFormat;
-import java.util.stream.IntStream;
 import dev.nadir.LandClass;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.stream.IntStream;
+
 /**
  * A model's classes, and how label images mark them.
  *
@@ -11,20 +12,35 @@ import java.util.List;
  * @param labelColors each class's 0xRRGGBB in label images; empty when labels hold ids
  */
 public record ClassList(List<LandClass> classes, List<Integer> labelColors) {
-  private static final int[] DISTINCT_COLORS = {0x4e79a7, 0xf28e2b, 0x59a14f, 0xe15759, 0xedc948, 0xb07aa1, 0x76b7b2, 0xff9da7, 0x9c755f, 0xbab0ac};
+  private static final int[] DISTINCT_COLORS = {
+    0x4e79a7, 0xf28e2b, 0x59a14f, 0xe15759, 0xedc948, 0xb07aa1, 0x76b7b2, 0xff9da7, 0x9c755f,
+    0xbab0ac
+  };
 
   /** Classes that have only a number. */
   public static ClassList numbered(int count) {
-    return new ClassList(IntStream.range(0, count).mapToObj(id -> new LandClass(id, defaultName(id), defaultColor(id))).toList(), List.of());
+    return new ClassList(
+        IntStream.range(0, count)
+            .mapToObj(id -> new LandClass(id, defaultName(id), defaultColor(id)))
+            .toList(),
+        List.of());
   }
 
-  static String defaultName(int id) { return "class " + id; }
+  static String defaultName(int id) {
+    return "class " + id;
+  }
 
   /** Ten colours that are easy to tell apart, then scattered ones. */
-  static int defaultColor(int id) { return id < DISTINCT_COLORS.length ? DISTINCT_COLORS[id] : (id * 0x9e3779b1) >>> 8; }
+  static int defaultColor(int id) {
+    return id < DISTINCT_COLORS.length ? DISTINCT_COLORS[id] : (id * 0x9e3779b1) >>> 8;
+  }
 
   /** A colour as {@code #rrggbb}. */
-  public static String hex(int color) { return "#" + HexFormat.of().toHexDigits(color).substring(2); }
+  public static String hex(int color) {
+    return "#" + HexFormat.of().toHexDigits(color).substring(2);
+  }
 
-  public int size() { return classes.size(); }
+  public int size() {
+    return classes.size();
+  }
 }

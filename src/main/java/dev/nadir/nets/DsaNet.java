@@ -1,13 +1,13 @@
 package dev.nadir.nets;
 
 import dev.nadir.graph.Layer;
-import java.util.List;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Op.Finish;
+import java.util.List;
 
 /**
- * DSANet, the deep supervision-based simple attention network. The encoder is the paper's Table 2; {@code
- * docs/networks.md} gives the readings chosen where its text is open.
+ * DSANet, the deep supervision-based simple attention network. The encoder is the paper's Table 2;
+ * {@code docs/networks.md} gives the readings chosen where its text is open.
  */
 final class DsaNet {
   private static final int ATTENTION_UNITS = 64;
@@ -16,21 +16,34 @@ final class DsaNet {
 
   /** DSANet32 or DSANet64, for a {@code width} of 32 or 64. */
   static Network of(int width, int classes) {
-    Layer stage0 = Layer.image().convNormRelu("stage0.a", width, 3, 2).convNormRelu("stage0.b", width, 3, 2);
+    Layer stage0 =
+        Layer.image().convNormRelu("stage0.a", width, 3, 2).convNormRelu("stage0.b", width, 3, 2);
     Layer stage1 = basicStage("stage1", stage0, width, 1); // 1/4
     Layer stage2 = basicStage("stage2", stage1, width, 2); // 1/8
     Layer stage3 = basicStage("stage3", stage2, 2 * width, 1); // 1/8
     Layer stage4 = basicStage("stage4", stage3, 2 * width, 2); // 1/16
     Layer stage5 = bottleneck("stage5", stage4, 2 * width); // 1/32
-    Layer stage6 = Eam.attend("eam", bottleneck("stage6", stage5, 4 * width), ATTENTION_UNITS); // 1/64
+    Layer stage6 =
+        Eam.attend("eam", bottleneck("stage6", stage5, 4 * width), ATTENTION_UNITS); // 1/64
 
     Layer stage7 = merge("stage7", stage6, stage5, 2 * width); // 1/32
     Layer stage8 = merge("stage8", stage7, stage4, 2 * width); // 1/16
     Layer stage9 = merge("stage9", stage8, stage3, width); // 1/8
-    Layer scores = stage9.convNormRelu("head.a", width, 3, 1).conv("head.b", classes, 1, 1, Finish.BIAS).upsampleToImage();
+    Layer scores =
+        stage9
+            .convNormRelu("head.a", width, 3, 1)
+            .conv("head.b", classes, 1, 1, Finish.BIAS)
+            .upsampleToImage();
 
-    return new Network("dsanet" + width, scores,
-        List.of(detailHead("detail1", stage1), detailHead("detail2", stage2), detailHead("detail3", stage3), detailHead("detail4", stage4), detailHead("detail9", stage9)));
+    return new Network(
+        "dsanet" + width,
+        scores,
+        List.of(
+            detailHead("detail1", stage1),
+            detailHead("detail2", stage2),
+            detailHead("detail3", stage3),
+            detailHead("detail4", stage4),
+            detailHead("detail9", stage9)));
   }
 
   private static Layer basicStage(String name, Layer input, int width, int stride) {
@@ -38,16 +51,27 @@ final class DsaNet {
   }
 
   private static Layer basic(String name, Layer input, int width, int stride) {
-    return input.convNormRelu(name + ".a", width, 3, stride).conv(name + ".b", width, 3, 1, Finish.RESIDUAL_NORM).plus(shortcut(name, input, width, stride)).relu();
+    return input
+        .convNormRelu(name + ".a", width, 3, stride)
+        .conv(name + ".b", width, 3, 1, Finish.RESIDUAL_NORM)
+        .plus(shortcut(name, input, width, stride))
+        .relu();
   }
 
   private static Layer bottleneck(String name, Layer input, int width) {
     int inner = width * 3 / 2;
-    return input.convNormRelu(name + ".a", inner, 1, 1).convNormRelu(name + ".b", inner, 3, 2).conv(name + ".c", width, 1, 1, Finish.RESIDUAL_NORM).plus(shortcut(name, input, width, 2)).relu();
+    return input
+        .convNormRelu(name + ".a", inner, 1, 1)
+        .convNormRelu(name + ".b", inner, 3, 2)
+        .conv(name + ".c", width, 1, 1, Finish.RESIDUAL_NORM)
+        .plus(shortcut(name, input, width, 2))
+        .relu();
   }
 
   private static Layer shortcut(String name, Layer input, int width, int stride) {
-    return stride == 1 && width == input.channels() ? input : input.conv(name + ".shortcut", width, 1, stride, Finish.NORM);
+    return stride == 1 && width == input.channels()
+        ? input
+        : input.conv(name + ".shortcut", width, 1, stride, Finish.NORM);
   }
 
   private static Layer merge(String name, Layer deep, Layer skip, int width) {
@@ -57,6 +81,9 @@ final class DsaNet {
   /** The MSD head. It sees half of the channels, which leaves the rest free to learn semantics. */
   private static Layer detailHead(String name, Layer stage) {
     int half = stage.channels() / 2;
-    return stage.firstChannels(half).convNormRelu(name + ".a", half, 3, 1).conv(name + ".b", 1, 1, 1, Finish.BIAS);
+    return stage
+        .firstChannels(half)
+        .convNormRelu(name + ".a", half, 3, 1)
+        .conv(name + ".b", 1, 1, 1, Finish.BIAS);
   }
 }

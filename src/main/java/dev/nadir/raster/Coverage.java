@@ -1,10 +1,20 @@
 package dev.nadir.raster;
 
+import dev.nadir.LandClass;
+
 /** How many of a window's pixels hold data. */
 public enum Coverage {
-  NONE, PART, FULL;
+  NONE,
+  PART,
+  FULL;
 
-  /** The coverage of a window of a {@link Canvas}'s or a block's holes. */
+  /**
+   * Marks a pixel without data in an array of holes. All bits are set, so OR turns any class id
+   * into no-data.
+   */
+  public static final byte HOLE = (byte) LandClass.NO_DATA;
+
+  /** The coverage of a window of an array of holes. */
   static Coverage of(byte[] holes, int rowLength, Window window) {
     int any = 0;
     int all = -1;
@@ -20,7 +30,4 @@ public enum Coverage {
     }
     return any == 0 ? FULL : NONE;
   }
-
-  /** The coverage of two windows together. */
-  Coverage and(Coverage other) { return this == other ? this : PART; }
 }

@@ -1,8 +1,9 @@
 package dev.nadir.raster;
 
-import java.util.stream.Collectors;
 import java.nio.file.Path;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+
 /** The GDAL command that turns a file into one that Nadir reads, for error messages. */
 public final class GdalAdvice {
   private GdalAdvice() {}
@@ -11,7 +12,12 @@ public final class GdalAdvice {
   public static String convert(Path file, String... arguments) {
     String name = file.toString().startsWith("-") ? "./" + file : file.toString();
     String quoted = name.matches("[\\w./+-]+") ? name : "'" + name.replace("'", "'\\''") + "'";
-    String extra = Stream.of(arguments).map(argument -> argument + " ").collect(Collectors.joining());
-    return "convert it with: gdal_translate " + extra + "-co TILED=YES -co COMPRESS=DEFLATE " + quoted + " converted.tif";
+    String extra =
+        Stream.of(arguments).map(argument -> argument + " ").collect(Collectors.joining());
+    return "convert it with: gdal_translate "
+        + extra
+        + "-co TILED=YES -co COMPRESS=DEFLATE "
+        + quoted
+        + " converted.tif";
   }
 }

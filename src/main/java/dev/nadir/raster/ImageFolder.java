@@ -1,26 +1,36 @@
 package dev.nadir.raster;
 
 import dev.nadir.BadInputException;
-import java.nio.file.Files;
-import java.io.IOException;
 import dev.nadir.files.InputFile;
-import java.util.List;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
+
 /** The images in a folder. */
 public final class ImageFolder {
   private static final Set<String> EXTENSIONS = Set.of("tif", "tiff", "png", "jpg", "jpeg");
 
   private ImageFolder() {}
 
-  /** The image files, sorted by name; hidden files and sidecars are left out. There is at least one. */
+  /**
+   * The image files, sorted by name; hidden files and sidecars are left out. There is at least one.
+   */
   public static List<Path> list(Path folder) {
     if (!Files.isDirectory(folder)) {
       throw new BadInputException(folder, "no such folder");
     }
     try (Stream<Path> entries = Files.list(folder)) {
-      List<Path> images = entries.filter(file -> EXTENSIONS.contains(InputFile.extension(file)) && !file.getFileName().toString().startsWith(".")).sorted().toList();
+      List<Path> images =
+          entries
+              .filter(
+                  file ->
+                      EXTENSIONS.contains(InputFile.extension(file))
+                          && !file.getFileName().toString().startsWith("."))
+              .sorted()
+              .toList();
       if (images.isEmpty()) {
         throw new BadInputException(folder, "holds no GeoTIFF, PNG or JPEG file");
       }

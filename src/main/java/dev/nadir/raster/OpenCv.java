@@ -1,11 +1,16 @@
 package dev.nadir.raster;
 
+import dev.nadir.NadirException;
 import java.nio.ByteBuffer;
 import org.bytedeco.javacpp.BytePointer;
-import org.bytedeco.opencv.opencv_core.Mat;
+import org.bytedeco.javacpp.DoublePointer;
 import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgcodecs;
+import org.bytedeco.opencv.global.opencv_imgproc;
+import org.bytedeco.opencv.opencv_core.Mat;
+import org.bytedeco.opencv.opencv_core.Scalar;
+
 /** The door to OpenCV, which is loaded on first use. */
 public final class OpenCv {
   private static boolean loaded;
@@ -28,13 +33,41 @@ public final class OpenCv {
 
   /** A view of direct memory as an 8-bit image. */
   public static Mat wrap(ByteBuffer pixels, int width, int height, int channels) {
-    return new Mat(height, width, opencv_core.CV_8UC(channels), new BytePointer(pixels.duplicate().clear()));
+    return new Mat(
+        height, width, opencv_core.CV_8UC(channels), new BytePointer(pixels.duplicate().clear()));
   }
 
-  /** A view of a continuous matrix's bytes, valid while the matrix lives. */
-  public static ByteBuffer bytes(Mat matrix) {
-    long size = matrix.total() * matrix.elemSize();
-    return matrix.data().capacity(size).asByteBuffer();
+  /** A small matrix of doubles, given row by row. */
+  public static Mat doubles(int rows, double... values) {
+    Mat matrix = new Mat(rows, values.length / rows, opencv_core.CV_64FC1);
+    new DoublePointer(matrix.data()).put(values);
+    return matrix;
+  }
+
+  /**
+   * Fills {@code target} from {@code source}, through an affine map from the target's pixels to the
+   * source's.
+   */
+  public static void warp(Mat source, Mat target, Mat map, int interpolation, int border) {
+    opencv_imgproc.warpAffine(
+        source,
+        target,
+        map,
+        target.size(),
+        interpolation | opencv_imgproc.WARP_INVERSE_MAP,
+        border,
+        new Scalar());
+  }
+
+  /** A BGR picture as a file of the format that {@code extension} names. */
+  public static byte[] encode(Mat picture, String extension) {
+    BytePointer encoded = new BytePointer();
+    if (!opencv_imgcodecs.imencode("." + extension, picture, encoded)) {
+      throw new NadirException("OpenCV cannot write " + extension);
+    }
+    byte[] bytes = new byte[(int) encoded.limit()];
+    encoded.get(bytes);
+    return bytes;
   }
 
   /** Decodes a file in memory; the matrix is empty when the data is damaged. */

@@ -1,13 +1,10 @@
 package dev.nadir.raster;
 
-import dev.nadir.BadInputException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
-import java.io.IOException;
-import dev.nadir.files.InputFile;
 import dev.nadir.Internal;
-import java.util.List;
+import dev.nadir.geo.Georeference;
 import java.nio.file.Path;
+import java.util.List;
+
 /**
  * An image that is read a window at a time: a GeoTIFF, a PNG or a JPEG.
  *
@@ -18,8 +15,7 @@ public abstract class Raster implements AutoCloseable {
   private final int width;
   private final int height;
 
-  @Internal
-  protected Raster(Path path, int width, int height) {
+  Raster(Path path, int width, int height) {
     this.path = path;
     this.width = width;
     this.height = height;
@@ -30,43 +26,86 @@ public abstract class Raster implements AutoCloseable {
    *
    * @throws BadInputException if it is missing, damaged or of a kind that Nadir does not read
    */
-  public static Raster open(Path file) { return open(file, Reading.COLORS); }
+  public static Raster open(Path file) {
+    return open(file, Reading.COLORS);
+  }
 
-  /** Opens an image for its colours or for its stored values. */
+  /** Opens an image, and says how its samples become RGB. */
   @Internal
   public static Raster open(Path file, Reading reading) {
-    ByteBuffer start = ByteBuffer.allocate(4);
-    try (FileChannel channel = InputFile.open(file)) {
-      channel.read(start);
-    } catch (IOException e) {
-      throw InputFile.unreadable(file, e);
-    }
-    int magic = start.getInt(0);
-    if (magic == 0x89504e47) {
-      return PngFile.read(file, reading);
-    }
-    if (magic >>> 8 == 0xffd8ff) {
-      return JpegFile.read(file);
-    }
-    throw new BadInputException(file, "is not an image that Nadir reads (GeoTIFF, PNG or JPEG)");
+    return RasterFiles.open(file, reading);
   }
 
   /** The width in pixels. */
-  public final int width() { return width; }
+  public final int width() {
+    return width;
+  }
 
   /** The height in pixels. */
-  public final int height() { return height; }
+  public final int height() {
+    return height;
+  }
 
   /** The file that this was opened from. */
-  public final Path path() { return path; }
+  public final Path path() {
+    return path;
+  }
+
+  /** The whole image, as a window. */
+  @Internal
+  public final Window bounds() {
+    return new Window(0, 0, width, height);
+  }
+
+  /** Where the image lies. */
+  @Internal
+  public abstract Georeference georeference();
 
   /** The file's 0xRRGGBB colour for each stored value; empty when it has no palette. */
   @Internal
-  public List<Integer> palette() { return List.of(); }
+  public abstract List<Integer> palette();
 
-  /** Reads a window that lies inside the image. With no coverage, the canvas may be left as it was. */
+  /** The range that samples are scaled from. */
   @Internal
-  public abstract Coverage read(Window window, Canvas canvas);
+  public abstract Range range();
+
+  /**
+   * Says that windows of this height will now be read row by row, so that the rows they share can
+   * be kept.
+   */
+  @Internal
+  public abstract void expectRows(int rows);
+
+  /**
+   * Copies a window that lies inside the image to the canvas, with its corner at {@code x}, {@code
+   * y}.
+   */
+  @Internal
+  public abstract void read(Window window, Canvas canvas, int x, int y);
+
+  /** How much of a window holds data. */
+  @Internal
+  public abstract Coverage coverage(Window window);
+
+  /**
+   * Writes a window's rows, one after another: {@link Coverage#HOLE} for each pixel without data,
+   * else 0.
+   */
+  @Internal
+  public abstract void readHoles(Window window, byte[] holes);
+
+  /** The image at another size. It needs no closing, and works while this raster is open. */
+  @Internal
+  public final Raster resampled(int newWidth, int newHeight) {
+    return newWidth == width && newHeight == height
+        ? this
+        : new ResampledRaster(this, smallestOfAtLeast(newWidth, newHeight), newWidth, newHeight);
+  }
+
+  /** The smallest overview that has at least this size, or else the image itself. */
+  Raster smallestOfAtLeast(int minWidth, int minHeight) {
+    return this;
+  }
 
   /** Frees the file and its memory. Closing twice is harmless. */
   @Override

@@ -1,16 +1,16 @@
 package dev.nadir.train;
 
-import org.bytedeco.javacpp.DoublePointer;
-import org.bytedeco.opencv.opencv_core.Mat;
 import dev.nadir.raster.OpenCv;
-import org.bytedeco.javacpp.PointerScope;
 import java.util.Random;
 import java.util.SplittableRandom;
+import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgproc;
+import org.bytedeco.opencv.opencv_core.Mat;
+
 /**
- * Cuts randomly turned, scaled and recoloured crops. A step's crops depend only on the seed and the step's number, so a
- * resumed run sees what an unbroken one would. One thread uses it.
+ * Cuts randomly turned, scaled and recoloured crops. A step's crops depend only on the seed and the
+ * step's number, so a resumed run sees what an unbroken one would. One thread uses it.
  */
 public final class Augmenter {
   private static final double MAX_ZOOM = 1.5;
@@ -40,8 +40,18 @@ public final class Augmenter {
         TrainingSet.Scene scene = data.pick(random);
         Mat placement = placement(scene, side, random);
         Mat rgb = OpenCv.wrap(batch.rgb().slice(3 * i * pixels, 3 * pixels), side, side, 3);
-        warp(OpenCv.wrap(scene.rgb(), scene.width(), scene.height(), 3), rgb, placement, opencv_imgproc.INTER_LINEAR);
-        warp(OpenCv.wrap(scene.ids(), scene.width(), scene.height(), 1), OpenCv.wrap(batch.ids().slice(i * pixels, pixels), side, side, 1), placement, opencv_imgproc.INTER_NEAREST);
+        OpenCv.warp(
+            OpenCv.wrap(scene.rgb(), scene.width(), scene.height(), 3),
+            rgb,
+            placement,
+            opencv_imgproc.INTER_LINEAR,
+            opencv_core.BORDER_REFLECT_101);
+        OpenCv.warp(
+            OpenCv.wrap(scene.ids(), scene.width(), scene.height(), 1),
+            OpenCv.wrap(batch.ids().slice(i * pixels, pixels), side, side, 1),
+            placement,
+            opencv_imgproc.INTER_NEAREST,
+            opencv_core.BORDER_REFLECT_101);
         opencv_core.transform(rgb, rgb, recolouring(random));
       }
       batch.ids().get(i * pixels, ids);
@@ -49,27 +59,34 @@ public final class Augmenter {
     }
   }
 
-  /** The map from crop to scene. Half of the crops keep the scene's axes, as streets often follow them. */
+  /**
+   * The map from crop to scene. Half of the crops keep the scene's axes, as streets often follow
+   * them.
+   */
   private static Mat placement(TrainingSet.Scene scene, int side, Random random) {
     double scale = factor(random, MAX_ZOOM);
-    double angle = (random.nextBoolean() ? random.nextInt(4) : 4 * random.nextDouble()) * Math.PI / 2;
+    double angle =
+        (random.nextBoolean() ? random.nextInt(4) : 4 * random.nextDouble()) * Math.PI / 2;
     double mirror = random.nextBoolean() ? 1 : -1;
     double cos = scale * Math.cos(angle);
     double sin = scale * Math.sin(angle);
     double x = centre(scene.width(), scale * side, random);
     double y = centre(scene.height(), scale * side, random);
     double half = (side - 1) / 2.0;
-    return matrix(2, mirror * cos, -sin, x - half * (mirror * cos - sin), mirror * sin, cos, y - half * (mirror * sin + cos));
+    return OpenCv.doubles(
+        2,
+        mirror * cos,
+        -sin,
+        x - half * (mirror * cos - sin),
+        mirror * sin,
+        cos,
+        y - half * (mirror * sin + cos));
   }
 
   /** A crop may hang over the edge by a quarter, or the scene's rim would hardly be seen. */
   private static double centre(int length, double span, Random random) {
     double margin = Math.min(span / 4, length / 2.0);
     return margin + random.nextDouble() * (length - 2 * margin);
-  }
-
-  private static void warp(Mat scene, Mat crop, Mat placement, int interpolation) {
-    opencv_imgproc.warpAffine(scene, crop, placement, crop.size(), interpolation | opencv_imgproc.WARP_INVERSE_MAP, opencv_core.BORDER_REFLECT_101, new org.bytedeco.opencv.opencv_core.Scalar());
   }
 
   /** Saturation, contrast about mid-grey, colour cast and brightness, as one affine map of RGB. */
@@ -81,19 +98,16 @@ public final class Augmenter {
     for (int out = 0; out < 3; out++) {
       double cast = factor(random, MAX_CHANNEL_GAIN);
       for (int in = 0; in < 3; in++) {
-        map[4 * out + in] = cast * contrast * ((in == out ? saturation : 0) + (1 - saturation) * LUMA[in]);
+        map[4 * out + in] =
+            cast * contrast * ((in == out ? saturation : 0) + (1 - saturation) * LUMA[in]);
       }
       map[4 * out + 3] = offset;
     }
-    return matrix(3, map);
+    return OpenCv.doubles(3, map);
   }
 
   /** Log-uniform between 1 / max and max. */
-  private static double factor(Random random, double max) { return Math.pow(max, 2 * random.nextDouble() - 1); }
-
-  private static Mat matrix(int rows, double... values) {
-    Mat matrix = new Mat(rows, values.length / rows, opencv_core.CV_64FC1);
-    new DoublePointer(matrix.data()).put(values);
-    return matrix;
+  private static double factor(Random random, double max) {
+    return Math.pow(max, 2 * random.nextDouble() - 1);
   }
 }

@@ -1,6 +1,7 @@
 package dev.nadir.train;
 
 import java.nio.ByteBuffer;
+
 /**
  * The crops of one step, in direct memory that each step reuses.
  *
@@ -12,6 +13,11 @@ public record Batch(int size, int sidePx, ByteBuffer rgb, ByteBuffer ids, ByteBu
   /** Room for {@code size} square crops. */
   public static Batch allocate(int size, int sidePx) {
     int pixels = size * sidePx * sidePx;
-    return new Batch(size, sidePx, ByteBuffer.allocateDirect(3 * pixels), ByteBuffer.allocateDirect(pixels), ByteBuffer.allocateDirect(pixels));
+    return new Batch(
+        size,
+        sidePx,
+        ByteBuffer.allocateDirect(3 * pixels),
+        ByteBuffer.allocateDirect(pixels),
+        ByteBuffer.allocateDirect(pixels));
   }
 }

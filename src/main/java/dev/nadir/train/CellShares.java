@@ -1,11 +1,15 @@
 package dev.nadir.train;
 
 import java.nio.ByteBuffer;
+
 /** Shrinks a batch of label-like bytes to the resolution of a network's head. */
 public final class CellShares {
   private CellShares() {}
 
-  /** For each crop, each value below {@code values} and each square cell, the share of the cell's pixels that have the value. */
+  /**
+   * For each crop, each value below {@code values} and each square cell, the share of the cell's
+   * pixels that have the value.
+   */
   public static float[] of(ByteBuffer crops, int side, int cellPx, int values) {
     int cells = side / cellPx;
     int rows = crops.capacity() / side;

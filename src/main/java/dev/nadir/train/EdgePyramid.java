@@ -1,22 +1,31 @@
 package dev.nadir.train;
 
-import java.util.Arrays;
 import dev.nadir.LandClass;
-/** The target of the MSD loss: where a Laplacian of the labels, at stride 1, 2 or 4, is not zero. */
+import java.util.Arrays;
+
+/**
+ * The target of the MSD loss: where a Laplacian of the labels, at stride 1, 2 or 4, is not zero.
+ */
 public final class EdgePyramid {
   private static final int[] STRIDES = {1, 2, 4};
 
   private EdgePyramid() {}
 
-  /** 1 on an edge of the square {@code ids} and 0 elsewhere. The rim of an unlabelled area is no edge. */
+  /**
+   * 1 on an edge of the square {@code ids} and 0 elsewhere. The rim of an unlabelled area is no
+   * edge.
+   */
   public static byte[] of(byte[] ids, int side) {
     byte[] edges = new byte[ids.length];
     for (int y = 0; y < side; y++) {
       for (int x = 0; x < side; x++) {
         if (responds(ids, side, x, y)) {
-          // A strided convolution is the plain one, sampled; each sample is then drawn at its stride's size.
+          // A strided convolution is the plain one, sampled; each sample is then drawn at its
+          // stride's size.
           for (int stride : STRIDES) {
-            for (int row = y; x % stride == 0 && y % stride == 0 && row < Math.min(y + stride, side); row++) {
+            for (int row = y;
+                x % stride == 0 && y % stride == 0 && row < Math.min(y + stride, side);
+                row++) {
               Arrays.fill(edges, row * side + x, row * side + Math.min(x + stride, side), (byte) 1);
             }
           }
@@ -26,7 +35,10 @@ public final class EdgePyramid {
     return edges;
   }
 
-  /** Ids are names and not amounts, so the kernel runs on "is the centre's class": neighbours cannot cancel. */
+  /**
+   * Ids are names and not amounts, so the kernel runs on "is the centre's class": neighbours cannot
+   * cancel.
+   */
   private static boolean responds(byte[] ids, int side, int x, int y) {
     byte centre = ids[y * side + x];
     for (int row = Math.max(y - 1, 0); row <= Math.min(y + 1, side - 1); row++) {

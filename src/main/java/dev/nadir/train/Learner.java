@@ -1,8 +1,9 @@
 package dev.nadir.train;
 
-import java.util.Map;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Weights;
+import java.util.Map;
+
 /** A network that is being trained. One thread uses it, and its creator closes it. */
 public interface Learner extends AutoCloseable {
   /** Learns from one batch and returns its loss. {@code step} counts from 0. */

@@ -2,8 +2,9 @@ package dev.nadir.train;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.Json;
-import java.util.Map;
 import dev.nadir.nets.Networks;
+import java.util.Map;
+
 /**
  * The choices that decide what training makes of a dataset.
  *
@@ -11,7 +12,8 @@ import dev.nadir.nets.Networks;
  * @param cropPx the side of a crop
  * @param learningRate AdamW's peak rate
  */
-public record Recipe(String network, int steps, int batch, int cropPx, double learningRate, long seed) {
+public record Recipe(
+    String network, int steps, int batch, int cropPx, double learningRate, long seed) {
   private static final int MAX_WARM_UP_STEPS = 300;
   private static final double POLY_POWER = 0.9;
   private static final long MAX_BATCH_PIXELS = 1 << 25;
@@ -20,16 +22,22 @@ public record Recipe(String network, int steps, int batch, int cropPx, double le
   public Recipe {
     int multiple = Networks.build(network, 2).sizeMultiple();
     if (steps < 1 || batch < 1 || !(learningRate > 0 && learningRate <= 1)) {
-      throw new BadInputException("--steps and --batch must be at least 1, and --learning-rate above 0 and at most 1");
+      throw new BadInputException(
+          "--steps and --batch must be at least 1, and --learning-rate above 0 and at most 1");
     }
     if (cropPx < multiple || cropPx % multiple != 0) {
-      throw new BadInputException("--crop must be a multiple of " + multiple + " for " + network + ", not " + cropPx);
+      throw new BadInputException(
+          "--crop must be a multiple of " + multiple + " for " + network + ", not " + cropPx);
     }
     if (batch == 1 && cropPx == multiple) {
-      throw new BadInputException("one crop of " + cropPx + " px is too little for batch normalisation; raise --batch or --crop");
+      throw new BadInputException(
+          "one crop of "
+              + cropPx
+              + " px is too little for batch normalisation; raise --batch or --crop");
     }
     if ((double) batch * cropPx * cropPx > MAX_BATCH_PIXELS) {
-      throw new BadInputException("a batch may hold " + (MAX_BATCH_PIXELS >> 20) + " megapixels; lower --batch or --crop");
+      throw new BadInputException(
+          "a batch may hold " + (MAX_BATCH_PIXELS >> 20) + " megapixels; lower --batch or --crop");
     }
   }
 
@@ -41,6 +49,18 @@ public record Recipe(String network, int steps, int batch, int cropPx, double le
 
   /** The recipe as it is recorded in a model and in a checkpoint. */
   public Map<String, Object> describe() {
-    return Json.object("network", network, "steps", steps, "batch", batch, "crop", cropPx, "learningRate", learningRate, "seed", seed);
+    return Json.object(
+        "network",
+        network,
+        "steps",
+        steps,
+        "batch",
+        batch,
+        "crop",
+        cropPx,
+        "learningRate",
+        learningRate,
+        "seed",
+        seed);
   }
 }

@@ -1,19 +1,20 @@
 package dev.nadir.train;
 
-import java.util.ArrayList;
-import java.util.Arrays;
 import dev.nadir.BadInputException;
-import java.nio.ByteBuffer;
-import dev.nadir.model.ClassList;
+import dev.nadir.LandClass;
 import dev.nadir.eval.Dataset;
 import dev.nadir.eval.LabelReader;
 import dev.nadir.eval.Labels;
-import dev.nadir.LandClass;
-import java.util.List;
-import dev.nadir.raster.Picture;
-import java.util.Random;
-import dev.nadir.raster.Reading;
 import dev.nadir.files.Sha256;
+import dev.nadir.model.ClassList;
+import dev.nadir.raster.Picture;
+import dev.nadir.raster.Reading;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+
 /** A dataset's pixels and labels in memory. Immutable. */
 public final class TrainingSet {
   private static final long MAX_PIXELS = 1_000_000_000;
@@ -43,27 +44,38 @@ public final class TrainingSet {
       byte[] ids = labels.ids();
       pixels += ids.length;
       if (pixels > MAX_PIXELS) {
-        throw new BadInputException(dataset.folder(), "is over the limit of " + MAX_PIXELS / 1_000_000 + " megapixels for training");
+        throw new BadInputException(
+            dataset.folder(),
+            "is over the limit of " + MAX_PIXELS / 1_000_000 + " megapixels for training");
       }
       for (int pixel = 0; pixel < ids.length; pixel++) {
-        ids[pixel] |= image.canvas().holes()[pixel];
+        ids[pixel] |= image.holes()[pixel];
         counts[ids[pixel] & 0xff]++;
       }
-      Scene scene = new Scene(image.width(), image.height(), image.canvas().rgb(), ByteBuffer.allocateDirect(ids.length).put(0, ids));
+      Scene scene =
+          new Scene(
+              image.width(),
+              image.height(),
+              image.canvas().rgb(),
+              ByteBuffer.allocateDirect(ids.length).put(0, ids));
       scenes.add(scene);
       hash.add(scene.rgb());
       hash.add(scene.ids());
       cumulativeOdds[i] = (i == 0 ? 0 : cumulativeOdds[i - 1]) + Math.pow(ids.length, AREA_POWER);
     }
     if (counts[LandClass.NO_DATA] == pixels) {
-      throw new BadInputException(dataset.folder(), "no pixel of its labels belongs to a class; check the ids or colours in --classes");
+      throw new BadInputException(
+          dataset.folder(),
+          "no pixel of its labels belongs to a class; check the ids or colours in --classes");
     }
     classPixels = Arrays.copyOf(counts, classes.size());
     sha256 = hash.hex();
   }
 
   Scene pick(Random random) {
-    int found = Arrays.binarySearch(cumulativeOdds, random.nextDouble() * cumulativeOdds[cumulativeOdds.length - 1]);
+    int found =
+        Arrays.binarySearch(
+            cumulativeOdds, random.nextDouble() * cumulativeOdds[cumulativeOdds.length - 1]);
     return scenes.get(found < 0 ? -found - 1 : found);
   }
 
@@ -78,5 +90,7 @@ public final class TrainingSet {
   }
 
   /** A hash of every pixel and label. */
-  public String sha256() { return sha256; }
+  public String sha256() {
+    return sha256;
+  }
 }

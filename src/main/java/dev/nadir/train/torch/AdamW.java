@@ -1,16 +1,18 @@
 package dev.nadir.train.torch;
 
+import static dev.nadir.train.torch.Torch.scalar;
+
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
-import static dev.nadir.train.torch.Torch.scalar;
 
 /**
- * Adam with decoupled weight decay on kernels. It is written out, and not taken from libtorch, so that its state goes into
- * a checkpoint that does not depend on libtorch's version. Its tensors belong to the scope that it was made in.
+ * Adam with decoupled weight decay on kernels. It is written out, and not taken from libtorch, so
+ * that its state goes into a checkpoint that does not depend on libtorch's version. Its tensors
+ * belong to the scope that it was made in.
  */
 final class AdamW {
   private static final double BETA1 = 0.9;
@@ -23,11 +25,13 @@ final class AdamW {
   private final List<Entry> entries = new ArrayList<>();
 
   AdamW(Map<String, Tensor> tensors) {
-    tensors.forEach((name, tensor) -> {
-      if (tensor.requires_grad()) {
-        entries.add(new Entry(name, tensor, torch.zeros_like(tensor), torch.zeros_like(tensor)));
-      }
-    });
+    tensors.forEach(
+        (name, tensor) -> {
+          if (tensor.requires_grad()) {
+            entries.add(
+                new Entry(name, tensor, torch.zeros_like(tensor), torch.zeros_like(tensor)));
+          }
+        });
   }
 
   /** Applies and clears the gradients. The caller has turned gradient tracking off. */
@@ -41,7 +45,12 @@ final class AdamW {
       }
       entry.mean().lerp_(gradient, scalar(1 - BETA1));
       entry.square().mul_(scalar(BETA2)).addcmul_(gradient, gradient, scalar(1 - BETA2));
-      entry.value().addcdiv_(entry.mean(), entry.square().sqrt().add_(scalar(EPSILON * correction)), scalar(-size));
+      entry
+          .value()
+          .addcdiv_(
+              entry.mean(),
+              entry.square().sqrt().add_(scalar(EPSILON * correction)),
+              scalar(-size));
       gradient.zero_();
     }
   }

@@ -1,11 +1,12 @@
 package dev.nadir.train.torch;
 
+import static dev.nadir.train.torch.Torch.scalar;
+
 import dev.nadir.LandClass;
-import org.bytedeco.pytorch.global.torch.ScalarType;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
 import org.bytedeco.pytorch.global.torch;
-import static dev.nadir.train.torch.Torch.scalar;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** DSANet's losses. Unlabelled pixels count in none of them. */
 final class Losses {
@@ -15,12 +16,21 @@ final class Losses {
 
   private Losses() {}
 
-  /** The mean of -log p(label), weighted by class; 0 when nothing is labelled. {@code ids} is N x H x W. */
+  /**
+   * The mean of -log p(label), weighted by class; 0 when nothing is labelled. {@code ids} is N x H
+   * x W.
+   */
   static Tensor crossEntropy(Tensor scores, Tensor ids, Tensor classWeights) {
     if (!ids.ne(scalar(LandClass.NO_DATA)).any().item_bool()) {
       return scores.sum().mul(scalar(0));
     }
-    return torch.cross_entropy_loss(scores, ids.to(ScalarType.Long), new TensorOptional(classWeights), torch.Reduction.Mean.value, LandClass.NO_DATA, 0);
+    return torch.cross_entropy_loss(
+        scores,
+        ids.to(ScalarType.Long),
+        new TensorOptional(classWeights),
+        torch.Reduction.Mean.value,
+        LandClass.NO_DATA,
+        0);
   }
 
   /**
@@ -30,7 +40,13 @@ final class Losses {
    * @param labelled the share of labelled pixels in each
    */
   static Tensor msd(Tensor logits, Tensor edges, Tensor labelled) {
-    Tensor bce = torch.binary_cross_entropy_with_logits(logits, edges, new TensorOptional(labelled), new TensorOptional(), torch.Reduction.Mean.value);
+    Tensor bce =
+        torch.binary_cross_entropy_with_logits(
+            logits,
+            edges,
+            new TensorOptional(labelled),
+            new TensorOptional(),
+            torch.Reduction.Mean.value);
     Tensor predicted = logits.sigmoid().mul(labelled);
     Tensor overlap = predicted.mul(edges).sum().mul(scalar(2)).add(scalar(EPSILON));
     Tensor total = predicted.square().sum().add(edges.square().sum()).add(scalar(EPSILON));
@@ -38,10 +54,12 @@ final class Losses {
   }
 
   /**
-   * Hierarchical semantic enhancement: BCE between predicted and true class frequencies, on grids of 1, 2, 4 and 8 patches
-   * a side. The paper counts an argmax, which has no gradient; this sums probabilities.
+   * Hierarchical semantic enhancement: BCE between predicted and true class frequencies, on grids
+   * of 1, 2, 4 and 8 patches a side. The paper counts an argmax, which has no gradient; this sums
+   * probabilities.
    *
-   * @param shares for each cell of {@code scores}, the share of its pixels that is labelled as each class
+   * @param shares for each cell of {@code scores}, the share of its pixels that is labelled as each
+   *     class
    */
   static Tensor hse(Tensor scores, Tensor shares) {
     Tensor labelled = shares.transpose(0, 1).sum(0L).unsqueeze(1);
@@ -51,9 +69,18 @@ final class Losses {
       long patches = 1L << level;
       Tensor weight = torch.adaptive_avg_pool2d(labelled, patches, patches);
       Tensor divisor = weight.clamp_min(scalar(EPSILON));
-      Tensor frequency = torch.adaptive_avg_pool2d(predicted, patches, patches).div(divisor).clamp_min(scalar(PROBABILITY_MARGIN)).clamp_max(scalar(1 - PROBABILITY_MARGIN));
-      Tensor truth = torch.adaptive_avg_pool2d(shares, patches, patches).div(divisor).clamp_max(scalar(1));
-      sum = sum.add(torch.binary_cross_entropy(frequency, truth, new TensorOptional(weight), torch.Reduction.Mean.value));
+      Tensor frequency =
+          torch
+              .adaptive_avg_pool2d(predicted, patches, patches)
+              .div(divisor)
+              .clamp_min(scalar(PROBABILITY_MARGIN))
+              .clamp_max(scalar(1 - PROBABILITY_MARGIN));
+      Tensor truth =
+          torch.adaptive_avg_pool2d(shares, patches, patches).div(divisor).clamp_max(scalar(1));
+      sum =
+          sum.add(
+              torch.binary_cross_entropy(
+                  frequency, truth, new TensorOptional(weight), torch.Reduction.Mean.value));
     }
     return sum.div(scalar(HSE_LEVELS));
   }

@@ -3,14 +3,17 @@ package dev.nadir.train.torch;
 import java.nio.ByteBuffer;
 import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.PointerScope;
-import org.bytedeco.pytorch.global.torch.ScalarType;
-import org.bytedeco.pytorch.Tensor;
-import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.Scalar;
 import org.bytedeco.pytorch.ScalarTypeOptional;
+import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptions;
+import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** Moves values between Java and libtorch. What is made here belongs to the caller's {@link PointerScope}. */
+/**
+ * Moves values between Java and libtorch. What is made here belongs to the caller's {@link
+ * PointerScope}.
+ */
 final class Torch {
   private Torch() {}
 
@@ -23,7 +26,10 @@ final class Torch {
 
   /** A view of direct bytes, as uint8. */
   static Tensor view(ByteBuffer bytes, long... shape) {
-    return torch.from_blob(new BytePointer(bytes), shape, new TensorOptions().dtype(new ScalarTypeOptional(ScalarType.Byte)));
+    return torch.from_blob(
+        new BytePointer(bytes),
+        shape,
+        new TensorOptions().dtype(new ScalarTypeOptional(ScalarType.Byte)));
   }
 
   /** A tensor's values in row-major order. */
@@ -35,5 +41,7 @@ final class Torch {
     }
   }
 
-  static Scalar scalar(double value) { return new Scalar(value); }
+  static Scalar scalar(double value) {
+    return new Scalar(value);
+  }
 }

@@ -1,0 +1,65 @@
+package dev.nadir;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A second JVM on this one's class path, for work whose libraries or crashes must stay out of this
+ * one.
+ */
+@Internal
+public final class ChildJvm {
+  private static final List<String> INHERITED_PROPERTIES =
+      List.of(
+          "org.bytedeco.",
+          "onnxruntime.",
+          "nadir.",
+          "file.encoding",
+          "java.io.tmpdir",
+          "user.home");
+
+  private ChildJvm() {}
+
+  /**
+   * A process that runs {@code main}, which must call {@link #endWithParent}. Its standard input
+   * must stay a pipe.
+   */
+  public static ProcessBuilder of(Class<?> main, List<String> options, List<String> arguments) {
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-XX:+UseSerialGC",
+                "-cp",
+                System.getProperty("java.class.path")));
+    System.getProperties().stringPropertyNames().stream()
+        .filter(name -> INHERITED_PROPERTIES.stream().anyMatch(name::startsWith))
+        .forEach(name -> command.add("-D" + name + "=" + System.getProperty(name)));
+    command.addAll(options);
+    command.add(main.getName());
+    command.addAll(arguments);
+    return new ProcessBuilder(command);
+  }
+
+  /** Ends this JVM when its parent ends, even by a kill: the pipe from the parent closes then. */
+  public static void endWithParent() {
+    Thread watcher =
+        new Thread(
+            () -> {
+              try {
+                System.in.transferTo(OutputStream.nullOutputStream());
+              } catch (IOException e) {
+                throw new UncheckedIOException(e);
+              } finally {
+                System.exit(1);
+              }
+            },
+            "nadir-parent");
+    watcher.setDaemon(true);
+    watcher.start();
+  }
+}

@@ -1,0 +1,2 @@
+/** Internal: how fast an engine is. */
+package dev.nadir.bench;

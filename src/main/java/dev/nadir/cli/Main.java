@@ -1,0 +1,129 @@
+package dev.nadir.cli;
+
+import dev.nadir.BadInputException;
+import dev.nadir.NadirException;
+import dev.nadir.Version;
+import io.quarkus.runtime.annotations.QuarkusMain;
+import java.io.PrintWriter;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.stream.Collectors;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/**
+ * The {@code nadir} command. It runs picocli itself, as Quarkus would otherwise start up before the
+ * arguments are read.
+ */
+@QuarkusMain
+@Command(
+    name = "nadir",
+    description = "Turns aerial imagery into land-cover maps.",
+    synopsisSubcommandLabel = "COMMAND",
+    mixinStandardHelpOptions = true,
+    scope = CommandLine.ScopeType.INHERIT,
+    versionProvider = Main.class,
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    usageHelpWidth = 100,
+    subcommands = {
+      DemoCommand.class,
+      SegmentCommand.class,
+      EvalCommand.class,
+      BenchCommand.class,
+      ModelsCommand.class,
+      ExportCommand.class,
+      TrainCommand.class,
+      QuantizeCommand.class
+    })
+public final class Main implements CommandLine.IVersionProvider {
+  static final int FAILED = 1;
+  static final int BAD_INPUT = 2;
+
+  @Option(
+      names = "--verbose",
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "Show a stack trace with an error.")
+  private boolean verbose;
+
+  /** Runs a command and exits with its code. */
+  public static void main(String[] arguments) {
+    // JavaCPP would otherwise read the process's size at each allocation, and refuse more than a
+    // multiple of the heap.
+    System.setProperty("org.bytedeco.javacpp.maxPhysicalBytes", "0");
+    System.setProperty("org.bytedeco.javacpp.maxBytes", "0");
+    System.exit(
+        run(
+            arguments,
+            new PrintWriter(System.out, true, StandardCharsets.UTF_8),
+            new PrintWriter(System.err, true, StandardCharsets.UTF_8)));
+  }
+
+  static int run(String[] arguments, PrintWriter out, PrintWriter err) {
+    Main main = new Main();
+    CommandLine line =
+        new CommandLine(main)
+            .setOut(out)
+            .setErr(err)
+            .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setParameterExceptionHandler((misuse, ignored) -> misused(misuse, err))
+            .setExecutionExceptionHandler((failure, command, parsed) -> main.failed(failure, err));
+    if (arguments.length == 0) {
+      line.usage(err);
+      return BAD_INPUT;
+    }
+    try {
+      return line.execute(arguments);
+    } catch (OutOfMemoryError | LinkageError failure) {
+      return main.failed(failure, err);
+    }
+  }
+
+  private static int misused(CommandLine.ParameterException misuse, PrintWriter err) {
+    err.println("nadir: " + Console.plain(String.valueOf(misuse.getMessage())));
+    List<String> close =
+        misuse instanceof CommandLine.UnmatchedArgumentException unmatched
+            ? unmatched.getSuggestions()
+            : List.of();
+    err.println(
+        (close.isEmpty() ? "" : "Did you mean " + close.get(0) + "? ")
+            + "See '"
+            + misuse.getCommandLine().getCommandSpec().qualifiedName()
+            + " --help'.");
+    return BAD_INPUT;
+  }
+
+  private int failed(Throwable failure, PrintWriter err) {
+    err.println(
+        "nadir: "
+            + describe(failure)
+                .lines()
+                .map(Console::plain)
+                .collect(Collectors.joining(System.lineSeparator())));
+    if (verbose) {
+      failure.printStackTrace(err);
+    }
+    return failure instanceof BadInputException ? BAD_INPUT : FAILED;
+  }
+
+  static String describe(Throwable failure) {
+    if (failure instanceof NadirException) {
+      return String.valueOf(failure.getMessage());
+    }
+    if (failure instanceof OutOfMemoryError) {
+      return "out of memory ("
+          + failure.getMessage()
+          + "); use a smaller --tile or fewer --threads, or set NADIR_JAVA_OPTS=-Xmx4g";
+    }
+    return (failure instanceof LinkageError ? "a library cannot be loaded: " : "internal error: ")
+        + failure.toString().lines().findFirst().orElse("")
+        + "\n--verbose shows where.";
+  }
+
+  @Override
+  public String[] getVersion() {
+    return new String[] {"nadir " + Version.current()};
+  }
+}

@@ -1,0 +1,94 @@
+package dev.nadir.cli;
+
+import dev.nadir.Progress;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.LongSupplier;
+
+/**
+ * Shows rate and time left: as a bar that is redrawn on a terminal, and as an occasional line in a
+ * log.
+ */
+final class ProgressBar implements Progress, AutoCloseable {
+  private static final long REDRAW_NS = 100_000_000;
+  private static final long FIRST_LOG_NS = 1_000_000_000;
+  private static final long MAX_LOG_GAP_NS = 30_000_000_000L;
+  private static final int BAR_LENGTH = 20;
+  private static final String CLEAR_LINE = "\r\033[K";
+
+  private final PrintWriter err;
+  private final String unit;
+  private final boolean terminal;
+  private final LongSupplier clockNs;
+  private long firstDone = -1;
+  private long startNs;
+  private long dueNs;
+  private String remark = "";
+
+  ProgressBar(PrintWriter err, String unit, boolean terminal, LongSupplier clockNs) {
+    this.err = err;
+    this.unit = unit;
+    this.terminal = terminal;
+    this.clockNs = clockNs;
+  }
+
+  /** Java cannot tell, so Linux is asked. Elsewhere progress comes as lines. */
+  static boolean standardErrorIsTerminal() {
+    try {
+      return Files.readSymbolicLink(Path.of("/proc/self/fd/2"))
+              .toString()
+              .matches("/dev/(pts/|tty).*")
+          && !"dumb".equals(System.getenv("TERM"));
+    } catch (IOException notLinux) {
+      return false;
+    }
+  }
+
+  /** Text to show after the figures. */
+  void remark(String text) {
+    remark = text;
+  }
+
+  @Override
+  public void update(long done, long total) {
+    long now = clockNs.getAsLong();
+    if (firstDone < 0) {
+      firstDone = done;
+      startNs = now;
+      dueNs = terminal ? REDRAW_NS : FIRST_LOG_NS;
+    }
+    long elapsedNs = now - startNs;
+    if (done == firstDone || (elapsedNs < dueNs && done < total)) {
+      return;
+    }
+    dueNs = elapsedNs + (terminal ? REDRAW_NS : Math.min(elapsedNs, MAX_LOG_GAP_NS));
+    double rate = (done - firstDone) * 1e9 / elapsedNs;
+    long left = Math.round((total - done) / rate);
+    String figures =
+        Console.format(
+                "%3d%% %d/%d %s, %.1f/s, %d:%02d left %s",
+                100 * done / total, done, total, unit, rate, left / 60, left % 60, remark)
+            .stripTrailing();
+    int filled = (int) (BAR_LENGTH * done / total);
+    err.print(
+        terminal
+            ? CLEAR_LINE
+                + "["
+                + "#".repeat(filled)
+                + "-".repeat(BAR_LENGTH - filled)
+                + "] "
+                + figures
+            : figures + System.lineSeparator());
+    err.flush();
+  }
+
+  @Override
+  public void close() {
+    if (terminal) {
+      err.print(CLEAR_LINE);
+      err.flush();
+    }
+  }
+}

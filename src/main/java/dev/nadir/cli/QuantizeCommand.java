@@ -1,0 +1,91 @@
+package dev.nadir.cli;
+
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.select.EngineOptions;
+import dev.nadir.engine.select.Engines;
+import dev.nadir.files.Json;
+import dev.nadir.files.OutputFile;
+import dev.nadir.graph.BatchShape;
+import dev.nadir.model.Model;
+import dev.nadir.quantize.Quantizer;
+import dev.nadir.tiling.TileSize;
+import dev.nadir.tiling.TilingOptions;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "quantize", description = "Make a model's INT8 form, calibrated on your images.")
+final class QuantizeCommand implements Runnable {
+  @Parameters(index = "0", paramLabel = "MODEL", description = "A bundled model or a model file.")
+  private String name;
+
+  @Parameters(
+      index = "1",
+      paramLabel = "DIR",
+      description = "A folder of images, or one with images/. No labels are needed.")
+  private Path folder;
+
+  @Option(
+      names = {"-o", "--output"},
+      required = true,
+      paramLabel = "FILE",
+      description = "The INT8 form. As NAME.int8.onnx beside NAME.onnx, it is found by itself.")
+  private Path output;
+
+  @Option(names = "--threads", paramLabel = "N", description = "Default: one for each core.")
+  private int threads = EngineOptions.defaultThreads();
+
+  @Option(names = "--force", order = 91, description = "Replace an existing file.")
+  private boolean force;
+
+  @Mixin private FeedFlags feed;
+  @Mixin private ReadingFlags reading;
+  @Mixin private Console console;
+
+  @Override
+  public void run() {
+    Model model = feed.load(name, console);
+    OutputFile.requireDistinct(output, Path.of(name), "model");
+    Quantizer.Result result;
+    try (OutputFile file = OutputFile.reserve(output, force);
+        ProgressBar bar = console.progress("tiles")) {
+      Precision own = model.file().isQuantized() ? Precision.INT8 : Precision.FP32;
+      TileSize tile =
+          TileSize.of(
+              model, TilingOptions.DEFAULTS, new Engines(model, EngineOptions.onCpu(own, threads)));
+      result =
+          new Quantizer(model, new BatchShape(1, tile.width(), tile.height()), threads)
+              .quantize(folder, reading.reading(), bar);
+      file.append(ByteBuffer.wrap(result.onnx().toByteArray()));
+      file.commit();
+    }
+    if (result.agreement() < Model.MIN_INT8_AGREEMENT) {
+      console.warn(
+          "the INT8 form differs too much for --precision auto to take it; check it with nadir"
+              + " eval");
+    }
+    console.result(
+        Json.object(
+            "output",
+            output.toString(),
+            "trained",
+            model.isTrained(),
+            "convolutions",
+            result.convolutions(),
+            "calibrationTiles",
+            result.calibrationTiles(),
+            "agreement",
+            result.agreement()),
+        List.of(
+            Console.format(
+                "Wrote %s: %d convolutions in INT8, calibrated on %d tiles",
+                output, result.convolutions(), result.calibrationTiles()),
+            Console.format(
+                "On other tiles it gives the float model's class for %.2f%% of pixels",
+                100 * result.agreement())));
+  }
+}

@@ -1,0 +1,125 @@
+package dev.nadir.cli;
+
+import dev.nadir.files.Json;
+import dev.nadir.model.ClassList;
+import dev.nadir.model.Model;
+import dev.nadir.raster.Range;
+import dev.nadir.raster.Raster;
+import dev.nadir.tiling.ClassCover;
+import dev.nadir.tiling.Outputs;
+import dev.nadir.tiling.Report;
+import dev.nadir.tiling.Run;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** A {@link Report} as text and as JSON. */
+record Summary(Model model, Report report, Raster image, Outputs outputs) {
+  /** What ran, in one line. */
+  static String engineLine(Model model, Run run) {
+    return Console.format(
+        "%s%s on %s in %s, tiles of %d x %d px, overlap %d",
+        model.name(),
+        model.isTrained() ? "" : " (UNTRAINED)",
+        run.backend(),
+        run.precision(),
+        run.tile().width(),
+        run.tile().height(),
+        run.tile().overlapPx());
+  }
+
+  /** What ran, as the first fields of a JSON object. */
+  static Map<String, Object> engineFields(Model model, Run run) {
+    return Json.object(
+        "model",
+        model.name(),
+        "trained",
+        model.isTrained(),
+        "backend",
+        run.backend().toString(),
+        "precision",
+        run.precision().toString(),
+        "notes",
+        run.notes());
+  }
+
+  double tilesPerSecond() {
+    return report.tiles() / report.seconds();
+  }
+
+  Map<String, Object> json() {
+    Map<String, Object> json = engineFields(model, report.run());
+    json.putAll(
+        Json.object(
+            "input",
+            image.path().toString(),
+            "output",
+            outputs.mask().toString(),
+            "width",
+            image.width(),
+            "height",
+            image.height(),
+            "range",
+            List.of(image.range().min(), image.range().max()),
+            "tiles",
+            report.tiles(),
+            "tilesSkipped",
+            report.tilesSkipped(),
+            "seconds",
+            report.seconds(),
+            "tilesPerSecond",
+            tilesPerSecond(),
+            "classes",
+            report.classes().stream().map(Summary::json).toList()));
+    return json;
+  }
+
+  private static Map<String, Object> json(ClassCover cover) {
+    return Json.object(
+        "id",
+        cover.id(),
+        "name",
+        cover.name(),
+        "color",
+        ClassList.hex(cover.color()),
+        "pixels",
+        cover.pixels(),
+        "share",
+        cover.share());
+  }
+
+  List<String> lines() {
+    List<String> lines = new ArrayList<>(List.of(engineLine(model, report.run())));
+    lines.addAll(report.run().notes());
+    if (!image.range().equals(Range.BYTE)) {
+      lines.add(
+          Console.format(
+              "Samples stretched from the range %.6g,%.6g to 0,255 (--range sets it)",
+              image.range().min(), image.range().max()));
+    }
+    lines.add(
+        Console.format(
+            "%d x %d px: %d tiles (%d more skipped as empty) in %.2f s, %.1f tiles/s",
+            image.width(),
+            image.height(),
+            report.tiles(),
+            report.tilesSkipped(),
+            report.seconds(),
+            tilesPerSecond()));
+    int nameWidth =
+        report.classes().stream().mapToInt(cover -> cover.name().length()).reduce(1, Math::max);
+    for (ClassCover cover : report.classes()) {
+      lines.add(
+          Console.format(
+              "  %3d  %-" + nameWidth + "s  %5.1f%%",
+              cover.id(),
+              cover.name(),
+              100 * cover.share()));
+    }
+    lines.add(
+        "Wrote " + outputs.paths().stream().map(Path::toString).collect(Collectors.joining(", ")));
+    return lines;
+  }
+}

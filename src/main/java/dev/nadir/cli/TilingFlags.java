@@ -1,0 +1,35 @@
+package dev.nadir.cli;
+
+import dev.nadir.tiling.TilingOptions;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that say how an image is cut. */
+final class TilingFlags {
+  @Option(
+      names = "--tile",
+      order = 20,
+      paramLabel = "PX",
+      description = "The side of a tile. Default: the model's, or 512.")
+  private @Nullable Integer tile;
+
+  @Option(
+      names = "--overlap",
+      order = 21,
+      paramLabel = "PX",
+      description = "How far neighbouring tiles overlap. Default: 64.")
+  private @Nullable Integer overlap;
+
+  @Option(names = "--whole", order = 22, description = "Run the image as one tile.")
+  private boolean whole;
+
+  @Option(
+      names = "--tta",
+      order = 23,
+      description = "Average the scores of four flips of each tile.")
+  private boolean tta;
+
+  TilingOptions options() {
+    return new TilingOptions(tile, overlap, whole, tta);
+  }
+}

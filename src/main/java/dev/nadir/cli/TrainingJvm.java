@@ -1,0 +1,81 @@
+package dev.nadir.cli;
+
+import dev.nadir.ChildJvm;
+import dev.nadir.NadirException;
+import dev.nadir.Workers;
+import dev.nadir.files.InputFile;
+import dev.nadir.train.Learner;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The child JVM that trains. libtorch gets a process of its own, with the memory settings that it
+ * needs.
+ */
+final class TrainingJvm {
+  private static final String MARKER = "nadir.trainingJvm";
+  private static final String LEARNERS = "dev.nadir.train.torch.TorchLearners";
+
+  /**
+   * Without the first three, each step's large tensors are mapped afresh and faulted in page by
+   * page. The last keeps idle threads from spinning against other work on the machine.
+   */
+  private static final Map<String, String> ENVIRONMENT =
+      Map.of(
+          "MALLOC_MMAP_THRESHOLD_",
+          "1073741824",
+          "MALLOC_TRIM_THRESHOLD_",
+          "4294967296",
+          "GLIBC_TUNABLES",
+          "glibc.malloc.hugetlb=1",
+          "OPENBLAS_NUM_THREADS",
+          "1",
+          "GOMP_SPINCOUNT",
+          "20000");
+
+  private TrainingJvm() {}
+
+  static boolean isCurrent() {
+    return Boolean.getBoolean(MARKER);
+  }
+
+  /** Runs the same command line in the child, and returns its exit code. */
+  static int run(List<String> arguments) {
+    ProcessBuilder child =
+        ChildJvm.of(
+                Main.class,
+                List.of("-D" + MARKER + "=true", "-XX:MaxDirectMemorySize=6g"),
+                arguments)
+            .inheritIO()
+            .redirectInput(ProcessBuilder.Redirect.PIPE);
+    ENVIRONMENT.forEach(child.environment()::putIfAbsent);
+    int code;
+    try {
+      code = Workers.await(child.start().onExit()).exitValue();
+    } catch (IOException e) {
+      throw new NadirException("the training JVM cannot be started: " + InputFile.reason(e), e);
+    }
+    if (code > Main.BAD_INPUT) {
+      throw new NadirException(
+          "training was stopped (exit code "
+              + code
+              + "); repeat the command to resume from the last checkpoint");
+    }
+    return code;
+  }
+
+  /** In the child: ties its life to the parent's, and finds libtorch. */
+  static Learner.Factory learners() {
+    ChildJvm.endWithParent();
+    try {
+      return Class.forName(LEARNERS)
+          .asSubclass(Learner.Factory.class)
+          .getConstructor()
+          .newInstance();
+    } catch (ReflectiveOperationException | NoClassDefFoundError e) {
+      throw new NadirException(
+          "this build has no libtorch; run './nadir train' from a checkout, which fetches it", e);
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package dev.nadir.engine;
+
+import dev.nadir.graph.BatchShape;
+import dev.nadir.graph.OutputForm;
+import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Runs one model on batches of tiles of one size. Work is asynchronous: while one {@link Slot}
+ * runs, others are filled or read, so that transfers and the work around the network overlap
+ * compute.
+ *
+ * <p>Whoever opens an engine closes it, and must not touch its slots afterwards. Closing waits for
+ * work in flight, and closing twice is harmless.
+ */
+public interface Engine extends AutoCloseable {
+  Backend backend();
+
+  Precision precision();
+
+  /** What a slot takes. */
+  BatchShape batch();
+
+  /** What a slot gives for each tile. */
+  OutputForm output();
+
+  /** All of its slots. Keeping every one in flight keeps the engine busy. */
+  List<Slot> slots();
+
+  @Override
+  void close();
+
+  /**
+   * Native buffers for one batch. One thread uses a slot at a time, and different slots at once.
+   */
+  interface Slot {
+    /** A tile's RGB bytes, row after row. */
+    ByteBuffer pixels(int tile);
+
+    /**
+     * A tile's output, in native byte order. It is valid from the end of one run to the start of
+     * the next.
+     */
+    ByteBuffer output(int tile);
+
+    /**
+     * Starts a run. The buffers belong to the engine until the future is done; it fails with a
+     * {@link NadirException}.
+     */
+    CompletableFuture<Void> submit();
+  }
+}

@@ -1,0 +1,153 @@
+package dev.nadir.engine.onnxruntime;
+
+import ai.onnx.proto.OnnxMl.ValueInfoProto;
+import ai.onnxruntime.OnnxJavaType;
+import ai.onnxruntime.OnnxTensor;
+import ai.onnxruntime.OrtException;
+import dev.nadir.NadirException;
+import dev.nadir.Workers;
+import dev.nadir.device.Processor;
+import dev.nadir.engine.Backend;
+import dev.nadir.engine.Engine;
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.Program;
+import dev.nadir.graph.BatchShape;
+import dev.nadir.graph.OutputForm;
+import dev.nadir.graph.ScoreKind;
+import dev.nadir.graph.Tensors;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/** The {@link Engine} on ONNX Runtime. It reads and writes the slots' buffers in place. */
+public final class CpuEngine implements Engine {
+  /** While every lane has a slot, one more is being filled and another read. */
+  private static final int SPARE_SLOTS = 2;
+
+  private final Program program;
+  private final Precision precision;
+  private final Session session;
+  private final Workers lanes;
+  private final List<CpuSlot> slots = new ArrayList<>();
+
+  /**
+   * Opens an engine.
+   *
+   * @param parallelTiles whether each thread runs a tile of its own, which gives the most tiles a
+   *     second; else all threads share one tile, which gives it soonest
+   */
+  public CpuEngine(Program program, Precision precision, int threads, boolean parallelTiles) {
+    this.program = program;
+    this.precision = precision;
+    this.session =
+        new Session(
+            program.source(), program.onnx(), parallelTiles ? 1 : threads, Processor.current());
+    this.lanes = new Workers("infer", parallelTiles ? threads : 1);
+    try {
+      for (int i = 0; i < (parallelTiles ? threads + SPARE_SLOTS : 1); i++) {
+        slots.add(new CpuSlot());
+      }
+    } catch (OrtException e) {
+      close();
+      throw failure(e);
+    }
+  }
+
+  private final class CpuSlot implements Slot {
+    private final ByteBuffer pixels =
+        ByteBuffer.allocateDirect(program.pixelBytes() * batch().tiles());
+    private final ByteBuffer results =
+        ByteBuffer.allocateDirect(program.outputBytes() * batch().tiles())
+            .order(ByteOrder.nativeOrder());
+    private final Map<String, OnnxTensor> input;
+    private final Map<String, OnnxTensor> output;
+
+    CpuSlot() throws OrtException {
+      ValueInfoProto declared = program.onnx().getGraph().getOutput(0);
+      OnnxJavaType type =
+          program.output().kind() == ScoreKind.LABELS ? OnnxJavaType.UINT8 : OnnxJavaType.FLOAT;
+      input = Map.of(session.inputName(), Session.pixels(pixels, batch()));
+      output =
+          Map.of(
+              declared.getName(),
+              OnnxTensor.createTensor(
+                  Session.environment(), results, Tensors.shape(declared), type));
+    }
+
+    @Override
+    public ByteBuffer pixels(int tile) {
+      return pixels.slice(tile * program.pixelBytes(), program.pixelBytes());
+    }
+
+    @Override
+    public ByteBuffer output(int tile) {
+      return results
+          .slice(tile * program.outputBytes(), program.outputBytes())
+          .order(ByteOrder.nativeOrder());
+    }
+
+    @Override
+    public CompletableFuture<Void> submit() {
+      return CompletableFuture.runAsync(this::run, lanes);
+    }
+
+    private void run() {
+      try {
+        session.get().run(input, output).close();
+      } catch (OrtException e) {
+        throw failure(e);
+      }
+    }
+  }
+
+  private NadirException failure(OrtException e) {
+    return new NadirException(
+        program.source()
+            + ": ONNX Runtime failed on a tile of "
+            + batch().width()
+            + " x "
+            + batch().height()
+            + ": "
+            + Session.reason(e),
+        e);
+  }
+
+  @Override
+  public Backend backend() {
+    return Backend.CPU;
+  }
+
+  @Override
+  public Precision precision() {
+    return precision;
+  }
+
+  @Override
+  public BatchShape batch() {
+    return program.batch();
+  }
+
+  @Override
+  public OutputForm output() {
+    return program.output();
+  }
+
+  @Override
+  public List<Slot> slots() {
+    return List.copyOf(slots);
+  }
+
+  @Override
+  public void close() {
+    lanes.close();
+    for (CpuSlot slot : slots) {
+      slot.input.values().forEach(OnnxTensor::close);
+      slot.output.values().forEach(OnnxTensor::close);
+    }
+    slots.clear();
+    session.close();
+  }
+}

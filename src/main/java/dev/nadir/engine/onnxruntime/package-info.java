@@ -1,0 +1,2 @@
+/** Internal: all code that touches ONNX Runtime. */
+package dev.nadir.engine.onnxruntime;

@@ -1,0 +1,15 @@
+package dev.nadir.files;
+
+/** Keeps users' text as text inside XML. */
+public final class Xml {
+  private Xml() {}
+
+  /** Escapes markup, and replaces the control characters that XML cannot hold. */
+  public static String escape(String text) {
+    return text.replace("&", "&amp;")
+        .replace("<", "&lt;")
+        .replace(">", "&gt;")
+        .replace("\"", "&quot;")
+        .replaceAll("\\p{Cntrl}", " ");
+  }
+}

@@ -1,0 +1,2 @@
+/** Internal: where pixels lie on the ground. */
+package dev.nadir.geo;

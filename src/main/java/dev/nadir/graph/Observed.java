@@ -1,0 +1,9 @@
+package dev.nadir.graph;
+
+/**
+ * What a value of a graph was in a trial run on one tile.
+ *
+ * @param integers whether its type is an integer or boolean one
+ * @param unitRange whether all its values lay from 0 to 1
+ */
+public record Observed(long[] shape, boolean integers, boolean unitRange) {}

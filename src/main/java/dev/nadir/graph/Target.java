@@ -1,0 +1,7 @@
+package dev.nadir.graph;
+
+/** The back end that a graph is rewritten for. */
+public enum Target {
+  ONNX_RUNTIME,
+  TENSORRT
+}

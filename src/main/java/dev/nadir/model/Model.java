@@ -1,0 +1,179 @@
+package dev.nadir.model;
+
+import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnx.proto.OnnxMl.ValueInfoProto;
+import dev.nadir.BadInputException;
+import dev.nadir.Internal;
+import dev.nadir.files.InputFile;
+import dev.nadir.graph.InputForm;
+import dev.nadir.graph.Normalisation;
+import dev.nadir.graph.OnnxGraph;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * A segmentation model: a bundled one, or an ONNX file. It is immutable, needs no closing, and any
+ * thread may use it.
+ */
+public final class Model {
+  /**
+   * The share of pixels on which an INT8 form must agree with the float one before {@code auto}
+   * takes it.
+   */
+  @Internal public static final double MIN_INT8_AGREEMENT = 0.97;
+
+  private final String name;
+  private final ModelFile file;
+  private final Supplier<Optional<ModelFile>> int8;
+  private final InputForm input;
+  private final Normalisation normalisation;
+  private final int outputIndex;
+
+  private Model(
+      String name,
+      ModelFile file,
+      Supplier<Optional<ModelFile>> int8,
+      Normalisation normalisation,
+      int outputIndex) {
+    this.name = name;
+    this.file = file;
+    this.int8 = int8;
+    this.normalisation = normalisation;
+    this.outputIndex = outputIndex;
+    file.metadata().requireSegmentor();
+    InputForm declared = InputForm.of(file.source(), new OnnxGraph(file.onnx()));
+    this.input = file.metadata().sizeMultiple().isPresent() ? declared.opened() : declared;
+  }
+
+  /**
+   * A bundled model, such as {@code dsanet32}.
+   *
+   * @throws BadInputException if no trained model has that name
+   */
+  public static Model named(String name) {
+    return bundled(name)
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    "unknown model '"
+                        + name
+                        + "'; the bundled ones are "
+                        + String.join(", ", bundledNames())));
+  }
+
+  /**
+   * A model in an ONNX file. {@code NAME.int8.onnx} beside {@code NAME.onnx} is taken as its INT8
+   * form.
+   *
+   * @throws BadInputException if the file is missing, damaged or no segmentation model
+   */
+  public static Model load(Path path) {
+    ModelFile file = ModelFile.read(path);
+    Path sibling = int8PathOf(path);
+    return new Model(
+        path.toString(),
+        file,
+        () -> Optional.of(sibling).filter(Files::exists).map(ModelFile::read),
+        file.metadata().normalisation(),
+        0);
+  }
+
+  /** A bundled model, if there is one of that name. */
+  @Internal
+  public static Optional<Model> bundled(String name) {
+    String known = name.toLowerCase(Locale.ROOT);
+    return Optional.of(known)
+        .filter(bundledNames()::contains)
+        .flatMap(found -> ModelFile.bundled(found + ".onnx"))
+        .map(
+            file ->
+                new Model(
+                    known,
+                    file,
+                    () -> ModelFile.bundled(known + ".int8.onnx"),
+                    Normalisation.UNIT,
+                    0));
+  }
+
+  /** The networks that come with weights. */
+  @Internal
+  public static List<String> bundledNames() {
+    return List.of("dsanet32");
+  }
+
+  /** A model that is not in a file, and has no INT8 form. */
+  @Internal
+  public static Model of(String name, ModelProto onnx) {
+    ModelFile file = ModelFile.of(name, onnx);
+    return new Model(name, file, Optional::empty, file.metadata().normalisation(), 0);
+  }
+
+  /** Where the INT8 form of a model file is looked for. */
+  @Internal
+  public static Path int8PathOf(Path path) {
+    return path.resolveSibling(InputFile.stem(path) + ".int8.onnx");
+  }
+
+  /** Its name, or the path that it was loaded from. */
+  public String name() {
+    return name;
+  }
+
+  /** False when the file says that its weights are random. */
+  public boolean isTrained() {
+    return file.metadata().trained();
+  }
+
+  @Internal
+  public ModelFile file() {
+    return file;
+  }
+
+  /** Reads the INT8 form that stands beside the model, if there is one. */
+  @Internal
+  public Optional<ModelFile> int8Form() {
+    return int8.get();
+  }
+
+  @Internal
+  public InputForm input() {
+    return input;
+  }
+
+  @Internal
+  public Normalisation normalisation() {
+    return normalisation;
+  }
+
+  /** Which of the graph's outputs is the map. */
+  @Internal
+  public int outputIndex() {
+    return outputIndex;
+  }
+
+  /** The same model, fed differently. */
+  @Internal
+  public Model withNormalisation(Normalisation other) {
+    return new Model(name, file, int8, other, outputIndex);
+  }
+
+  /** The same model, mapped by the output of this name, or of this number counted from 1. */
+  @Internal
+  public Model withOutput(String output) {
+    List<String> names =
+        file.onnx().getGraph().getOutputList().stream().map(ValueInfoProto::getName).toList();
+    int index =
+        names.contains(output) || !output.matches("\\d{1,4}")
+            ? names.indexOf(output)
+            : Integer.parseInt(output) - 1;
+    if (index < 0 || index >= names.size()) {
+      throw new BadInputException(
+          name, "has no output '" + output + "'; it has " + String.join(", ", names));
+    }
+    return new Model(name, file, int8, normalisation, index);
+  }
+}

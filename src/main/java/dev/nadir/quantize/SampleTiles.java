@@ -1,0 +1,75 @@
+package dev.nadir.quantize;
+
+import dev.nadir.BadInputException;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.Coverage;
+import dev.nadir.raster.ImageFolder;
+import dev.nadir.raster.Raster;
+import dev.nadir.raster.Reading;
+import dev.nadir.raster.Window;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+
+/** Tiles from seeded places in a folder's images. */
+final class SampleTiles {
+  private static final int TRIES_FOR_A_FULL_TILE = 20;
+
+  private SampleTiles() {}
+
+  /**
+   * Up to {@code count} tiles with data, in random order, spread evenly over the images of {@code
+   * folder} or of its {@code images/}.
+   */
+  static List<Canvas> of(Path folder, Reading reading, int count, int width, int height) {
+    List<Path> images =
+        new ArrayList<>(
+            ImageFolder.list(
+                Files.isDirectory(folder.resolve("images")) ? folder.resolve("images") : folder));
+    Random random = new Random(1);
+    Collections.shuffle(images, random);
+    List<Canvas> tiles = new ArrayList<>();
+    for (int i = 0; i < Math.min(count, images.size()); i++) {
+      try (Raster image = Raster.open(images.get(i), reading)) {
+        for (int tile = i; tile < count; tile += images.size()) {
+          place(image, width, height, random)
+              .ifPresent(
+                  window -> {
+                    Canvas canvas = Canvas.allocate(width, height);
+                    image.read(window, canvas, 0, 0);
+                    canvas.reflectAround(window.relativeTo(window));
+                    tiles.add(canvas);
+                  });
+        }
+      }
+    }
+    if (tiles.size() < 2) {
+      throw new BadInputException(folder, "its images hold too little data to calibrate on");
+    }
+    Collections.shuffle(tiles, random);
+    return tiles;
+  }
+
+  private static Optional<Window> place(Raster image, int width, int height, Random random) {
+    Optional<Window> partial = Optional.empty();
+    for (int tries = 0; tries < TRIES_FOR_A_FULL_TILE; tries++) {
+      Window window =
+          new Window(
+                  random.nextInt(Math.max(0, image.width() - width) + 1),
+                  random.nextInt(Math.max(0, image.height() - height) + 1),
+                  width,
+                  height)
+              .within(image.bounds());
+      Coverage coverage = image.coverage(window);
+      if (coverage == Coverage.FULL) {
+        return Optional.of(window);
+      }
+      partial = coverage == Coverage.PART ? Optional.of(window) : partial;
+    }
+    return partial;
+  }
+}

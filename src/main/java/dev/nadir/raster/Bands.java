@@ -1,0 +1,48 @@
+package dev.nadir.raster;
+
+import java.util.List;
+import java.util.Set;
+
+/**
+ * What an image's bands mean. Bands count from 0 here.
+ *
+ * @param bits how many of a sample's bits are used
+ * @param color the bands that hold red, green and blue; one band three times for grey or a palette
+ * @param alpha the band that is 0 where there is no data, or -1
+ * @param noData for each band, its value where there is no data; empty when none is declared
+ * @param palette 0xRRGGBB for each stored value; empty when there is none
+ * @param transparent the stored values that the palette makes fully transparent
+ * @param inverted whether 0 is white
+ */
+record Bands(
+    int count,
+    SampleType type,
+    int bits,
+    List<Integer> color,
+    int alpha,
+    List<Double> noData,
+    List<Integer> palette,
+    Set<Integer> transparent,
+    boolean inverted) {
+  /** The usual meaning: grey or RGB, and perhaps alpha last. */
+  static Bands plain(int count, SampleType type, int bits) {
+    return new Bands(
+        count,
+        type,
+        bits,
+        count < 3 ? List.of(0, 0, 0) : List.of(0, 1, 2),
+        count % 2 == 0 ? count - 1 : -1,
+        List.of(),
+        List.of(),
+        Set.of(),
+        false);
+  }
+
+  Bands withNoData(List<Double> values) {
+    return new Bands(count, type, bits, color, -1, values, palette, Set.of(), inverted);
+  }
+
+  Bands withPalette(List<Integer> colors, Set<Integer> clear) {
+    return new Bands(count, type, bits, color, alpha, noData, colors, clear, inverted);
+  }
+}

@@ -1,0 +1,31 @@
+package dev.nadir.raster;
+
+/**
+ * How an image is cut into the blocks that are decoded one at a time. Blocks are numbered row by
+ * row.
+ *
+ * @param sequential whether blocks are only quick to decode in order, as the pieces of one huge
+ *     strip are
+ */
+record BlockLayout(int width, int height, int blockWidth, int blockHeight, boolean sequential) {
+  int across() {
+    return (width - 1) / blockWidth + 1;
+  }
+
+  int down() {
+    return (height - 1) / blockHeight + 1;
+  }
+
+  int count() {
+    return across() * down();
+  }
+
+  /**
+   * A block's pixels inside the image. Its rows are {@code blockWidth} long even at the right edge.
+   */
+  Window window(int block) {
+    return new Window(
+            block % across() * blockWidth, block / across() * blockHeight, blockWidth, blockHeight)
+        .within(new Window(0, 0, width, height));
+  }
+}

@@ -1,0 +1,264 @@
+package dev.nadir.raster;
+
+import dev.nadir.BadInputException;
+import dev.nadir.geo.Georeference;
+import dev.nadir.raster.BlockCache.Block;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Serves windows from the blocks of a {@link BlockSource}, which it owns. */
+final class BlockRaster extends Raster {
+  private static final long MIN_CACHE_BYTES = 16 << 20;
+
+  /**
+   * Past this, tiles on the border between two rows of windows are decoded twice, and memory stops
+   * growing.
+   */
+  private static final long MAX_TILE_CACHE_BYTES = 128 << 20;
+
+  private final BlockSource source;
+  private final BlockLayout layout;
+  private final PixelMapper mapper;
+  private final Range range;
+  private final boolean isMask;
+  private final @Nullable BlockRaster mask;
+  private final Georeference georeference;
+  private final BlockCache cache = new BlockCache(this::decode);
+  private final Deque<BlockSource.Decoder> idleDecoders = new ArrayDeque<>();
+  private volatile boolean closed;
+
+  /** In a sequential source, the block that its decoder stands before. */
+  private int nextInSequence;
+
+  /** A {@code mask} outranks the source's own no-data and alpha, and is closed with this raster. */
+  BlockRaster(
+      Path path,
+      BlockSource source,
+      Reading reading,
+      @Nullable BlockRaster mask,
+      Georeference georeference) {
+    this(path, source, source.bands(), reading, mask, georeference, false);
+  }
+
+  private BlockRaster(
+      Path path,
+      BlockSource source,
+      Bands bands,
+      Reading reading,
+      @Nullable BlockRaster mask,
+      Georeference georeference,
+      boolean isMask) {
+    super(path, source.layout().width(), source.layout().height());
+    for (int band : reading.bands()) {
+      if (band < 1 || band > bands.count()) {
+        throw new BadInputException(
+            path, "has " + bands.count() + " band(s), and --bands asks for band " + band);
+      }
+    }
+    this.source = source;
+    this.layout = source.layout();
+    this.mask = mask;
+    this.isMask = isMask;
+    this.georeference = georeference;
+    this.range = Stretch.of(source, reading, mask);
+    this.mapper = new PixelMapper(bands, reading, range);
+    expectRows(1);
+  }
+
+  /** A raster that has only holes: they are where {@code source} is 0. */
+  static BlockRaster mask(Path path, BlockSource source) {
+    Bands bands = source.bands().withNoData(Collections.nCopies(source.bands().count(), 0.0));
+    return new BlockRaster(path, source, bands, Reading.VALUES, null, Georeference.NONE, true);
+  }
+
+  @Override
+  public Georeference georeference() {
+    return georeference;
+  }
+
+  @Override
+  public List<Integer> palette() {
+    return source.bands().palette();
+  }
+
+  @Override
+  public Range range() {
+    return range;
+  }
+
+  @Override
+  public void expectRows(int rows) {
+    long blockBytes =
+        (long) layout.blockWidth()
+            * layout.blockHeight()
+            * ((isMask ? 0 : 3) + (mapper.marksHoles() ? 1 : 0));
+    long blockRows = (rows - 1L) / layout.blockHeight() + 2;
+    // Every window of a row needs every strip, so strips must all stay. Where one row ends and the
+    // next begins, both are read.
+    long wanted =
+        layout.across() == 1
+            ? 2 * blockRows * blockBytes
+            : Math.min(blockRows * (layout.across() + 4) * blockBytes, MAX_TILE_CACHE_BYTES);
+    long bytes = Math.max(MIN_CACHE_BYTES, Math.min(wanted, Runtime.getRuntime().maxMemory() / 3));
+    cache.setCapacity((int) Math.max(2, Math.min(layout.count(), bytes / blockBytes)));
+    if (mask != null) {
+      mask.expectRows(rows);
+    }
+  }
+
+  @Override
+  public void read(Window window, Canvas canvas, int x, int y) {
+    forEachBlock(
+        window,
+        (index, inBlock, inWindow) -> {
+          Block block = acquire(index);
+          try {
+            for (int row = 0; row < inBlock.height(); row++) {
+              int to = (y + inWindow.y() + row) * canvas.width() + x + inWindow.x();
+              int from = (inBlock.y() + row) * layout.blockWidth() + inBlock.x();
+              canvas.rgb().put(3 * to, block.rgb, 3 * from, 3 * inBlock.width());
+            }
+          } finally {
+            cache.release(block);
+          }
+        });
+  }
+
+  @Override
+  public Coverage coverage(Window window) {
+    if (mask != null) {
+      return mask.coverage(window);
+    }
+    if (!mapper.marksHoles()) {
+      return Coverage.FULL;
+    }
+    Set<Coverage> seen = EnumSet.noneOf(Coverage.class);
+    forEachBlock(
+        window,
+        (index, inBlock, inWindow) -> {
+          if (source.isAbsent(index)) {
+            seen.add(Coverage.NONE);
+          } else if (seen.size() < 2 && !seen.contains(Coverage.PART)) {
+            Block block = acquire(index);
+            seen.add(
+                block.coverage == Coverage.PART
+                    ? Coverage.of(block.holes, layout.blockWidth(), inBlock)
+                    : block.coverage);
+            cache.release(block);
+          }
+        });
+    return seen.size() == 1 ? seen.iterator().next() : Coverage.PART;
+  }
+
+  @Override
+  public void readHoles(Window window, byte[] holes) {
+    if (mask != null) {
+      mask.readHoles(window, holes);
+      return;
+    }
+    Arrays.fill(holes, 0, window.area(), mapper.marksHoles() ? Coverage.HOLE : 0);
+    forEachBlock(
+        window,
+        (index, inBlock, inWindow) -> {
+          if (mapper.marksHoles() && !source.isAbsent(index)) {
+            Block block = acquire(index);
+            for (int row = 0; row < inBlock.height(); row++) {
+              System.arraycopy(
+                  block.holes,
+                  (inBlock.y() + row) * layout.blockWidth() + inBlock.x(),
+                  holes,
+                  (inWindow.y() + row) * window.width() + inWindow.x(),
+                  inBlock.width());
+            }
+            cache.release(block);
+          }
+        });
+  }
+
+  private interface Visitor {
+    /** Gets the pixels that a block and the window share, counted from the corner of each. */
+    void visit(int index, Window inBlock, Window inWindow);
+  }
+
+  private void forEachBlock(Window window, Visitor visitor) {
+    if (closed) {
+      throw new IllegalStateException(path() + " is closed");
+    }
+    for (int row = window.y() / layout.blockHeight();
+        row * layout.blockHeight() < window.bottom();
+        row++) {
+      for (int column = window.x() / layout.blockWidth();
+          column * layout.blockWidth() < window.right();
+          column++) {
+        int index = row * layout.across() + column;
+        Window block = layout.window(index);
+        Window shared = block.within(window);
+        visitor.visit(index, shared.relativeTo(block), shared.relativeTo(window));
+      }
+    }
+  }
+
+  private Block acquire(int index) {
+    if (!layout.sequential()) {
+      return cache.acquire(index);
+    }
+    synchronized (this) {
+      // The decoder must pass the blocks before this one anyway, and a slower thread may still want
+      // them.
+      while (nextInSequence < index && !cache.holds(index)) {
+        cache.release(cache.acquire(nextInSequence++));
+      }
+      return cache.acquire(index);
+    }
+  }
+
+  private void decode(int index, Block block) {
+    int capacity = layout.blockWidth() * layout.blockHeight();
+    Window window = layout.window(index);
+    int pixels = layout.blockWidth() * window.height();
+    BlockSource.Decoder decoder = takeDecoder();
+    try {
+      List<Plane> planes = decoder.decode(index);
+      if (!isMask) {
+        block.rgb = block.rgb.length == 0 ? new byte[3 * capacity] : block.rgb;
+        mapper.toRgb(planes, pixels, block.rgb);
+      }
+      if (mask == null && mapper.marksHoles()) {
+        block.holes = block.holes.length == 0 ? new byte[capacity] : block.holes;
+        mapper.toHoles(planes, pixels, block.holes);
+        block.coverage = Coverage.of(block.holes, layout.blockWidth(), window.relativeTo(window));
+      }
+    } finally {
+      synchronized (idleDecoders) {
+        idleDecoders.push(decoder);
+      }
+    }
+  }
+
+  private BlockSource.Decoder takeDecoder() {
+    synchronized (idleDecoders) {
+      return idleDecoders.isEmpty() ? source.newDecoder() : idleDecoders.pop();
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    synchronized (idleDecoders) {
+      idleDecoders.forEach(BlockSource.Decoder::close);
+      idleDecoders.clear();
+    }
+    cache.clear();
+    source.close();
+    if (mask != null) {
+      mask.close();
+    }
+  }
+}

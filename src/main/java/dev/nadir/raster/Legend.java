@@ -1,0 +1,20 @@
+package dev.nadir.raster;
+
+import dev.nadir.LandClass;
+import java.util.List;
+
+/**
+ * What a mask's values mean.
+ *
+ * @param openEnded whether the model does not say how many classes it has, so that only those that
+ *     occur are worth listing
+ * @param warning what must be said wherever the mask is shown; empty when nothing
+ */
+public record Legend(List<LandClass> classes, boolean openEnded, String warning) {
+  /** The classes to list for a finished mask. */
+  public List<LandClass> listed(ClassCounts counts) {
+    return classes.stream()
+        .filter(landClass -> !openEnded || counts.pixels(landClass.id()) > 0)
+        .toList();
+  }
+}

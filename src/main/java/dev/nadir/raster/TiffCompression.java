@@ -1,0 +1,56 @@
+package dev.nadir.raster;
+
+import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.stream.Stream;
+import java.util.zip.InflaterInputStream;
+
+/** The compression schemes that Nadir decodes itself. */
+enum TiffCompression {
+  NONE(1),
+  LZW(5),
+  JPEG(7),
+  DEFLATE(8),
+  PACKBITS(32773),
+  ZSTD(50000),
+  WEBP(50001);
+
+  private static final int OLD_DEFLATE = 32946;
+  private static final int LERC = 34887;
+  private static final int BUFFER_BYTES = 1 << 16;
+
+  final int code;
+
+  TiffCompression(int code) {
+    this.code = code;
+  }
+
+  static TiffCompression of(int code) {
+    return Stream.of(values())
+        .filter(known -> known.code == (code == OLD_DEFLATE ? DEFLATE.code : code))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new UnsupportedFormat(
+                    code == LERC ? "LERC compression" : "TIFF compression " + code));
+  }
+
+  /** Whether a block is a picture that is decoded in one piece, and not a stream of bytes. */
+  boolean isPicture() {
+    return this == JPEG || this == WEBP;
+  }
+
+  /** The unpacked bytes of {@code packed}. The caller closes the stream. */
+  InputStream unpack(InputStream packed) throws IOException {
+    return switch (this) {
+      case NONE -> packed;
+      case LZW -> new LzwInputStream(packed);
+      case DEFLATE -> new InflaterInputStream(new BufferedInputStream(packed, BUFFER_BYTES));
+      case PACKBITS -> new PackBitsInputStream(new BufferedInputStream(packed));
+      case ZSTD -> new ZstdInputStreamNoFinalizer(packed);
+      case JPEG, WEBP -> throw new IllegalStateException(this + " is no stream");
+    };
+  }
+}

@@ -1,0 +1,40 @@
+package dev.nadir.tiling;
+
+import dev.nadir.raster.Window;
+import java.nio.ByteBuffer;
+
+/**
+ * For outputs that are already classes, which cannot be blended: each pixel is taken from the tile
+ * whose centre is nearer.
+ */
+final class LabelCropper implements Stitcher {
+  private final Grid grid;
+  private final byte[] labels;
+
+  LabelCropper(Grid grid) {
+    this.grid = grid;
+    this.labels = new byte[grid.x().tile * grid.y().tile];
+  }
+
+  @Override
+  public void begin(int tile) {}
+
+  @Override
+  public void add(int tile, int view, ByteBuffer output) {
+    output.get(0, labels);
+  }
+
+  @Override
+  public void classify(int tile, Band band) {
+    Window pixels = grid.finalPixels(tile);
+    Axis x = grid.x();
+    int left = x.origin(grid.column(tile));
+    int top = grid.y().origin(grid.row(tile));
+    for (int row = 0; row < pixels.height(); row++) {
+      int from = (grid.y().cellOfPixel[pixels.y() + row] - top) * x.tile - left;
+      for (int column = pixels.x(); column < pixels.right(); column++) {
+        band.classes()[row * band.width() + column] = labels[from + x.cellOfPixel[column]];
+      }
+    }
+  }
+}

@@ -1,0 +1,100 @@
+package dev.nadir.tiling;
+
+import dev.nadir.engine.Engine;
+import dev.nadir.graph.BatchShape;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.Coverage;
+import dev.nadir.raster.Raster;
+import dev.nadir.raster.Window;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One of the engine's slots, with the tiles that it carries through the pipeline. It passes from
+ * thread to thread, and is reused.
+ */
+final class Load {
+  /** One view of one tile. */
+  static final class Cut {
+    int tile;
+    int view;
+
+    /** The engine's output; null when the tile has no valid pixel, and was skipped. */
+    @Nullable ByteBuffer output;
+
+    /** Of the tile's final pixels. Set with the last view. */
+    Coverage coverage = Coverage.FULL;
+
+    byte[] holes = new byte[0];
+  }
+
+  private final Engine.Slot slot;
+  private final BatchShape size;
+  private final List<Canvas> canvases = new ArrayList<>();
+  private final List<Cut> cuts = new ArrayList<>();
+  private int count;
+
+  Load(Engine.Slot slot, BatchShape size) {
+    this.slot = slot;
+    this.size = size;
+    for (int i = 0; i < size.tiles(); i++) {
+      canvases.add(new Canvas(size.width(), size.height(), slot.pixels(i)));
+      cuts.add(new Cut());
+    }
+  }
+
+  /**
+   * Takes as many runs as it can hold, from number {@code first} on, and returns the number of the
+   * next.
+   */
+  long assign(Grid grid, long first) {
+    count = (int) Math.min(cuts.size(), (long) grid.tiles() * grid.views() - first);
+    for (int i = 0; i < count; i++) {
+      cuts.get(i).tile = (int) ((first + i) / grid.views());
+      cuts.get(i).view = (int) ((first + i) % grid.views());
+    }
+    return first + count;
+  }
+
+  List<Cut> cuts() {
+    return cuts.subList(0, count);
+  }
+
+  /**
+   * Reads its tiles from {@code seen} and their holes from {@code image}, and starts the engine if
+   * any has data.
+   */
+  CompletableFuture<Void> cutAndSubmit(Grid grid, Raster image, Raster seen) {
+    int filled = 0;
+    for (Cut cut : cuts()) {
+      Window input = grid.input(cut.tile, size);
+      Window inside = input.within(seen.bounds());
+      cut.output = null;
+      if (seen.coverage(inside) != Coverage.NONE) {
+        cut(seen, inside, inside.relativeTo(input), canvases.get(filled), cut.view);
+        cut.output = slot.output(filled++);
+      }
+      if (cut.view == grid.views() - 1) {
+        findHoles(image, grid.finalPixels(cut.tile), cut);
+      }
+    }
+    return filled == 0 ? CompletableFuture.allOf() : slot.submit();
+  }
+
+  private static void cut(Raster seen, Window inside, Window onCanvas, Canvas canvas, int view) {
+    seen.read(inside, canvas, onCanvas.x(), onCanvas.y());
+    canvas.reflectAround(onCanvas);
+    canvas.flip(Grid.flipsColumns(view), Grid.flipsRows(view));
+  }
+
+  private static void findHoles(Raster image, Window pixels, Cut cut) {
+    cut.coverage = pixels.area() == 0 ? Coverage.NONE : image.coverage(pixels);
+    if (cut.coverage == Coverage.PART) {
+      cut.holes = cut.holes.length < pixels.area() ? new byte[pixels.area()] : cut.holes;
+      image.readHoles(pixels, cut.holes);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package dev.nadir.tiling;
+
+import dev.nadir.BadInputException;
+import dev.nadir.Progress;
+import dev.nadir.Workers;
+import dev.nadir.engine.Engine;
+import dev.nadir.graph.ScoreKind;
+import dev.nadir.raster.Coverage;
+import dev.nadir.raster.Raster;
+import dev.nadir.raster.Window;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * One image's way from pixels to mask. The stages overlap:
+ *
+ * <pre>
+ * read and cut  >  infer  >  blend and classify  >  write
+ * reader threads   engine    the calling thread     a writer thread
+ * </pre>
+ *
+ * The engine's slots bound the first queue, and two bands bound the second. A failure in any stage
+ * surfaces once, from {@link #run}, after every stage has stopped.
+ */
+final class Pipeline {
+  private record Flight(Load load, CompletableFuture<Void> inferred) {}
+
+  private final Engine engine;
+  private final Grid grid;
+  private final Raster image;
+  private final Raster seen;
+  private final Sinks sinks;
+  private final Stitcher stitcher;
+  private final Deque<Flight> inFlight = new ArrayDeque<>();
+  private Band band;
+  private Band bandBeingWritten;
+  private CompletableFuture<Void> written = CompletableFuture.allOf();
+  private long nextRun;
+  private int tilesSkipped;
+
+  /** {@code seen} is {@code image} at the resolution that the model is to see. */
+  Pipeline(Engine engine, Grid grid, Raster image, Raster seen, Sinks sinks) {
+    this.engine = engine;
+    this.grid = grid;
+    this.image = image;
+    this.seen = seen;
+    this.sinks = sinks;
+    int rows = grid.y().maxFinalPixels();
+    if ((long) rows * image.width()
+        > Math.min(Integer.MAX_VALUE - 8, Runtime.getRuntime().maxMemory() / 3)) {
+      throw new BadInputException(
+          image.path(),
+          "one row of tiles covers "
+              + image.width()
+              + " x "
+              + rows
+              + " pixels, which is more than memory holds; use a smaller --tile");
+    }
+    stitcher =
+        engine.output().kind() == ScoreKind.LABELS
+            ? new LabelCropper(grid)
+            : new ScoreBlender(grid, engine.output());
+    band = Band.allocate(image.width(), rows, sinks.confidence() != null);
+    bandBeingWritten =
+        grid.y().count > 1 ? Band.allocate(image.width(), rows, sinks.confidence() != null) : band;
+  }
+
+  /** Runs every tile, and returns how many had no data and were skipped. */
+  int run(int readerThreads, Progress progress) {
+    seen.expectRows(engine.batch().height());
+    try (Workers readers = new Workers("read", readerThreads);
+        Workers writer = new Workers("write", 1)) {
+      try {
+        engine.slots().forEach(slot -> launch(new Load(slot, engine.batch()), readers));
+        while (!inFlight.isEmpty()) {
+          Workers.await(inFlight.element().inferred());
+          Load load = inFlight.remove().load();
+          load.cuts().forEach(cut -> stitch(cut, writer, progress));
+          launch(load, readers);
+        }
+        Workers.await(written);
+      } finally {
+        // The slots outlive this run, so nothing may still be using them. Only the first failure is
+        // news.
+        inFlight.forEach(flight -> flight.inferred().exceptionally(later -> null).join());
+      }
+    }
+    return tilesSkipped;
+  }
+
+  private void launch(Load load, Workers readers) {
+    nextRun = load.assign(grid, nextRun);
+    if (!load.cuts().isEmpty()) {
+      inFlight.add(new Flight(load, CompletableFuture.completedFuture(load).thenComposeAsync(ready -> ready.cutAndSubmit(grid, image, seen), readers)));
+}
+}
+
+private void stitch(Load.Cut cut, Workers writer, Progress progress) {
+    if (cut.view == 0) {
+      stitcher.begin(cut.tile);
+      tilesSkipped += cut.output == null ? 1 : 0;
+    }
+    if (cut.output != null) {
+      stitcher.add(cut.tile, cut.view, cut.output);
+    }
+    if (cut.view == grid.views() - 1) {
+      Window pixels = grid.finalPixels(cut.tile);
+      if (cut.coverage != Coverage.NONE) {
+        stitcher.classify(cut.tile, band);
+      }
+      band.punch(pixels, cut.coverage, cut.holes);
+      if (grid.column(cut.tile) == grid.x().count - 1) {
+        write(pixels.height(), writer);
+      }
+      progress.update(cut.tile + 1, grid.tiles());
+    }
+  }
+
+  private void write(int rows, Workers writer) {
+    Workers.await(written);
+    Band finished = band;
+    band = bandBeingWritten;
+    bandBeingWritten = finished;
+    written = CompletableFuture.runAsync(() -> sinks.write(finished, rows), writer);
+  }
+}

@@ -1,0 +1,120 @@
+package dev.nadir.tiling;
+
+import dev.nadir.NadirException;
+import dev.nadir.graph.OutputForm;
+import java.nio.ByteBuffer;
+import java.nio.FloatBuffer;
+import java.util.Arrays;
+
+/**
+ * Blends overlapping tiles at the scores' own resolution. It holds the sums for one tile, and for
+ * the rows that the next row of tiles shares, and never the image's scores.
+ *
+ * <p>Row and column 0 of the sums are the last final cells before the tile, which upsampling needs.
+ * Row and column k + 1 are the k-th that the tile speaks for. A cell's classes lie side by side.
+ */
+final class ScoreBlender implements Stitcher {
+  private final Grid grid;
+  private final Axis x;
+  private final Axis y;
+  private final int classes;
+  private final int rowLength;
+  private final float[] sums;
+  private final float[][] above;
+  private final float[] columnWeights;
+  private final float[] rowWeights;
+  private final float[] line;
+  private final Classifier classifier;
+
+  ScoreBlender(Grid grid, OutputForm output) {
+    this.grid = grid;
+    x = grid.x();
+    y = grid.y();
+    classes = output.channels();
+    rowLength = (x.tile + 1) * classes;
+    sums = new float[(y.tile + 1) * rowLength];
+    above = new float[y.count > 1 ? y.overlap() + 1 : 0][x.extent * classes];
+    columnWeights = new float[x.tile];
+    rowWeights = new float[y.tile];
+    line = new float[x.tile];
+    classifier = new Classifier(grid, output, sums);
+  }
+
+  @Override
+  public void begin(int tile) {
+    if (tile > 0 && grid.row(tile - 1) < y.count - 1) {
+      keepForNextRow(grid.column(tile - 1));
+    }
+    int column = grid.column(tile);
+    int kept = column == 0 ? 0 : x.overlap();
+    for (int row = 0; row <= y.tile; row++) {
+      int start = row * rowLength;
+      int fresh = start + (kept + 1) * classes;
+      if (column > 0) {
+        System.arraycopy(sums, start + x.step * classes, sums, start, (kept + 1) * classes);
+      }
+      if (grid.row(tile) > 0 && row < above.length) {
+        System.arraycopy(
+            above[row],
+            (column * x.step + kept) * classes,
+            sums,
+            fresh,
+            (x.spoken(column) - kept) * classes);
+      } else {
+        Arrays.fill(sums, fresh, start + rowLength, 0);
+      }
+    }
+    x.weights(column, columnWeights);
+    y.weights(grid.row(tile), rowWeights);
+  }
+
+  private void keepForNextRow(int column) {
+    int first = x.firstFinal(column);
+    for (int row = 0; row < above.length; row++) {
+      System.arraycopy(
+          sums,
+          (y.step + row) * rowLength + classes,
+          above[row],
+          first * classes,
+          (x.firstFinal(column + 1) - first) * classes);
+    }
+  }
+
+  @Override
+  public void add(int tile, int view, ByteBuffer output) {
+    FloatBuffer scores = output.asFloatBuffer();
+    int columns = x.spoken(grid.column(tile));
+    int rows = y.spoken(grid.row(tile));
+    for (int row = 0; row < rows; row++) {
+      int from = Grid.flipsRows(view) ? rows - 1 - row : y.tile - rows + row;
+      for (int id = 0; id < classes && rowWeights[row] > 0; id++) {
+        scores.get((id * y.tile + from) * x.tile, line);
+        addLine(
+            (row + 1) * rowLength + classes + id,
+            columns,
+            Grid.flipsColumns(view),
+            rowWeights[row] / grid.views());
+      }
+    }
+  }
+
+  private void addLine(int start, int columns, boolean flipped, float weight) {
+    int from = flipped ? columns - 1 : x.tile - columns;
+    int direction = flipped ? -1 : 1;
+    for (int column = 0; column < columns; column++) {
+      float score = line[from + direction * column];
+      if (!Float.isFinite(score)) {
+        throw new NadirException(
+            "the model gave a score of "
+                + score
+                + "; check its weights, --mean and --std, or try --precision fp32");
+      }
+      sums[start + column * classes] += weight * columnWeights[column] * score;
+    }
+  }
+
+  @Override
+  public void classify(int tile, Band band) {
+    classifier.classify(tile, band);
+  }
+}

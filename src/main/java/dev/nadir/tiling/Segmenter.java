@@ -1,0 +1,274 @@
+package dev.nadir.tiling;
+
+import dev.nadir.BadInputException;
+import dev.nadir.Internal;
+import dev.nadir.LandClass;
+import dev.nadir.Progress;
+import dev.nadir.engine.Backend;
+import dev.nadir.engine.Engine;
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.select.EngineOptions;
+import dev.nadir.engine.select.Engines;
+import dev.nadir.engine.select.Workload;
+import dev.nadir.graph.Tail;
+import dev.nadir.model.ClassList;
+import dev.nadir.model.Model;
+import dev.nadir.raster.ClassCounts;
+import dev.nadir.raster.Legend;
+import dev.nadir.raster.Raster;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns images into class masks.
+ *
+ * <pre>{@code
+ * try (Segmenter segmenter = Segmenter.open(Model.named("dsanet32"));
+ *     Raster ortho = Raster.open(Path.of("ortho.tif"))) {
+ *   Report report = segmenter.segment(ortho, Path.of("classes.tif"));
+ * }
+ * }</pre>
+ *
+ * <p>Whoever opens a segmenter closes it. Any thread may use it; calls take turns, and each uses
+ * all of its threads.
+ */
+public final class Segmenter implements AutoCloseable {
+  private static final int TTA_VIEWS = 4;
+
+  private final Model model;
+  private final TilingOptions tiling;
+  private final int threads;
+  private final boolean overwrite;
+  private final Engines engines;
+  private final TileSize usualTile;
+  private final ClassList classes;
+  private final boolean givesLabels;
+  private List<Object> engineKey = List.of();
+  private @Nullable Engine engine;
+  private boolean closed;
+
+  private Segmenter(Model model, EngineOptions options, TilingOptions tiling, boolean overwrite) {
+    this.model = model;
+    this.tiling = tiling;
+    this.threads = options.threads();
+    this.overwrite = overwrite;
+    engines = new Engines(model, options);
+    usualTile = TileSize.of(model, tiling.whole() ? TilingOptions.DEFAULTS : tiling, engines);
+    Tail tail = engines.tail(usualTile.width(), usualTile.height());
+    classes = model.file().metadata().classes(tail, model.outputIndex());
+    givesLabels = tail.integers();
+    requireScores(tiling.tta(), "--tta");
+    if (!tiling.whole()) {
+      engine(usualTile, Workload.TILES);
+    }
+  }
+
+  /** Opens a segmenter with the default options. */
+  public static Segmenter open(Model model) {
+    return builder(model).open();
+  }
+
+  /** Opens a segmenter with all the options of the command line. */
+  @Internal
+  public static Segmenter open(Model model, EngineOptions options, TilingOptions tiling) {
+    return new Segmenter(model, options, tiling, false);
+  }
+
+  /** Starts to choose options. */
+  public static Builder builder(Model model) {
+    return new Builder(model);
+  }
+
+  /**
+   * Writes an image's mask: a Cloud Optimized GeoTIFF for {@code .tif}, or a palette PNG for {@code
+   * .png}. The file appears whole or not at all. Interrupting the thread stops the work.
+   *
+   * @throws BadInputException if the image is damaged, or the output exists and may not be replaced
+   * @throws NadirException if the work fails
+   */
+  public Report segment(Raster image, Path mask) {
+    return segment(image, Outputs.maskOnly(mask, overwrite), Progress.NONE);
+  }
+
+  /** Writes an image's mask and whatever else was asked for. */
+  @Internal
+  public synchronized Report segment(Raster image, Outputs outputs, Progress progress) {
+    long start = System.nanoTime();
+    ClassCounts counts = new ClassCounts(image.width());
+    Legend legend =
+        new Legend(
+            classes.classes(),
+            givesLabels && classes.size() == LandClass.NO_DATA,
+            model.isTrained() ? "" : "UNTRAINED MODEL");
+    Run run;
+    try (OutputSet files = new OutputSet(outputs, image)) {
+      run = run(image, files.open(legend, counts), progress);
+      files.commit();
+    }
+    List<ClassCover> covers =
+        legend.listed(counts).stream()
+            .map(
+                landClass ->
+                    new ClassCover(
+                        landClass, counts.pixels(landClass.id()), counts.share(landClass.id())))
+            .toList();
+    return new Report(run, (System.nanoTime() - start) / 1e9, covers);
+  }
+
+  /** Sends an image's mask to {@code sinks}. */
+  @Internal
+  public synchronized Run run(Raster image, Sinks sinks, Progress progress) {
+    if (closed) {
+      throw new IllegalStateException("the segmenter is closed");
+    }
+    requireScores(sinks.confidence() != null, "--confidence");
+    Raster seen = image;
+    TileSize tile = tiling.whole() ? TileSize.whole(model, engines, seen) : usualTile;
+    boolean needsScores =
+        tiling.tta() || sinks.confidence() != null || !seen.bounds().equals(image.bounds());
+    Engine current =
+        engine(
+            tile,
+            !tiling.whole()
+                ? Workload.TILES
+                : needsScores ? Workload.SINGLE : Workload.SINGLE_MASK);
+    Grid grid =
+        new Grid(
+            new Axis(
+                image.width(),
+                seen.width(),
+                tile.width(),
+                tile.overlapPx(),
+                tile.multiplePx(),
+                current.output()),
+            new Axis(
+                image.height(),
+                seen.height(),
+                tile.height(),
+                tile.overlapPx(),
+                tile.multiplePx(),
+                current.output()),
+            tiling.tta() ? TTA_VIEWS : 1);
+    int skipped = new Pipeline(current, grid, image, seen, sinks).run(threads, progress);
+    return new Run(
+        current.backend(),
+        current.precision(),
+        tile,
+        grid.tiles() - skipped,
+        skipped,
+        engines.notes());
+  }
+
+  /** The model's classes. */
+  @Internal
+  public ClassList classes() {
+    return classes;
+  }
+
+  /** A model's classes, found without opening an engine. */
+  @Internal
+  public static ClassList classesOf(Model model) {
+    try (Segmenter idle =
+        open(model, EngineOptions.onCpu(Precision.AUTO, 1), TilingOptions.WHOLE)) {
+      return idle.classes;
+    }
+  }
+
+  private void requireScores(boolean needed, String option) {
+    if (needed && givesLabels) {
+      throw new BadInputException(
+          model.name(), "gives classes and no scores, so " + option + " cannot work with it");
+    }
+  }
+
+  private Engine engine(TileSize tile, Workload workload) {
+    List<Object> key = List.of(tile.width(), tile.height(), workload);
+    if (engine == null || !key.equals(engineKey)) {
+      closeEngine();
+      engine = engines.open(tile.width(), tile.height(), workload);
+      engineKey = key;
+    }
+    return engine;
+  }
+
+  private void closeEngine() {
+    Engine open = engine;
+    engine = null;
+    if (open != null) {
+      open.close();
+    }
+  }
+
+  /** Frees the engine. Closing twice is harmless. */
+  @Override
+  public synchronized void close() {
+    closed = true;
+    closeEngine();
+  }
+
+  /** Options for a segmenter. Each means what its namesake does on the command line. */
+  public static final class Builder {
+    private final Model model;
+    private Backend backend = Backend.AUTO;
+    private Precision precision = Precision.AUTO;
+    private int threads = EngineOptions.defaultThreads();
+    private @Nullable Integer tilePx;
+    private @Nullable Integer overlapPx;
+    private boolean overwrite;
+
+    private Builder(Model model) {
+      this.model = model;
+    }
+
+    /** Sets the back end. */
+    public Builder backend(Backend value) {
+      backend = value;
+      return this;
+    }
+
+    /** Sets the precision. */
+    public Builder precision(Precision value) {
+      precision = value;
+      return this;
+    }
+
+    /** Sets how many threads run the model on a CPU, and how many read. */
+    public Builder threads(int count) {
+      threads = count;
+      return this;
+    }
+
+    /** Sets the side of a tile. */
+    public Builder tilePx(int side) {
+      tilePx = side;
+      return this;
+    }
+
+    /** Sets how far neighbouring tiles overlap. */
+    public Builder overlapPx(int width) {
+      overlapPx = width;
+      return this;
+    }
+
+    /** Sets whether an existing output is replaced. */
+    public Builder overwrite(boolean replace) {
+      overwrite = replace;
+      return this;
+    }
+
+    /**
+     * Opens the segmenter.
+     *
+     * @throws BadInputException if an option is out of range, or cannot be met with this model on
+     *     this machine
+     */
+    public Segmenter open() {
+      return new Segmenter(
+          model,
+          new EngineOptions(backend, precision, threads),
+          new TilingOptions(tilePx, overlapPx, false, false),
+          overwrite);
+    }
+  }
+}

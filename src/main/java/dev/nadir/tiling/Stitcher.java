@@ -1,0 +1,17 @@
+package dev.nadir.tiling;
+
+import java.nio.ByteBuffer;
+
+/**
+ * Joins the outputs of a {@link Grid}'s tiles into classes. Tiles come in order, from one thread.
+ */
+sealed interface Stitcher permits ScoreBlender, LabelCropper {
+  /** Starts a tile. */
+  void begin(int tile);
+
+  /** Takes one view of the tile. A tile that was skipped has none. */
+  void add(int tile, int view, ByteBuffer output);
+
+  /** Writes the tile's {@link Grid#finalPixels}. */
+  void classify(int tile, Band band);
+}

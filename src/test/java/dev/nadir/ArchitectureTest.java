@@ -1,0 +1,112 @@
+package dev.nadir;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ArchitectureTest {
+  private static final JavaClasses PRODUCT =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("dev.nadir");
+
+  @ParameterizedTest
+  @CsvSource({
+    "files,",
+    "geo,",
+    "graph,",
+    "device,",
+    "raster, geo",
+    "nets, graph",
+    "model, graph",
+    "engine, model graph device",
+    "tiling, raster geo engine model graph",
+    "eval, tiling raster model",
+    "bench, engine graph",
+    "quantize, graph engine raster model",
+    "train, nets graph eval raster model device"
+  })
+  void arrowsRunOneWay(String from, String allowed) {
+    Set<String> mayUse = new HashSet<>(List.of((from + " files " + allowed).split(" ")));
+    String[] others =
+        PRODUCT.getPackage("dev.nadir").getSubpackages().stream()
+            .filter(other -> !mayUse.contains(other.getRelativeName()))
+            .map(other -> other.getName() + "..")
+            .toArray(String[]::new);
+    noClasses()
+        .that()
+        .resideInAPackage("dev.nadir." + from + "..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(others)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void noPackagesFormACycle() {
+    slices().matching("dev.(**)").should().beFreeOfCycles().check(PRODUCT);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "ai.onnxruntime, engine.onnxruntime",
+    "org.bytedeco.pytorch, train.torch",
+    "org.bytedeco.opencv, raster train",
+    "com.fulcrumgenomics, raster",
+    "com.github.luben, raster",
+    "picocli, cli",
+    "io.quarkus, cli"
+  })
+  void eachLibraryStaysWithItsOwner(String library, String owners) {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(
+            Stream.of(owners.split(" ")).map(owner -> "dev.nadir." + owner).toArray(String[]::new))
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage(library + "..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void nothingLinksToTheTrainingCode() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.nadir.train.torch")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("dev.nadir.train.torch")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theProductNeedsNoDesktopAndNoNetwork() {
+    noClasses()
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("java.awt..", "javax.imageio..", "java.net..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void onlyTheCommandLinePrints() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.nadir.cli")
+        .should()
+        .accessField(System.class, "out")
+        .orShould()
+        .accessField(System.class, "err")
+        .check(PRODUCT);
+  }
+}

@@ -1,0 +1,139 @@
+package dev.nadir.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnx.proto.OnnxMl.StringStringEntryProto;
+import dev.nadir.bench.Timing;
+import dev.nadir.graph.Tensors;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Outcome;
+import dev.nadir.testing.TestModel;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class CommandsTest {
+  @TempDir Path folder;
+
+  @Test
+  void theDemoFindsItsSeaAndItsDesert() {
+    Outcome demo = Cli.run("demo", "-o", folder.resolve("new"), "--json");
+    assertThat(demo.number("fps")).isPositive();
+    assertThat(Cli.names(folder.resolve("new")))
+        .containsExactly("mask.png", "preview.png", "scene.png");
+    byte[] mask = Images.values(folder.resolve("new/mask.png"));
+    assertThat(List.of(mask[700 * 1856 + 100], mask[700 * 1856 + 1750]))
+        .containsExactly((byte) 4, (byte) 1);
+    Cli.run("demo", "-o", folder.resolve("new")).refused("--force");
+  }
+
+  @Test
+  void modelsSaysWhichHaveWeights() {
+    Outcome models = Cli.run("models", "--json");
+    assertThat(
+            List.of(
+                models.json(0, "name"),
+                models.json(0, "trained"),
+                models.json(1, "name"),
+                models.json(1, "trained")))
+        .containsExactly("dsanet32", true, "dsanet64", false);
+    assertThat(models.number(0, "macs")).isBetween(1.9e9, 2.3e9);
+  }
+
+  @Test
+  void anExportWithoutWeightsSaysSoWhereverItIsUsed() {
+    Path model = folder.resolve("wide.onnx");
+    assertThat(Cli.run("export", "dsanet64", "-o", model, "--classes", 7).succeeded().out())
+        .contains("untrained");
+    Path image = Images.write(folder.resolve("a.png"), 64, 64, Images.patches(1, 9));
+    Outcome run =
+        Cli.run(
+            "segment",
+            image,
+            "-o",
+            folder.resolve("m.png"),
+            "--model",
+            model,
+            "--tile",
+            64,
+            "--json");
+    assertThat(run.err()).contains("untrained");
+    assertThat(run.json("trained")).isEqualTo(false);
+    assertThat((List<?>) run.json("classes")).hasSize(7);
+    Cli.run("segment", image, "-o", folder.resolve("n.png"), "--model", "dsanet64")
+        .refused("nadir train");
+    Cli.run("export", "unet", "-o", folder.resolve("u.onnx")).refused("dsanet32, dsanet64");
+  }
+
+  @Test
+  void theBundledModelExportsAsAPlainFileForOtherTools() throws IOException {
+    Cli.run("export", "dsanet32", "-o", folder.resolve("m.onnx")).succeeded();
+    ModelProto onnx = ModelProto.parseFrom(Files.readAllBytes(folder.resolve("m.onnx")));
+    assertThat(Tensors.shape(onnx.getGraph().getInput(0))).containsExactly(1, 3, 512, 512);
+    assertThat(
+            onnx.getMetadataPropsList().stream()
+                .collect(
+                    Collectors.toMap(
+                        StringStringEntryProto::getKey, StringStringEntryProto::getValue)))
+        .containsEntry("model_type", "\"Segmentor\"")
+        .containsEntry("nadir.trained", "true")
+        .containsKey("class_names")
+        .doesNotContainKey("resolution");
+  }
+
+  @Test
+  void aModelFromALaterNadirIsRefused() {
+    assertThatThrownBy(() -> TestModel.open().blur(1, 1, 0).metadata("nadir.format", "2").model())
+        .hasMessageContaining("upgrade Nadir");
+  }
+
+  @Test
+  void benchReportsThroughputAndLatency() {
+    assertThat(
+            Cli.run(
+                    "bench",
+                    "--duration=0",
+                    "--iterations=2",
+                    "--warmUp=0",
+                    "--tile",
+                    64,
+                    "--model",
+                    "dsanet64")
+                .succeeded()
+                .out())
+        .contains("UNTRAINED", "Throughput: ", "Latency: min = ");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"10, 90, 8", "100, 90, 89", "100, 99, 99", "1000, 99, 990"})
+  void percentilesAreTrtexecs(int count, float percent, double index) {
+    assertThat(
+            new Timing(IntStream.range(0, count).asDoubleStream().toArray(), 1)
+                .percentileMs(percent))
+        .isEqualTo(index);
+  }
+
+  @Test
+  void progressShowsRateAndTimeLeft() {
+    StringWriter shown = new StringWriter();
+    AtomicLong clockNs = new AtomicLong();
+    ProgressBar bar = new ProgressBar(new PrintWriter(shown), "tiles", true, clockNs::get);
+    bar.update(1, 404);
+    clockNs.set(25_000_000_000L);
+    bar.update(101, 404);
+    assertThat(shown.toString())
+        .endsWith("[#####---------------]  25% 101/404 tiles, 4.0/s, 1:16 left");
+  }
+}

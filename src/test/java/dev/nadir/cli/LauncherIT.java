@@ -1,0 +1,61 @@
+package dev.nadir.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
+import dev.nadir.testing.Outcome;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The ways that users start Nadir. */
+class LauncherIT {
+  @TempDir Path folder;
+
+  @Test
+  void theLauncherBuildsWhenNeededAndRunsFromAnywhere() throws IOException {
+    Needs.program("mvn");
+    Path clone = Files.createDirectory(folder.resolve("a clone"));
+    Outcome.of("cp", "-r", "nadir", "pom.xml", ".mvn", "src", "engines", clone).succeeded();
+    Path link = Files.createSymbolicLink(folder.resolve("link"), clone.resolve("nadir"));
+    Images.write(folder.resolve("@поле 1.PNG"), 70, 50, Images.patches(1, 9));
+    ProcessBuilder segment =
+        new ProcessBuilder(
+                link.toString(), "segment", "@поле 1.PNG", "-o", "ü.tif", "--json", "--force")
+            .directory(folder.toFile());
+    segment.environment().put("LC_ALL", "C");
+
+    Outcome first = Outcome.of(segment);
+    assertThat(first.out()).hasLineCount(1);
+    assertThat(first.json("input")).isEqualTo("@поле 1.PNG");
+    assertThat(first.err()).contains("Building");
+    assertThat(folder.resolve("ü.tif")).exists();
+    assertThat(Files.readString(clone.resolve("target/launcher/run/dependencies")))
+        .contains("opencv")
+        .doesNotContain("pytorch");
+    assertThat(Outcome.of(segment).succeeded().err()).isEmpty();
+
+    Files.writeString(clone.resolve("src/main/java/dev/nadir/Broken.java"), "not Java");
+    Outcome broken = Outcome.of(segment);
+    assertThat(broken).extracting(Outcome::code, Outcome::out).containsExactly(1, "");
+    assertThat(broken.err()).contains("Broken.java", "the build failed");
+  }
+
+  @Test
+  void theQuarkusApplicationRunsTheSameCommands() {
+    Outcome demo =
+        Outcome.of(
+            Path.of(System.getProperty("java.home"), "bin", "java"),
+            "-jar",
+            "target/quarkus-app/quarkus-run.jar",
+            "demo",
+            "-o",
+            folder,
+            "--json");
+    assertThat(demo.json("model")).isEqualTo("dsanet32");
+    assertThat(folder.resolve("preview.png")).exists();
+  }
+}

@@ -1,0 +1,88 @@
+package dev.nadir.engine.onnxruntime;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnx.proto.OnnxMl.NodeProto;
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
+import ai.onnxruntime.OrtSession;
+import dev.nadir.device.Processor;
+import dev.nadir.engine.Engine;
+import dev.nadir.engine.EngineContract;
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.Program;
+import dev.nadir.graph.BatchShape;
+import dev.nadir.graph.Nodes;
+import dev.nadir.graph.OnnxGraph;
+import dev.nadir.graph.Target;
+import dev.nadir.graph.Tensors;
+import dev.nadir.model.Model;
+import dev.nadir.model.ModelFile;
+import dev.nadir.testing.TestModel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CpuEngineTest extends EngineContract {
+  @Override
+  protected Engine open(Program program) {
+    return new CpuEngine(program, Precision.FP32, 2, true);
+  }
+
+  @Override
+  protected Target target() {
+    return Target.ONNX_RUNTIME;
+  }
+
+  private static Program bundledInt8() {
+    Model model = Model.named("dsanet32");
+    ModelFile form = model.int8Form().orElseThrow();
+    return Program.of(
+        model,
+        form,
+        Trial.tail(model, form, 512, 512, 1),
+        new BatchShape(1, 512, 512),
+        Target.ONNX_RUNTIME,
+        false);
+  }
+
+  @Test
+  void theInt8FormRunsInIntegerKernelsStraightFromTheBytes(@TempDir Path folder) throws Exception {
+    Program program = bundledInt8();
+    try (OrtSession.SessionOptions options = new OrtSession.SessionOptions()) {
+      options.setOptimizedModelFilePath(folder.resolve("optimised.onnx").toString());
+      Session.environment().createSession(program.onnx().toByteArray(), options).close();
+    }
+    OnnxGraph optimised =
+        new OnnxGraph(ModelProto.parseFrom(Files.readAllBytes(folder.resolve("optimised.onnx"))));
+    assertThat(optimised.nodes()).filteredOn(node -> Nodes.is(node, "QLinearConv")).hasSize(34);
+    // Attention's keys and values, and the classifier.
+    assertThat(optimised.nodes())
+        .filteredOn(node -> Nodes.is(node, "Conv", "FusedConv"))
+        .hasSize(3);
+    assertThat(optimised.consumers("pixels"))
+        .extracting(NodeProto::getOpType)
+        .containsExactly("QLinearConv");
+    assertThat(program.output().stride()).isEqualTo(8);
+  }
+
+  @Test
+  void onlyWideWeightsOnX86WithoutVnniNeedTheSlowKernels() {
+    Processor zen3 = new Processor("Zen 3", true, Set.of("avx2"));
+    ModelProto wide =
+        TestModel.open()
+            .op("Add", List.of(Tensors.ofIntegers("", DataType.INT8, new int[] {-64}, 1, 1)))
+            .onnx();
+    assertThat(Session.needsWidePrecision(bundledInt8().onnx(), zen3)).isFalse();
+    assertThat(Session.needsWidePrecision(wide, zen3)).isTrue();
+    assertThat(
+            Session.needsWidePrecision(
+                wide, new Processor("Alder Lake", true, Set.of("avx2", "avx_vnni"))))
+        .isFalse();
+    assertThat(Session.needsWidePrecision(wide, new Processor("Orin", false, Set.of("asimddp"))))
+        .isFalse();
+  }
+}

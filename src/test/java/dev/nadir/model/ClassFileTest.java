@@ -1,0 +1,71 @@
+package dev.nadir.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.nadir.BadInputException;
+import dev.nadir.LandClass;
+import dev.nadir.tiling.Segmenter;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ClassFileTest {
+  @TempDir Path folder;
+
+  private ClassList read(String text, Charset charset) throws IOException {
+    return ClassFile.read(Files.writeString(folder.resolve("classes.csv"), text, charset));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "id,name,color\n0,forêt,#0a141e\n1,sea,#0000ff\n",
+        "\uFEFFId;Name;Colour\r\n1;sea;0,0,255\r\n;;\r\n0;forêt;10,20,30\r\n",
+        "My classes\n\n# a comment\nname\tcolor\nforêt \t10 20 30\n# another\nsea\t0000FF",
+        "color,name\n#0A141E,\"forêt\"\n\"(0, 0, 255)\",sea\n"
+      })
+  void readsATableAsPeopleSaveIt(String text) throws IOException {
+    for (Charset charset :
+        List.of(StandardCharsets.UTF_8, StandardCharsets.UTF_16, StandardCharsets.UTF_16LE)) {
+      assertThat(read(text, charset))
+          .isEqualTo(
+              new ClassList(
+                  List.of(new LandClass(0, "forêt", 0x0a141e), new LandClass(1, "sea", 0xff)),
+                  List.of(0x0a141e, 0xff)));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "name,color/a,red/b,#000000|line 2: 'red' is not a colour",
+        "name,color/a,1,2,3/b,4,5,6|line 2: has more cells",
+        "id,name/1,a/2,b|line 3: the id is '2'",
+        "name/a/a|line 3: each class needs",
+        "name,colr/a,/b,|'colr' is unknown",
+        "a/b|has no header",
+        "name/a|lists 1 classes",
+        "name,color/a,#000001/b,#000001|two classes have"
+      })
+  void namesAMistakeWithItsLine(String lines, String message) {
+    assertThatThrownBy(() -> read(lines.replace('/', '\n'), StandardCharsets.UTF_8))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining(message);
+  }
+
+  @Test
+  void theDubaiListIsTheBundledModels() {
+    assertThat(Segmenter.classesOf(Model.named("dsanet32")))
+        .isEqualTo(ClassFile.read(Path.of("engines/dubai-classes.csv")));
+  }
+}

@@ -1,0 +1,67 @@
+package dev.nadir.raster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.nadir.files.InputFile;
+import dev.nadir.files.Json;
+import dev.nadir.testing.GdalTools;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Every real file, against GDAL. */
+class SharedRastersTest {
+  private static Map<?, ?> expected() {
+    return (Map<?, ?>)
+        Json.parse(InputFile.text(Needs.shared("rasters/expected.json"))).orElseThrow();
+  }
+
+  static Stream<String> names() {
+    return expected().keySet().stream()
+        .map(String::valueOf)
+        .filter(name -> !name.startsWith("sparse") && !name.contains("lerc"));
+  }
+
+  @ParameterizedTest
+  @MethodSource("names")
+  void hasTheSizePixelsAndValidityThatGdalReads(String name) {
+    Map<?, ?> facts = (Map<?, ?>) expected().get(name);
+    Path file = Needs.shared("rasters/" + name);
+    boolean grey = (Integer) facts.get("bands") < 3;
+    Range range;
+    try (Raster raster = Raster.open(file)) {
+      range = raster.range();
+    }
+    Picture picture =
+        Picture.read(file, new Reading(grey ? List.of() : List.of(1, 2, 3), range, false));
+
+    assertThat(List.of(picture.width(), picture.height()))
+        .isEqualTo(List.of(facts.get("width"), facts.get("height")));
+    assertThat(
+            (int)
+                IntStream.range(0, picture.holes().length)
+                    .filter(i -> picture.holes()[i] == 0)
+                    .count())
+        .isEqualTo(facts.get("validPixels"));
+    FloatBuffer samples =
+        ByteBuffer.wrap(
+                GdalTools.raw(file, "-ot Float32 " + (grey ? "-b 1 -b 1 -b 1" : "-b 1 -b 2 -b 3")))
+            .order(ByteOrder.nativeOrder())
+            .asFloatBuffer();
+    byte[] rgb = Images.rgb(picture);
+    assertThat(
+            IntStream.range(0, rgb.length)
+                .filter(i -> rgb[i] != range.scale(samples.get(i)))
+                .count())
+        .isZero();
+  }
+}

@@ -1,0 +1,63 @@
+package dev.nadir.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.nadir.files.InputFile;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** GDAL's programs, as an independent reader and writer. */
+public final class GdalTools {
+  private GdalTools() {}
+
+  public static Outcome info(Path file, String... options) {
+    return Outcome.of(Needs.program("gdalinfo"), "-json", List.of(options), file).succeeded();
+  }
+
+  public static Path translate(Path from, Path to, String options) {
+    Outcome.of(
+            Needs.program("gdal_translate"),
+            "-q",
+            Stream.of(options.split(" ")).filter(word -> !word.isEmpty()).toList(),
+            from,
+            to)
+        .succeeded();
+    return to;
+  }
+
+  /** Samples, pixel by pixel, after {@code gdal_translate} with these options. */
+  public static byte[] raw(Path file, String options) {
+    try {
+      Path dump = Files.createTempFile("nadir-test", ".raw");
+      Path header = dump.resolveSibling(InputFile.stem(dump) + ".hdr");
+      try {
+        return Files.readAllBytes(translate(file, dump,
+                "--config GDAL_PAM_ENABLED NO -of ENVI -co INTERLEAVE=BIP -a_nodata none -a_ullr 0 1 1 0  "
+                    + options));
+      } finally {
+        Files.deleteIfExists(dump);
+        Files.deleteIfExists(header);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public static void assertValidCog(Path file) {
+    Outcome check =
+        Outcome.of(
+                Needs.python(),
+                "-m",
+                "osgeo_utils.samples.validate_cloud_optimized_geotiff",
+                "--full-check=yes",
+                file)
+            .succeeded();
+    assertThat(check.out())
+        .contains("is a valid cloud optimized GeoTIFF")
+        .doesNotContain("warning");
+  }
+}

@@ -1,0 +1,44 @@
+package dev.nadir.testing;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
+
+/**
+ * What a test needs from outside the project. When it is missing the test skips, but in CI it
+ * fails.
+ */
+public final class Needs {
+  private Needs() {}
+
+  public static Path shared(String relative) {
+    Path path = Path.of("../shared").resolve(relative).toAbsolutePath().normalize();
+    require(Files.exists(path), "../shared/" + relative + " is missing");
+    return path;
+  }
+
+  public static String program(String name) {
+    require(
+        Stream.of(System.getenv("PATH").split(":"))
+            .anyMatch(folder -> Files.isExecutable(Path.of(folder).resolve(name))),
+        name + " is not installed");
+    return name;
+  }
+
+  /** Debian's Python, which has GDAL and numpy. */
+  public static String python() {
+    String python = program("/usr/bin/python3");
+    require(
+        Outcome.of(python, "-c", "import osgeo_utils, numpy").code() == 0,
+        "python3-gdal and python3-numpy are not installed");
+    return python;
+  }
+
+  public static void require(boolean met, String reason) {
+    if (!met && "true".equals(System.getenv("CI"))) {
+      throw new AssertionError(reason);
+    }
+    Assumptions.assumeTrue(met, reason);
+  }
+}

@@ -1,0 +1,65 @@
+package dev.nadir.testing;
+
+import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnxruntime.OnnxTensor;
+import ai.onnxruntime.OrtEnvironment;
+import ai.onnxruntime.OrtException;
+import ai.onnxruntime.OrtLoggingLevel;
+import ai.onnxruntime.OrtSession;
+import java.nio.FloatBuffer;
+import java.util.Map;
+import java.util.function.IntBinaryOperator;
+
+/** ONNX Runtime called directly, on a model as it was written. */
+public final class PlainRuntime {
+  private PlainRuntime() {}
+
+  public record Result(long[] shape, float[] values) {
+    /** The best class of each pixel; ties go to the lower id. */
+    public byte[] argMax(boolean channelsLast) {
+      int classes = (int) shape[channelsLast ? 3 : 1];
+      byte[] best = new byte[values.length / classes];
+      int pixelStep = channelsLast ? classes : 1;
+      int classStep = channelsLast ? 1 : best.length;
+      for (int pixel = 0; pixel < best.length; pixel++) {
+        for (int id = 1; id < classes; id++) {
+          if (values[pixel * pixelStep + id * classStep]
+              > values[pixel * pixelStep + best[pixel] * classStep]) {
+            best[pixel] = (byte) id;
+          }
+        }
+      }
+      return best;
+    }
+  }
+
+  public static Result run(ModelProto model, float[] input, long... shape) {
+    OrtEnvironment environment =
+        OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, "nadir");
+    try (OrtSession.SessionOptions options = new OrtSession.SessionOptions();
+        OrtSession session = environment.createSession(model.toByteArray(), options);
+        OnnxTensor tensor = OnnxTensor.createTensor(environment, FloatBuffer.wrap(input), shape);
+        OrtSession.Result result =
+            session.run(Map.of(session.getInputNames().iterator().next(), tensor))) {
+      OnnxTensor output = (OnnxTensor) result.get(0);
+      FloatBuffer floats = output.getFloatBuffer();
+      float[] values = new float[floats.remaining()];
+      floats.get(values);
+      return new Result(output.getInfo().getShape(), values);
+    } catch (OrtException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  /** Runs on NCHW RGB / 255. */
+  public static Result run(ModelProto model, int width, int height, IntBinaryOperator rgb) {
+    float[] input = new float[3 * width * height];
+    for (int i = 0; i < input.length; i++) {
+      input[i] =
+          (rgb.applyAsInt(i % width, i / width % height) >> (16 - 8 * (i / (width * height)))
+                  & 0xff)
+              / 255f;
+    }
+    return run(model, input, 1, 3, height, width);
+  }
+}

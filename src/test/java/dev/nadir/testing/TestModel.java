@@ -1,0 +1,105 @@
+package dev.nadir.testing;
+
+import ai.onnx.proto.OnnxMl.AttributeProto;
+import ai.onnx.proto.OnnxMl.GraphProto;
+import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnx.proto.OnnxMl.TensorProto;
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
+import dev.nadir.files.OutputFile;
+import dev.nadir.graph.Nodes;
+import dev.nadir.graph.Tensors;
+import dev.nadir.model.Model;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+
+/** Builds small ONNX models whose right answers are known. */
+public final class TestModel {
+  private final ModelProto.Builder model = ModelProto.newBuilder().setIrVersion(7);
+  private final GraphProto.Builder graph = model.getGraphBuilder().setName("test");
+  private String value = "input";
+
+  public TestModel(int opset, long... inputShape) {
+    model.addOpsetImportBuilder().setDomain("").setVersion(opset);
+    graph.addInput(Tensors.declare(value, DataType.FLOAT, inputShape));
+  }
+
+  /** NCHW of any size. */
+  public static TestModel open() {
+    return new TestModel(13, -1, 3, -1, -1);
+  }
+
+  /**
+   * Scores each colour channel by its mean in a box, so the class is the strongest colour nearby.
+   */
+  public TestModel blur(int kernel, int stride, int pad) {
+    float[] weights = new float[3 * kernel * kernel];
+    Arrays.fill(weights, 1f / (kernel * kernel));
+    return op(
+        "Conv",
+        List.of(Tensors.ofFloats("", weights, 3, 1, kernel, kernel)),
+        Nodes.integer("group", 3),
+        Nodes.integers("strides", stride, stride),
+        Nodes.integers("pads", pad, pad, pad, pad));
+  }
+
+  public TestModel randomConv(int from, int to, int kernel, long seed) {
+    Random random = new Random(seed);
+    float[] weights = new float[to * from * kernel * kernel];
+    IntStream.range(0, weights.length)
+        .forEach(i -> weights[i] = (float) (random.nextGaussian() / Math.sqrt(from) / kernel));
+    int pad = kernel / 2;
+    return op(
+        "Conv",
+        List.of(Tensors.ofFloats("", weights, to, from, kernel, kernel)),
+        Nodes.integers("pads", pad, pad, pad, pad));
+  }
+
+  public TestModel upsample(int factor, String coordinates) {
+    return op(
+        "Resize",
+        List.of(
+            Tensors.ofFloats("", new float[0], 0),
+            Tensors.ofFloats("", new float[] {1, 1, factor, factor}, 4)),
+        Nodes.text("mode", "linear"),
+        Nodes.text("coordinate_transformation_mode", coordinates));
+  }
+
+  public TestModel op(String op, AttributeProto... attributes) {
+    return op(op, List.of(), attributes);
+  }
+
+  public TestModel op(String op, List<TensorProto> operands, AttributeProto... attributes) {
+    List<String> inputs = new ArrayList<>(List.of(value));
+    for (TensorProto operand : operands) {
+      inputs.add("constant" + graph.getInitializerCount());
+      graph.addInitializer(operand.toBuilder().setName(inputs.get(inputs.size() - 1)));
+    }
+    value = "value" + graph.getNodeCount();
+    graph.addNode(Nodes.of(op, value, inputs, attributes));
+    return this;
+  }
+
+  public TestModel metadata(String key, String text) {
+    model.addMetadataPropsBuilder().setKey(key).setValue(text);
+    return this;
+  }
+
+  public ModelProto onnx() {
+    ModelProto.Builder copy = model.clone();
+    copy.getGraphBuilder().addOutputBuilder().setName(value);
+    return copy.build();
+  }
+
+  public Model model() {
+    return Model.of("test", onnx());
+  }
+
+  public Path save(Path file) {
+    OutputFile.write(file, true, onnx().toByteArray());
+    return file;
+  }
+}

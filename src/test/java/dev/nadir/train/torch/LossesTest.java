@@ -1,0 +1,161 @@
+package dev.nadir.train.torch;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.nadir.graph.Network;
+import dev.nadir.graph.Weights;
+import dev.nadir.nets.Networks;
+import dev.nadir.train.Batch;
+import dev.nadir.train.Learner;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Random;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.bytedeco.javacpp.PointerScope;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** Each loss against a plain loop over its equation. */
+class LossesTest {
+  private static final int SIDE = 8;
+  private static final int CELLS = SIDE * SIDE;
+
+  private final PointerScope scope = new PointerScope();
+  private final Random random = new Random(5);
+
+  @AfterEach
+  void free() {
+    scope.close();
+  }
+
+  private float[] floats(int count, double min, double max) {
+    float[] values = new float[count];
+    IntStream.range(0, count).forEach(i -> values[i] = (float) random.nextDouble(min, max));
+    return values;
+  }
+
+  private static double softmax(float[] scores, int id, int cell) {
+    return Math.exp(scores[id * CELLS + cell])
+        / IntStream.range(0, 3).mapToDouble(other -> Math.exp(scores[other * CELLS + cell])).sum();
+  }
+
+  private static double bce(double predicted, double truth) {
+    return -truth * Math.log(predicted) - (1 - truth) * Math.log(1 - predicted);
+  }
+
+  @Test
+  void crossEntropyIsWeightedAndIgnoresUnlabelledPixels() {
+    float[] scores = floats(3 * CELLS, -3, 3);
+    float[] weights = {1, 2, 5};
+    ByteBuffer ids = ByteBuffer.allocateDirect(CELLS);
+    double sum = 0;
+    double total = 0;
+    for (int cell = 0; cell < CELLS; cell++) {
+      int id = random.nextInt(4);
+      ids.put(cell, (byte) (id == 3 ? 255 : id));
+      sum -= id == 3 ? 0 : weights[id] * Math.log(softmax(scores, id, cell));
+      total += id == 3 ? 0 : weights[id];
+    }
+    Supplier<Double> loss =
+        () ->
+            (double)
+                Losses.crossEntropy(
+                        Torch.tensor(scores, 1, 3, SIDE, SIDE),
+                        Torch.view(ids, 1, SIDE, SIDE),
+                        Torch.tensor(weights, 3))
+                    .item_float();
+    assertThat(loss.get()).isCloseTo(sum / total, within(1e-5));
+    IntStream.range(0, CELLS).forEach(cell -> ids.put(cell, (byte) 255));
+    assertThat(loss.get()).isCloseTo(0, within(1e-9));
+  }
+
+  @Test
+  void msdIsBcePlusDice() {
+    float[] logits = floats(CELLS, -3, 3);
+    float[] edges = floats(CELLS, 0, 1);
+    float[] labelled = new float[CELLS];
+    Arrays.fill(labelled, 10, CELLS, 1);
+    Arrays.fill(edges, 0, 10, 0);
+    double bce = 0;
+    double overlap = 0;
+    double squares = 0;
+    for (int cell = 10; cell < CELLS; cell++) {
+      double predicted = 1 / (1 + Math.exp(-logits[cell]));
+      bce += bce(predicted, edges[cell]) / CELLS;
+      overlap += predicted * edges[cell];
+      squares += predicted * predicted + edges[cell] * edges[cell];
+    }
+    double actual =
+        Losses.msd(
+                Torch.tensor(logits, 1, 1, SIDE, SIDE),
+                Torch.tensor(edges, 1, 1, SIDE, SIDE),
+                Torch.tensor(labelled, 1, 1, SIDE, SIDE))
+            .item_float();
+    assertThat(actual).isCloseTo(bce + 1 - 2 * overlap / squares, within(1e-5));
+  }
+
+  @Test
+  void hseComparesClassFrequenciesOnFourGrids() {
+    float[] scores = floats(3 * CELLS, -3, 3);
+    float[] shares = new float[3 * CELLS];
+    IntStream.range(0, CELLS).forEach(cell -> shares[random.nextInt(3) * CELLS + cell] = 1);
+    double expected = 0;
+    for (int patches = 1; patches <= 8; patches *= 2) {
+      int side = SIDE / patches;
+      for (int entry = 0; entry < 3 * patches * patches; entry++) {
+        int id = entry % 3;
+        int corner = entry / 3 / patches * side * SIDE + entry / 3 % patches * side;
+        int[] cells =
+            IntStream.range(0, side * side).map(i -> corner + i / side * SIDE + i % side).toArray();
+        expected +=
+            bce(
+                    Arrays.stream(cells)
+                        .mapToDouble(cell -> softmax(scores, id, cell))
+                        .average()
+                        .orElseThrow(),
+                    Arrays.stream(cells)
+                        .mapToDouble(cell -> shares[id * CELLS + cell])
+                        .average()
+                        .orElseThrow())
+                / (3 * patches * patches)
+                / 4;
+      }
+    }
+    assertThat(
+            (double)
+                Losses.hse(
+                        Torch.tensor(scores, 1, 3, SIDE, SIDE),
+                        Torch.tensor(shares, 1, 3, SIDE, SIDE))
+                    .item_float())
+        .isCloseTo(expected, within(1e-5));
+  }
+
+  @Test
+  void aStepsGradientReachesEveryParameter() {
+    Network network = Networks.build("dsanet32", 3);
+    Batch batch = Batch.allocate(2, 128);
+    IntStream.range(0, batch.rgb().capacity())
+        .forEach(i -> batch.rgb().put(i, (byte) random.nextInt()));
+    IntStream.range(0, batch.ids().capacity())
+        .forEach(i -> batch.ids().put(i, (byte) (i / 700 % 3)));
+    try (Learner learner =
+        new TorchLearner(network, Weights.random(network, 1), new float[] {1, 1, 1}, false)) {
+      learner.learn(batch, 0, 0.001);
+      assertThat(
+              learner.state().entrySet().stream()
+                  .filter(entry -> entry.getKey().startsWith("adam.square/")))
+          .hasSizeGreaterThan(100)
+          // The query's bias is the same for all pixels, and so cancels in the softmax over them.
+          .filteredOn(entry -> !entry.getKey().endsWith("eam.query.bias"))
+          .allSatisfy(
+              entry ->
+                  assertThat(
+                          IntStream.range(0, entry.getValue().length)
+                              .anyMatch(i -> entry.getValue()[i] > 0))
+                      .as(entry.getKey())
+                      .isTrue());
+    }
+  }
+}
