@@ -19,6 +19,10 @@
     <javacpp.version>1.5.13</javacpp.version>
     <opencv.version>4.13.0-${javacpp.version}</opencv.version>
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
+    <tensorrt.version>10.6-1.5.11</tensorrt.version>
+    <!-- The two flavours differ only in this jar. -Dnadir.cuda=13 takes the second. -->
+    <cuda.version>12.6-9.5-1.5.11</cuda.version>
+    <cuda13.version>13.1-9.19-1.5.13</cuda13.version>
     <pytorch.version>2.10.0-${javacpp.version}</pytorch.version>
     <!-- From 1.29.0 on, ONNX Runtime uploads telemetry from Linux by default. NoTelemetryTest guards this. -->
     <onnxruntime.version>1.28.0</onnxruntime.version>
@@ -112,6 +116,33 @@
       <version>${javacpp.version}</version>
       <classifier>${nadir.platform}</classifier>
     </dependency>
+    <dependency>
+      <groupId>org.bytedeco</groupId>
+      <artifactId>javacpp</artifactId>
+      <version>${javacpp.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.bytedeco</groupId>
+      <artifactId>cuda</artifactId>
+      <version>${cuda.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.bytedeco</groupId>
+      <artifactId>cuda</artifactId>
+      <version>${cuda.version}</version>
+      <classifier>${nadir.platform}</classifier>
+    </dependency>
+    <dependency>
+      <groupId>org.bytedeco</groupId>
+      <artifactId>tensorrt</artifactId>
+      <version>${tensorrt.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.bytedeco</groupId>
+      <artifactId>tensorrt</artifactId>
+      <version>${tensorrt.version}</version>
+      <classifier>${nadir.platform}</classifier>
+    </dependency>
 
     <dependency>
       <groupId>org.junit.jupiter</groupId>
@@ -152,6 +183,10 @@
           <include>*.onnx</include>
         </includes>
       </resource>
+      <resource>
+        <directory>device-config</directory>
+        <targetPath>dev/nadir/device-config</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>
@@ -178,6 +213,11 @@
             <LC_ALL>C.UTF-8</LC_ALL>
             <OPENBLAS_NUM_THREADS>1</OPENBLAS_NUM_THREADS>
           </environmentVariables>
+          <systemPropertyVariables>
+            <!-- Tests find no GPU, even where there is one, unless they ask for it or for the stand-in. -->
+            <nadir.nvidiaPath>${project.build.directory}/no-gpu</nadir.nvidiaPath>
+            <nadir.cache>${project.build.directory}/test-cache</nadir.cache>
+          </systemPropertyVariables>
         </configuration>
       </plugin>
     </plugins>
@@ -200,11 +240,11 @@
       <properties><nadir.platform>linux-arm64</nadir.platform></properties>
     </profile>
     <profile>
-      <id>macosx-arm64</id>
+      <id>cuda13</id>
       <activation>
-        <os><family>mac</family><arch>aarch64</arch></os>
+        <property><name>nadir.cuda</name><value>13</value></property>
       </activation>
-      <properties><nadir.platform>macosx-arm64</nadir.platform></properties>
+      <properties><cuda.version>${cuda13.version}</cuda.version></properties>
     </profile>
 
     <!-- libtorch is "provided": it is in no package, and only the training JVM loads it. -->
@@ -309,6 +349,33 @@
                       <version>0.12.10</version>
                     </path>
                   </annotationProcessorPaths>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <version>3.8.1</version>
+            <executions>
+              <!-- So that a test can run the other flavour too. -->
+              <execution>
+                <phase>process-test-resources</phase>
+                <goals><goal>copy</goal></goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/cuda13</outputDirectory>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.bytedeco</groupId>
+                      <artifactId>cuda</artifactId>
+                      <version>${cuda13.version}</version>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.bytedeco</groupId>
+                      <artifactId>cuda</artifactId>
+                      <version>${cuda13.version}</version>
+                      <classifier>${nadir.platform}</classifier>
+                    </artifactItem>
+                  </artifactItems>
                 </configuration>
               </execution>
             </executions>

@@ -1,11 +1,14 @@
 package dev.nadir;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * A second JVM on this one's class path, for work whose libraries or crashes must stay out of this
@@ -35,7 +38,7 @@ public final class ChildJvm {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:+UseSerialGC",
                 "-cp",
-                System.getProperty("java.class.path")));
+                classPath()));
     System.getProperties().stringPropertyNames().stream()
         .filter(name -> INHERITED_PROPERTIES.stream().anyMatch(name::startsWith))
         .forEach(name -> command.add("-D" + name + "=" + System.getProperty(name)));
@@ -61,5 +64,18 @@ public final class ChildJvm {
             "nadir-parent");
     watcher.setDaemon(true);
     watcher.start();
+  }
+
+  /**
+   * The Quarkus application's jar names only its boot loader, which finds the rest in folders
+   * beside it.
+   */
+  private static String classPath() {
+    String own = System.getProperty("java.class.path");
+    return own.endsWith("quarkus-run.jar")
+        ? Stream.of("app/*", "lib/main/*", "lib/boot/*")
+            .map(jars -> Path.of(own).resolveSibling(jars).toString())
+            .collect(Collectors.joining(File.pathSeparator))
+        : own;
   }
 }

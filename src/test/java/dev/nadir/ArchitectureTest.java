@@ -30,7 +30,7 @@ class ArchitectureTest {
     "nets, graph",
     "model, graph",
     "engine, model graph device",
-    "tiling, raster geo engine model graph",
+    "tiling, raster geo engine model graph device",
     "eval, tiling raster model",
     "bench, engine graph",
     "quantize, graph engine raster model",
@@ -64,6 +64,8 @@ class ArchitectureTest {
     "org.bytedeco.opencv, raster train",
     "com.fulcrumgenomics, raster",
     "com.github.luben, raster",
+    "org.bytedeco.tensorrt, engine.tensorrt",
+    "org.bytedeco.cuda, engine.tensorrt",
     "picocli, cli",
     "io.quarkus, cli"
   })

@@ -3,7 +3,7 @@ package dev.nadir.bench;
 import dev.nadir.BadInputException;
 import dev.nadir.Workers;
 import dev.nadir.engine.Engine;
-import dev.nadir.engine.onnxruntime.Trial;
+import dev.nadir.engine.TestPattern;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -30,7 +30,7 @@ public record EngineBench(double warmUpMs, double durationSeconds, int iteration
   /** Keeps {@code inFlight} of the engine's slots running. */
   public Timing run(Engine engine, int inFlight) {
     List<Engine.Slot> slots = engine.slots().subList(0, inFlight);
-    ByteBuffer pattern = Trial.pattern(engine.batch().width(), engine.batch().height());
+    ByteBuffer pattern = TestPattern.of(engine.batch().width(), engine.batch().height());
     slots.forEach(
         slot ->
             IntStream.range(0, engine.batch().tiles())

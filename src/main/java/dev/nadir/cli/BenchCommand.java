@@ -8,10 +8,10 @@ import dev.nadir.engine.select.Engines;
 import dev.nadir.engine.select.Workload;
 import dev.nadir.files.Json;
 import dev.nadir.model.Model;
+import dev.nadir.raster.DemoScene;
 import dev.nadir.tiling.Run;
 import dev.nadir.tiling.TileSize;
 import dev.nadir.tiling.TilingOptions;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -56,8 +56,8 @@ final class BenchCommand implements Runnable {
   public void run() {
     EngineBench bench = new EngineBench(warmUpMs, durationSeconds, iterations);
     Model model = flags.modelOrUntrained(console);
-    Engines engines = new Engines(model, flags.options());
-    TileSize tile = TileSize.of(model, new TilingOptions(tilePx, 0, false, false), engines);
+    Engines engines = Engines.of(model, flags.options(console), DemoScene::tiles);
+    TileSize tile = TileSize.of(model, TilingOptions.ofTile(tilePx), engines);
     Timing single;
     try (Engine engine = engines.open(tile.width(), tile.height(), Workload.SINGLE)) {
       single = bench.run(engine, 1);
@@ -65,7 +65,7 @@ final class BenchCommand implements Runnable {
     try (Engine engine = engines.open(tile.width(), tile.height(), Workload.TILES)) {
       double tilesPerSecond =
           bench.run(engine, engine.slots().size()).queriesPerSecond() * engine.batch().tiles();
-      Run run = new Run(engine.backend(), engine.precision(), tile, 0, 0, engines.notes());
+      Run run = Run.of(engines, engine, tile, 0, 0);
       Map<String, Object> json = Summary.engineFields(model, run);
       json.putAll(
           Json.object(
@@ -89,12 +89,11 @@ final class BenchCommand implements Runnable {
                   single.percentileMs(95),
                   "p99",
                   single.percentileMs(99))));
-      List<String> lines = new ArrayList<>(List.of(Summary.engineLine(model, run)));
-      lines.addAll(run.notes());
+      List<String> lines = Summary.engineLines(model, run);
       lines.add(
           Console.format(
               "Host: %s, %d threads. The model is timed as rewritten, by the host's clock.",
-              Processor.current().name(), flags.options().threads()));
+              Processor.current().name(), flags.options(console).threads()));
       lines.add(Console.format("Throughput: %.2f qps", single.queriesPerSecond()));
       lines.add(
           Console.format(

@@ -5,6 +5,7 @@ import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.EngineOptions;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -39,7 +40,25 @@ final class EngineFlags {
       description = "Threads that run the model on a CPU. Default: one for each core.")
   private int threads = EngineOptions.defaultThreads();
 
+  @Option(
+      names = "--device",
+      order = 13,
+      paramLabel = "PROFILE",
+      description = "A device profile's name or file. Default: detected.")
+  private @Nullable String device;
+
+  @Option(
+      names = "--dla",
+      order = 15,
+      paramLabel = "CORE",
+      description = "Run on this DLA core of a Jetson, with the GPU for the layers that it lacks.")
+  private @Nullable Integer dlaCore;
+
   @Mixin private FeedFlags feed;
+
+  Model model(String name, Console console) {
+    return feed.load(name, console);
+  }
 
   Model model(Console console) {
     return feed.load(model, console);
@@ -54,7 +73,7 @@ final class EngineFlags {
     return model(console);
   }
 
-  EngineOptions options() {
-    return new EngineOptions(backend, precision, threads);
+  EngineOptions options(Console console) {
+    return new EngineOptions(backend, precision, threads, device, dlaCore, false, console::note);
   }
 }

@@ -67,7 +67,8 @@ final class EvalCommand implements Runnable {
         lines.add("Masks in " + predictions);
       } else {
         Model model = engine.model(console);
-        try (Segmenter segmenter = Segmenter.open(model, engine.options(), tiling.options())) {
+        try (Segmenter segmenter =
+            Segmenter.open(model, engine.options(console), tiling.options())) {
           classes = classFile != null ? ClassFile.read(classFile) : segmenter.classes();
           if (classes.size() != segmenter.classes().size()
               && segmenter.classes().size() != LandClass.NO_DATA) {
@@ -84,10 +85,11 @@ final class EvalCommand implements Runnable {
           Run run = evaluation.addModel(segmenter, reading.reading(), bar);
           json.putAll(Summary.engineFields(model, run));
           json.put("tta", tiling.options().tta());
+          lines.addAll(Summary.engineLines(model, run));
           lines.add(
-              Summary.engineLine(model, run)
-                  + (tiling.options().tta() ? ", with flips" : ", no test-time augmentation"));
-          lines.addAll(run.notes());
+              tiling.options().tta()
+                  ? "Test-time augmentation: four flips"
+                  : "No test-time augmentation");
         }
       }
     }

@@ -32,6 +32,8 @@ import picocli.CommandLine.Option;
       SegmentCommand.class,
       EvalCommand.class,
       BenchCommand.class,
+      BuildCommand.class,
+      DoctorCommand.class,
       ModelsCommand.class,
       ExportCommand.class,
       TrainCommand.class,
@@ -40,6 +42,7 @@ import picocli.CommandLine.Option;
 public final class Main implements CommandLine.IVersionProvider {
   static final int FAILED = 1;
   static final int BAD_INPUT = 2;
+  static final int CHECK_FAILED = 3;
 
   @Option(
       names = "--verbose",

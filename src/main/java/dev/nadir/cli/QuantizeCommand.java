@@ -8,6 +8,7 @@ import dev.nadir.files.OutputFile;
 import dev.nadir.graph.BatchShape;
 import dev.nadir.model.Model;
 import dev.nadir.quantize.Quantizer;
+import dev.nadir.raster.DemoScene;
 import dev.nadir.tiling.TileSize;
 import dev.nadir.tiling.TilingOptions;
 import java.nio.ByteBuffer;
@@ -56,7 +57,9 @@ final class QuantizeCommand implements Runnable {
       Precision own = model.file().isQuantized() ? Precision.INT8 : Precision.FP32;
       TileSize tile =
           TileSize.of(
-              model, TilingOptions.DEFAULTS, new Engines(model, EngineOptions.onCpu(own, threads)));
+              model,
+              TilingOptions.DEFAULTS,
+              Engines.of(model, EngineOptions.onCpu(own, threads), DemoScene::tiles));
       result =
           new Quantizer(model, new BatchShape(1, tile.width(), tile.height()), threads)
               .quantize(folder, reading.reading(), bar);

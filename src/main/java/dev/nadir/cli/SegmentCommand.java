@@ -55,7 +55,7 @@ final class SegmentCommand implements Callable<Integer> {
       outputs.check(input);
       Model model = engine.model(console);
       Report report;
-      try (Segmenter segmenter = Segmenter.open(model, engine.options(), tiling.options());
+      try (Segmenter segmenter = Segmenter.open(model, engine.options(console), tiling.options());
           ProgressBar bar = console.progress("tiles")) {
         report = segmenter.segment(image, outputs, bar);
       }

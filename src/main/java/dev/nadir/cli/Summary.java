@@ -1,5 +1,6 @@
 package dev.nadir.cli;
 
+import dev.nadir.engine.Precision;
 import dev.nadir.files.Json;
 import dev.nadir.model.ClassList;
 import dev.nadir.model.Model;
@@ -17,17 +18,23 @@ import java.util.stream.Collectors;
 
 /** A {@link Report} as text and as JSON. */
 record Summary(Model model, Report report, Raster image, Outputs outputs) {
-  /** What ran, in one line. */
-  static String engineLine(Model model, Run run) {
-    return Console.format(
-        "%s%s on %s in %s, tiles of %d x %d px, overlap %d",
-        model.name(),
-        model.isTrained() ? "" : " (UNTRAINED)",
-        run.backend(),
-        run.precision(),
-        run.tile().width(),
-        run.tile().height(),
-        run.tile().overlapPx());
+  /** What ran, and why, as the first lines of a result. */
+  static List<String> engineLines(Model model, Run run) {
+    String precision = run.precision() == Precision.AUTO ? "" : " in " + run.precision();
+    List<String> lines = new ArrayList<>(run.notes());
+    lines.add(
+        0,
+        Console.format(
+            "%s%s on %s%s (profile %s), tiles of %d x %d px, overlap %d",
+            model.name(),
+            model.isTrained() ? "" : " (UNTRAINED)",
+            run.backend(),
+            precision,
+            run.device(),
+            run.tile().width(),
+            run.tile().height(),
+            run.tile().overlapPx()));
+    return lines;
   }
 
   /** What ran, as the first fields of a JSON object. */
@@ -40,7 +47,9 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
         "backend",
         run.backend().toString(),
         "precision",
-        run.precision().toString(),
+        run.precision() == Precision.AUTO ? "as built" : run.precision().toString(),
+        "device",
+        run.device(),
         "notes",
         run.notes());
   }
@@ -91,8 +100,7 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
   }
 
   List<String> lines() {
-    List<String> lines = new ArrayList<>(List.of(engineLine(model, report.run())));
-    lines.addAll(report.run().notes());
+    List<String> lines = engineLines(model, report.run());
     if (!image.range().equals(Range.BYTE)) {
       lines.add(
           Console.format(

@@ -36,16 +36,18 @@ public final class Agreement {
 
   private byte[] classes(Engine engine, ByteBuffer pixels) {
     Engine.Slot slot = engine.slots().get(0);
-    slot.pixels(0).put(pixels.duplicate().clear());
+    // The last tile of a batch is the one that a graph with a built-in batch of 1 gets wrong.
+    int last = engine.batch().tiles() - 1;
+    slot.pixels(last).put(pixels.duplicate().clear());
     Workers.await(slot.submit());
     OutputForm form = engine.output();
     byte[] classes =
         new byte[form.cells(engine.batch().width()) * form.cells(engine.batch().height())];
     if (form.kind() == ScoreKind.LABELS) {
-      slot.output(0).get(classes);
+      slot.output(last).get(classes);
       return classes;
     }
-    FloatBuffer scores = slot.output(0).asFloatBuffer();
+    FloatBuffer scores = slot.output(last).asFloatBuffer();
     for (int cell = 0; cell < classes.length; cell++) {
       for (int id = 0; id < form.channels(); id++) {
         float score = scores.get(id * classes.length + cell);

@@ -8,6 +8,7 @@ import dev.nadir.graph.InputRewrite;
 import dev.nadir.graph.OnnxGraph;
 import dev.nadir.graph.OutputForm;
 import dev.nadir.graph.OutputRewrite;
+import dev.nadir.graph.SignedRewrite;
 import dev.nadir.graph.Tail;
 import dev.nadir.graph.Target;
 import dev.nadir.graph.UnsignedRewrite;
@@ -32,6 +33,8 @@ public record Program(String source, ModelProto onnx, BatchShape batch, OutputFo
     if (target == Target.ONNX_RUNTIME) {
       UnsignedRewrite.apply(
           graph, model.normalisation().nonNegative(), form.metadata().quantizedFrom().isPresent());
+    } else {
+      SignedRewrite.apply(graph);
     }
     InputRewrite.apply(graph, input, model.normalisation(), batch, target);
     OutputForm output =

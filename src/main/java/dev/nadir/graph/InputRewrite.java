@@ -56,7 +56,9 @@ public final class InputRewrite {
       rewrite.perChannel("Sub", normalisation.mean(), 0, input, normalisation);
       rewrite.perChannel("Div", normalisation.std(), 1, input, normalisation);
     }
-    if (input.type() != DataType.FLOAT) {
+    // A model that takes bytes starts with a cast of its own, which takes floats as well.
+    if (input.type() == DataType.FLOAT16
+        || (input.type() == DataType.UINT8 && target == Target.ONNX_RUNTIME)) {
       rewrite.cast(input.type());
     }
     rewrite.finish(input.name());

@@ -6,4 +6,9 @@ package dev.nadir.graph;
  * @param integers whether its type is an integer or boolean one
  * @param unitRange whether all its values lay from 0 to 1
  */
-public record Observed(long[] shape, boolean integers, boolean unitRange) {}
+public record Observed(long[] shape, boolean integers, boolean unitRange) {
+  /** Whether a value could be a probability. */
+  public static boolean isUnit(double value) {
+    return value >= 0 && value <= 1.001;
+  }
+}

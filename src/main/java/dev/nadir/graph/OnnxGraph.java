@@ -157,6 +157,21 @@ public final class OnnxGraph {
     nodes.addAll(at, List.of(replacements));
   }
 
+  /** Makes every node that reads one value read another. */
+  public void redirect(String from, String to) {
+    nodes.replaceAll(
+        node ->
+            node.getInputList().contains(from)
+                ? node.toBuilder()
+                    .clearInput()
+                    .addAllInput(
+                        node.getInputList().stream()
+                            .map(input -> input.equals(from) ? to : input)
+                            .toList())
+                    .build()
+                : node);
+  }
+
   /**
    * The model, without what its outputs do not need, and without inner shapes, which an edit may
    * have changed.

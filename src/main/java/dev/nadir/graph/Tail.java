@@ -73,7 +73,8 @@ public record Tail(
         .map(tail -> tail.beforeArgMax(graph, seen, tile).orElse(tail).cutBack(graph, seen, tile));
   }
 
-  private static Optional<Tail> interpret(String value, Observed seen, BatchShape tile) {
+  /** Reads a value of this shape as a map of the tile, if it can be one. */
+  public static Optional<Tail> interpret(String value, Observed seen, BatchShape tile) {
     long[] shape = seen.shape();
     int rank = shape.length;
     if (rank == 2 || (rank == 3 && shape[0] == 1)) {

@@ -5,8 +5,10 @@ import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import dev.nadir.BadInputException;
 import dev.nadir.Internal;
 import dev.nadir.files.InputFile;
+import dev.nadir.files.Sibling;
 import dev.nadir.graph.InputForm;
 import dev.nadir.graph.Normalisation;
+import dev.nadir.graph.OnnxFile;
 import dev.nadir.graph.OnnxGraph;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,6 +16,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A segmentation model: a bundled one, or an ONNX file. It is immutable, needs no closing, and any
@@ -29,24 +32,30 @@ public final class Model {
   private final String name;
   private final ModelFile file;
   private final Supplier<Optional<ModelFile>> int8;
-  private final InputForm input;
+
   private final Normalisation normalisation;
   private final int outputIndex;
+  private final byte @Nullable [] plan;
 
   private Model(
       String name,
       ModelFile file,
       Supplier<Optional<ModelFile>> int8,
       Normalisation normalisation,
-      int outputIndex) {
+      int outputIndex,
+      byte @Nullable [] plan) {
     this.name = name;
     this.file = file;
     this.int8 = int8;
     this.normalisation = normalisation;
     this.outputIndex = outputIndex;
+    this.plan = plan;
     file.metadata().requireSegmentor();
-    InputForm declared = InputForm.of(file.source(), new OnnxGraph(file.onnx()));
-    this.input = file.metadata().sizeMultiple().isPresent() ? declared.opened() : declared;
+  }
+
+  private Model(
+      String name, ModelFile file, Supplier<Optional<ModelFile>> int8, byte @Nullable [] plan) {
+    this(name, file, int8, file.metadata().normalisation(), 0, plan);
   }
 
   /**
@@ -66,20 +75,27 @@ public final class Model {
   }
 
   /**
-   * A model in an ONNX file. {@code NAME.int8.onnx} beside {@code NAME.onnx} is taken as its INT8
-   * form.
+   * A model in an ONNX file, or a TensorRT plan ({@code .engine} or {@code .plan}). {@code
+   * NAME.int8.onnx} beside {@code NAME.onnx} is taken as its INT8 form.
    *
    * @throws BadInputException if the file is missing, damaged or no segmentation model
    */
   public static Model load(Path path) {
+    if (InputFile.extension(path).matches("engine|plan|trt")) {
+      ModelFile described =
+          Sibling.find(path, InputFile.stem(path), ".onnx")
+              .map(ModelFile::read)
+              .orElseGet(() -> ModelFile.of(path.toString(), ModelProto.getDefaultInstance()));
+      return new Model(
+          path.toString(), described, Optional::empty, InputFile.bytes(path, OnnxFile.MAX_BYTES));
+    }
     ModelFile file = ModelFile.read(path);
     Path sibling = int8PathOf(path);
     return new Model(
         path.toString(),
         file,
         () -> Optional.of(sibling).filter(Files::exists).map(ModelFile::read),
-        file.metadata().normalisation(),
-        0);
+        null);
   }
 
   /** A bundled model, if there is one of that name. */
@@ -89,14 +105,7 @@ public final class Model {
     return Optional.of(known)
         .filter(bundledNames()::contains)
         .flatMap(found -> ModelFile.bundled(found + ".onnx"))
-        .map(
-            file ->
-                new Model(
-                    known,
-                    file,
-                    () -> ModelFile.bundled(known + ".int8.onnx"),
-                    Normalisation.UNIT,
-                    0));
+        .map(file -> new Model(known, file, () -> ModelFile.bundled(known + ".int8.onnx"), null));
   }
 
   /** The networks that come with weights. */
@@ -109,7 +118,7 @@ public final class Model {
   @Internal
   public static Model of(String name, ModelProto onnx) {
     ModelFile file = ModelFile.of(name, onnx);
-    return new Model(name, file, Optional::empty, file.metadata().normalisation(), 0);
+    return new Model(name, file, Optional::empty, null);
   }
 
   /** Where the INT8 form of a model file is looked for. */
@@ -141,7 +150,17 @@ public final class Model {
 
   @Internal
   public InputForm input() {
-    return input;
+    InputForm declared = InputForm.of(file.source(), new OnnxGraph(file.onnx()));
+    return file.metadata().sizeMultiple().isPresent() ? declared.opened() : declared;
+  }
+
+  /**
+   * The bytes of a TensorRT plan, for a model that is one. Its {@link #file} then gives only
+   * metadata.
+   */
+  @Internal
+  public Optional<byte[]> plan() {
+    return Optional.ofNullable(plan);
   }
 
   @Internal
@@ -158,7 +177,7 @@ public final class Model {
   /** The same model, fed differently. */
   @Internal
   public Model withNormalisation(Normalisation other) {
-    return new Model(name, file, int8, other, outputIndex);
+    return new Model(name, file, int8, other, outputIndex, plan);
   }
 
   /** The same model, mapped by the output of this name, or of this number counted from 1. */
@@ -170,10 +189,10 @@ public final class Model {
         names.contains(output) || !output.matches("\\d{1,4}")
             ? names.indexOf(output)
             : Integer.parseInt(output) - 1;
-    if (index < 0 || index >= names.size()) {
+    if (index < 0 || (index >= names.size() && plan == null)) {
       throw new BadInputException(
           name, "has no output '" + output + "'; it has " + String.join(", ", names));
     }
-    return new Model(name, file, int8, normalisation, index);
+    return new Model(name, file, int8, normalisation, index, plan);
   }
 }

@@ -26,17 +26,7 @@ final class QdqWriter {
     NodeProto dequantize =
         graph.newNode(
             "DequantizeLinear", List.of(quantize.getOutput(0), operands.get(0), operands.get(1)));
-    for (NodeProto reader : graph.consumers(value)) {
-      graph.replace(
-          reader,
-          reader.toBuilder()
-              .clearInput()
-              .addAllInput(
-                  reader.getInputList().stream()
-                      .map(input -> input.equals(value) ? dequantize.getOutput(0) : input)
-                      .toList())
-              .build());
-    }
+    graph.redirect(value, dequantize.getOutput(0));
     graph
         .producer(value)
         .ifPresentOrElse(

@@ -55,6 +55,10 @@ public record Quantizer(Model model, BatchShape tile, int threads) {
 
   /** Calibrates on the images in {@code folder}, which need no labels. */
   public Result quantize(Path folder, Reading reading, Progress progress) {
+    if (model.plan().isPresent()) {
+      throw new BadInputException(
+          model.name(), "is a TensorRT plan; quantize the ONNX file that it was built from");
+    }
     if (model.file().isQuantized()) {
       throw new BadInputException(model.name(), "is already an INT8 model");
     }

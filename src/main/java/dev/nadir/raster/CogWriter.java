@@ -30,14 +30,15 @@ final class CogWriter implements RowWriter {
    */
   private static final String LAYOUT =
       """
- LAYOUT=IFDS_BEFORE_DATA
- BLOCK_ORDER=ROW_MAJOR
- BLOCK_LEADER=SIZE_AS_UINT4
- BLOCK_TRAILER=LAST_4_BYTES_REPEATED
- KNOWN_INCOMPATIBLE_EDITION=NO
- \s""";
+      LAYOUT=IFDS_BEFORE_DATA
+      BLOCK_ORDER=ROW_MAJOR
+      BLOCK_LEADER=SIZE_AS_UINT4
+      BLOCK_TRAILER=LAST_4_BYTES_REPEATED
+      KNOWN_INCOMPATIBLE_EDITION=NO
+      """
+          + " ";
 
-private static final int FRAME_BYTES = 4;
+  private static final int FRAME_BYTES = 4;
 
   private final OutputFile file;
   private final Georeference georeference;

@@ -1,6 +1,9 @@
 package dev.nadir.raster;
 
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgproc;
@@ -25,19 +28,44 @@ public final class DemoScene {
 
   private final Random random = new Random(7);
   private final Mat scene =
-      new Mat(HEIGHT, WIDTH, opencv_core.CV_8UC3, new Scalar(160, 183, 198, 0));
+      new Mat(HEIGHT, WIDTH, opencv_core.CV_8UC3, new Scalar(172, 176, 184, 0));
 
   private DemoScene() {}
 
   /** The scene, as the bytes of a PNG. */
   public static byte[] png() {
     try (PointerScope scope = OpenCv.scope()) {
-      opencv_core.setRNGSeed(7);
+
       return OpenCv.encode(new DemoScene().draw(), "png");
     }
   }
 
+  /**
+   * Tiles of the scene, as direct RGB bytes: a few small ones, or one large one in which the scene
+   * repeats.
+   */
+  public static List<ByteBuffer> tiles(int width, int height) {
+    try (PointerScope scope = OpenCv.scope()) {
+      Mat scene = new DemoScene().draw();
+      opencv_imgproc.cvtColor(scene, scene, opencv_imgproc.COLOR_BGR2RGB);
+      return IntStream.range(0, (long) width * height > WIDTH * HEIGHT / 2 ? 1 : 4)
+          .mapToObj(
+              i -> {
+                Canvas tile = Canvas.allocate(width, height);
+                OpenCv.warp(
+                    scene,
+                    tile.matrix(),
+                    OpenCv.doubles(2, 1, 0, 380 + 260 * i, 0, 1, 60 + 210 * i),
+                    opencv_imgproc.INTER_NEAREST,
+                    opencv_core.BORDER_REFLECT_101);
+                return tile.rgb();
+              })
+          .toList();
+    }
+  }
+
   private Mat draw() {
+    opencv_core.setRNGSeed(7);
     mottle(90, 9);
     mottle(14, 6);
     mottle(3, 7);
@@ -50,9 +78,7 @@ public final class DemoScene {
             y,
             Math.min(4, shore - x),
             1,
-            72 + 45 * shallow,
-            70 + 70 * shallow,
-            30 + 50 * shallow);
+            52 + 50 * shallow, 50 + 65 * shallow, 24 + 50 * shallow);
       }
     }
     for (int row = 0; row < 6; row++) {
@@ -61,10 +87,10 @@ public final class DemoScene {
             TOWN_LEFT + column * BLOCK_WIDTH, 90 + row * BLOCK_HEIGHT, (row * 4 + column) % 7 == 3);
       }
     }
-    road(TOWN_LEFT - 14, 0, 30, HEIGHT);
-    road(TOWN_LEFT, 90 + 6 * BLOCK_HEIGHT, WIDTH - TOWN_LEFT, 30);
+    road(TOWN_LEFT, 0, STREET, HEIGHT);
+    road(TOWN_LEFT, 90 + 6 * BLOCK_HEIGHT, WIDTH - TOWN_LEFT, STREET);
     opencv_imgproc.GaussianBlur(scene, scene, new Size(0, 0), 0.8);
-    mottle(2, 2);
+    mottle(2, 4);
     return scene;
   }
 
@@ -77,14 +103,14 @@ public final class DemoScene {
     int width = BLOCK_WIDTH - STREET - 12;
     int height = BLOCK_HEIGHT - STREET - 12;
     if (park) {
-      box(x, y, width, height, 62, 100, 68);
+      box(x, y, width, height, 62, 86, 76);
       for (int tree = 0; tree < 160; tree++) {
         double shade = 25 * random.nextDouble();
         opencv_imgproc.circle(
             scene,
             new Point(x + 4 + random.nextInt(width - 8), y + 4 + random.nextInt(height - 8)),
             2 + random.nextInt(4),
-            new Scalar(32 + shade, 55 + shade, 34 + shade, 0),
+            new Scalar(22 + shade, 36 + shade, 30 + shade, 0),
             opencv_imgproc.FILLED,
             opencv_imgproc.LINE_AA,
             0);
@@ -103,7 +129,7 @@ public final class DemoScene {
     int height = 26 + random.nextInt(12);
     double light = 175 + 65 * random.nextDouble();
     double red = random.nextInt(4) == 0 ? 50 : 0;
-    box(x - 3, y - 4, width, height, 62, 58, 55);
+    box(x - 3, y - 4, width, height, 38, 32, 32);
     box(x, y, width, height, light - 12 - 1.3 * red, light - 4 - red, light - 0.3 * red);
     for (int fitting = 0; fitting < 5; fitting++) {
       double grey = 100 + random.nextInt(150);
@@ -119,7 +145,7 @@ public final class DemoScene {
   }
 
   private void road(int x, int y, int width, int height) {
-    box(x, y, width, height, 92, 92, 90);
+    box(x, y, width, height, 70, 64, 68);
     boolean across = width > height;
     for (int along = 4; along + 8 < Math.max(width, height); along += 16) {
       box(

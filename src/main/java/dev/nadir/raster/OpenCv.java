@@ -1,9 +1,11 @@
 package dev.nadir.raster;
 
 import dev.nadir.NadirException;
+import dev.nadir.NativeLoading;
 import java.nio.ByteBuffer;
 import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.DoublePointer;
+import org.bytedeco.javacpp.Loader;
 import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgcodecs;
@@ -25,8 +27,12 @@ public final class OpenCv {
 
   private static synchronized void load() {
     if (!loaded) {
-      // Nadir runs tiles in parallel itself.
-      opencv_core.setNumThreads(0);
+      NativeLoading.automatic(
+          () -> {
+            Loader.load(opencv_imgcodecs.class);
+            // Nadir runs tiles in parallel itself.
+            opencv_core.setNumThreads(0);
+          });
       loaded = true;
     }
   }

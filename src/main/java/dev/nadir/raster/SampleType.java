@@ -1,5 +1,6 @@
 package dev.nadir.raster;
 
+import dev.nadir.Half;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -38,7 +39,7 @@ enum SampleType {
       case INT16 -> (short) SHORTS.get(data, at);
       case UINT32 -> Integer.toUnsignedLong((int) INTS.get(data, at));
       case INT32 -> (int) INTS.get(data, at);
-      case FLOAT16 -> half((short) SHORTS.get(data, at));
+      case FLOAT16 -> Half.toFloat((short) SHORTS.get(data, at));
       case FLOAT32 -> Float.intBitsToFloat((int) INTS.get(data, at));
       case FLOAT64 -> Double.longBitsToDouble((long) LONGS.get(data, at));
     };
@@ -53,15 +54,5 @@ enum SampleType {
     boolean signed = this == INT8 || this == INT16 || this == INT32;
     double span = Math.scalb(1.0, 8 * bytes);
     return isFloat() || (value >= (signed ? -span / 2 : 0) && value < (signed ? span / 2 : span));
-  }
-
-  private static double half(short bits) {
-    int exponent = bits >> 10 & 31;
-    int fraction = bits & 1023;
-    double magnitude =
-        exponent == 31
-            ? (fraction == 0 ? Double.POSITIVE_INFINITY : Double.NaN)
-            : Math.scalb((double) (exponent == 0 ? 2 * fraction : 1024 + fraction), exponent - 25);
-    return bits < 0 ? -magnitude : magnitude;
   }
 }

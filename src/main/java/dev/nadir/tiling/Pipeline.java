@@ -92,11 +92,15 @@ final class Pipeline {
   private void launch(Load load, Workers readers) {
     nextRun = load.assign(grid, nextRun);
     if (!load.cuts().isEmpty()) {
-      inFlight.add(new Flight(load, CompletableFuture.completedFuture(load).thenComposeAsync(ready -> ready.cutAndSubmit(grid, image, seen), readers)));
-}
-}
+      inFlight.add(
+          new Flight(
+              load,
+              CompletableFuture.completedFuture(load)
+                  .thenComposeAsync(ready -> ready.cutAndSubmit(grid, image, seen), readers)));
+    }
+  }
 
-private void stitch(Load.Cut cut, Workers writer, Progress progress) {
+  private void stitch(Load.Cut cut, Workers writer, Progress progress) {
     if (cut.view == 0) {
       stitcher.begin(cut.tile);
       tilesSkipped += cut.output == null ? 1 : 0;

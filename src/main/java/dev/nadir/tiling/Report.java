@@ -22,7 +22,9 @@ public final class Report {
     return run.backend();
   }
 
-  /** The precision that it ran in; never {@code AUTO}. */
+  /**
+   * The precision that it ran in; {@code AUTO} only for a plan that was loaded, which does not say.
+   */
   public Precision precision() {
     return run.precision();
   }

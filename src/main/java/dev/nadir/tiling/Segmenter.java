@@ -14,10 +14,12 @@ import dev.nadir.graph.Tail;
 import dev.nadir.model.ClassList;
 import dev.nadir.model.Model;
 import dev.nadir.raster.ClassCounts;
+import dev.nadir.raster.DemoScene;
 import dev.nadir.raster.Legend;
 import dev.nadir.raster.Raster;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,7 +55,7 @@ public final class Segmenter implements AutoCloseable {
     this.tiling = tiling;
     this.threads = options.threads();
     this.overwrite = overwrite;
-    engines = new Engines(model, options);
+    engines = Engines.of(model, options, DemoScene::tiles);
     usualTile = TileSize.of(model, tiling.whole() ? TilingOptions.DEFAULTS : tiling, engines);
     Tail tail = engines.tail(usualTile.width(), usualTile.height());
     classes = model.file().metadata().classes(tail, model.outputIndex());
@@ -151,13 +153,7 @@ public final class Segmenter implements AutoCloseable {
                 current.output()),
             tiling.tta() ? TTA_VIEWS : 1);
     int skipped = new Pipeline(current, grid, image, seen, sinks).run(threads, progress);
-    return new Run(
-        current.backend(),
-        current.precision(),
-        tile,
-        grid.tiles() - skipped,
-        skipped,
-        engines.notes());
+    return Run.of(engines, current, tile, grid.tiles() - skipped, skipped);
   }
 
   /** The model's classes. */
@@ -216,6 +212,8 @@ public final class Segmenter implements AutoCloseable {
     private @Nullable Integer tilePx;
     private @Nullable Integer overlapPx;
     private boolean overwrite;
+    private @Nullable String device;
+    private Consumer<String> listener = message -> {};
 
     private Builder(Model model) {
       this.model = model;
@@ -236,6 +234,18 @@ public final class Segmenter implements AutoCloseable {
     /** Sets how many threads run the model on a CPU, and how many read. */
     public Builder threads(int count) {
       threads = count;
+      return this;
+    }
+
+    /** Sets the device profile: a bundled one's name, or a file's path. */
+    public Builder device(String profile) {
+      device = profile;
+      return this;
+    }
+
+    /** Sets who hears of warnings and of long waits, such as the building of a plan. */
+    public Builder listener(Consumer<String> messages) {
+      listener = messages;
       return this;
     }
 
@@ -266,7 +276,7 @@ public final class Segmenter implements AutoCloseable {
     public Segmenter open() {
       return new Segmenter(
           model,
-          new EngineOptions(backend, precision, threads),
+          new EngineOptions(backend, precision, threads, device, null, false, listener),
           new TilingOptions(tilePx, overlapPx, false, false),
           overwrite);
     }

@@ -21,13 +21,13 @@ public record TileSize(int width, int height, int overlapPx, int multiplePx) {
    */
   public static TileSize of(Model model, TilingOptions options, Engines engines) {
     Metadata metadata = model.file().metadata();
-    InputForm input = model.input();
-    int multiple = metadata.sizeMultiple().orElse(1);
+    InputForm input = engines.input();
+    int multiple = input.width() == InputForm.OPEN ? metadata.sizeMultiple().orElse(1) : 1;
     int open =
         Axis.roundUp(
             options.tilePx() != null
                 ? options.tilePx()
-                : metadata.tilePx().orElseGet(engines::defaultTilePx),
+                : metadata.tilePx().orElse(engines.device().profile().tilePx()),
             multiple);
     int width = input.width() == InputForm.OPEN ? open : input.width();
     int height = input.height() == InputForm.OPEN ? open : input.height();
@@ -55,7 +55,7 @@ public record TileSize(int width, int height, int overlapPx, int multiplePx) {
   static TileSize whole(Model model, Engines engines, Raster seen) {
     TileSize usual = of(model, TilingOptions.DEFAULTS, engines);
     int rim = 2 * engines.tail(usual.width, usual.height).geometry().marginPx();
-    InputForm input = model.input();
+    InputForm input = engines.input();
     int multiple =
         input.width() == InputForm.OPEN || input.height() == InputForm.OPEN
             ? engines.sizeMultiple()

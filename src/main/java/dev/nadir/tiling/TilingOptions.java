@@ -29,4 +29,9 @@ public record TilingOptions(
       throw new BadInputException("--overlap must be 0 or more, not " + overlapPx);
     }
   }
+
+  /** Only the tile's size, or null to leave that too. */
+  public static TilingOptions ofTile(@Nullable Integer tilePx) {
+    return new TilingOptions(tilePx, null, false, false);
+  }
 }

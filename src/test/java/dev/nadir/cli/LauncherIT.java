@@ -8,6 +8,7 @@ import dev.nadir.testing.Outcome;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -19,22 +20,25 @@ class LauncherIT {
   void theLauncherBuildsWhenNeededAndRunsFromAnywhere() throws IOException {
     Needs.program("mvn");
     Path clone = Files.createDirectory(folder.resolve("a clone"));
-    Outcome.of("cp", "-r", "nadir", "pom.xml", ".mvn", "src", "engines", clone).succeeded();
+    Outcome.of("cp", "-r", "nadir", "pom.xml", ".mvn", "src", "engines", "device-config", clone)
+        .succeeded();
     Path link = Files.createSymbolicLink(folder.resolve("link"), clone.resolve("nadir"));
     Images.write(folder.resolve("@поле 1.PNG"), 70, 50, Images.patches(1, 9));
     ProcessBuilder segment =
         new ProcessBuilder(
                 link.toString(), "segment", "@поле 1.PNG", "-o", "ü.tif", "--json", "--force")
             .directory(folder.toFile());
-    segment.environment().put("LC_ALL", "C");
+    segment
+        .environment()
+        .putAll(Map.of("LC_ALL", "C", "NADIR_CUDA", "13", "NADIR_NVIDIA_PATH", folder.toString()));
 
     Outcome first = Outcome.of(segment);
     assertThat(first.out()).hasLineCount(1);
     assertThat(first.json("input")).isEqualTo("@поле 1.PNG");
     assertThat(first.err()).contains("Building");
     assertThat(folder.resolve("ü.tif")).exists();
-    assertThat(Files.readString(clone.resolve("target/launcher/run/dependencies")))
-        .contains("opencv")
+    assertThat(Files.readString(clone.resolve("target/launcher/cuda13/dependencies")))
+        .contains("opencv", "cuda-13")
         .doesNotContain("pytorch");
     assertThat(Outcome.of(segment).succeeded().err()).isEmpty();
 
@@ -54,6 +58,8 @@ class LauncherIT {
             "demo",
             "-o",
             folder,
+            "--backend",
+            "cpu",
             "--json");
     assertThat(demo.json("model")).isEqualTo("dsanet32");
     assertThat(folder.resolve("preview.png")).exists();

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -35,9 +36,19 @@ public final class GdalTools {
       Path dump = Files.createTempFile("nadir-test", ".raw");
       Path header = dump.resolveSibling(InputFile.stem(dump) + ".hdr");
       try {
-        return Files.readAllBytes(translate(file, dump,
-                "--config GDAL_PAM_ENABLED NO -of ENVI -co INTERLEAVE=BIP -a_nodata none -a_ullr 0 1 1 0  "
-                    + options));
+        byte[] raw =
+            Files.readAllBytes(
+                translate(
+                    file,
+                    dump,
+                    "--config GDAL_PAM_ENABLED NO -of ENVI -co INTERLEAVE=BIP -a_nodata none"
+                        + " -a_ullr 0 1 1 0 "
+                        + options));
+        // This format never writes fewer than two bytes.
+        return raw.length == 2
+                && Files.readString(header).matches("(?s).*samples = 1\\s+lines += 1\\s.*")
+            ? Arrays.copyOf(raw, 1)
+            : raw;
       } finally {
         Files.deleteIfExists(dump);
         Files.deleteIfExists(header);

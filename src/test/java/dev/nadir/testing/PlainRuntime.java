@@ -36,7 +36,7 @@ public final class PlainRuntime {
   public static Result run(ModelProto model, float[] input, long... shape) {
     OrtEnvironment environment =
         OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, "nadir");
-    try (OrtSession.SessionOptions options = new OrtSession.SessionOptions();
+    try (OrtSession.SessionOptions options = exactOptions();
         OrtSession session = environment.createSession(model.toByteArray(), options);
         OnnxTensor tensor = OnnxTensor.createTensor(environment, FloatBuffer.wrap(input), shape);
         OrtSession.Result result =
@@ -61,5 +61,12 @@ public final class PlainRuntime {
               / 255f;
     }
     return run(model, input, 1, 3, height, width);
+  }
+
+  /** So that INT8 is right on x86 without VNNI too, whatever the weights. */
+  private static OrtSession.SessionOptions exactOptions() throws OrtException {
+    OrtSession.SessionOptions options = new OrtSession.SessionOptions();
+    options.addConfigEntry("session.x64quantprecision", "1");
+    return options;
   }
 }

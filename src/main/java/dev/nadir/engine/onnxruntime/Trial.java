@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
 import dev.nadir.LandClass;
+import dev.nadir.engine.TestPattern;
 import dev.nadir.graph.BatchShape;
 import dev.nadir.graph.Observed;
 import dev.nadir.graph.OnnxGraph;
@@ -11,12 +12,10 @@ import dev.nadir.graph.Tail;
 import dev.nadir.graph.Tensors;
 import dev.nadir.model.Model;
 import dev.nadir.model.ModelFile;
-import java.nio.ByteBuffer;
 import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Random;
 import java.util.stream.IntStream;
 
 /**
@@ -42,7 +41,7 @@ public final class Trial {
     try (Inspector inspector =
         new Inspector(model, form, tile, Tail.candidates(graph, output), threads)) {
       inspector.run(
-          pattern(width, height),
+          TestPattern.of(width, height),
           (name, shape, floats) ->
               seen.put(
                   name,
@@ -69,30 +68,7 @@ public final class Trial {
     return tail;
   }
 
-  /**
-   * A tile of direct RGB bytes: noisy patches of every extreme and many middling colours, the same
-   * every time.
-   */
-  public static ByteBuffer pattern(int width, int height) {
-    ByteBuffer pixels = ByteBuffer.allocateDirect(width * height * 3);
-    Random noise = new Random(1);
-    for (int y = 0; y < height; y++) {
-      for (int x = 0; x < width; x++) {
-        int patch = y * 8 / height * 8 + x * 8 / width;
-        for (int channel = 0; channel < 3; channel++) {
-          pixels.put(
-              (byte)
-                  Math.max(
-                      0,
-                      Math.min(255, (patch >> (2 * channel) & 3) * 85 + noise.nextInt(33) - 16)));
-        }
-      }
-    }
-    return pixels.flip();
-  }
-
   private static boolean inUnitRange(FloatBuffer values) {
-    return IntStream.range(0, values.limit())
-        .allMatch(i -> values.get(i) >= 0 && values.get(i) <= 1.001f);
+    return IntStream.range(0, values.limit()).allMatch(i -> Observed.isUnit(values.get(i)));
   }
 }

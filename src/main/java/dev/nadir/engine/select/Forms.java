@@ -65,11 +65,13 @@ final class Forms {
     if (asked != Precision.AUTO) {
       return List.of(asked);
     }
-    return model.file().isQuantized()
-        ? List.of(Precision.INT8)
-        : preferred.stream()
+    List<Precision> usable =
+        preferred.stream()
             .filter(precision -> precision != Precision.INT8 || int8 != null)
             .toList();
+    return model.file().isQuantized()
+        ? List.of(Precision.INT8)
+        : usable.isEmpty() ? List.of(Precision.FP32) : usable;
   }
 
   ModelFile of(Precision precision) {

@@ -1,0 +1,28 @@
+# make OUT=folder. The folder also needs ONNX Runtime's libonnxruntime.so.
+CXXFLAGS = -std=c++17 -O1 -fPIC -Wall -Wextra -Werror
+LINK = $(CXX) -shared -Wl,-soname,$(@F) -Wl,-rpath,'$$ORIGIN' -o $@ $(filter-out %.map,$^)
+CORE = $(OUT)/libnadir_stand_in.so
+
+all: $(addprefix $(OUT)/,libcuda.so.1 libcudart.so.12 libcudart.so.13 libnvinfer.so.10 libnvonnxparser.so.10)
+
+$(OUT)/%.o: %.cpp $(wildcard *.h)
+	$(CXX) $(CXXFLAGS) -c -o $@ $<
+
+$(CORE): $(OUT)/ledger.o $(OUT)/device.o $(OUT)/network.o
+	$(LINK) -ldl -pthread
+
+$(OUT)/libcuda.so.1: $(OUT)/driver.o $(CORE)
+	$(LINK)
+
+# The JNI glue asks for each symbol at a version that is the library's name.
+$(OUT)/libcudart.so.%: $(OUT)/cudart.o $(CORE)
+	echo '$(@F) { global: cuda*; };' > $@.map
+	$(LINK) -Wl,--version-script=$@.map -Wl,--defsym=standInCudaMajor=standInCuda$*
+
+$(OUT)/libnvinfer.so.10: $(OUT)/builder.o $(OUT)/runtime.o $(CORE)
+	$(LINK)
+
+$(OUT)/libnvonnxparser.so.10: $(OUT)/parser.o $(CORE)
+	$(LINK)
+
+.SECONDARY:

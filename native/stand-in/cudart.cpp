@@ -1,0 +1,166 @@
+// libcudart.so.12 and libcudart.so.13
+#include <cstring>
+#include <string>
+
+#include "device.h"
+#include "ledger.h"
+
+using namespace standin;
+
+namespace {
+
+enum Status { ok = 0, invalid = 1, noMemory = 2, oldDriver = 35, noDevice = 100, launchFailed = 719, badCapture = 901 };
+constexpr int hostToDevice = 1;
+constexpr char notYetWritten = '\xff';
+
+struct Event {
+  Stream* stream = nullptr;
+};
+using Graph = std::vector<Work>;
+
+int status(bool worked) { return worked ? ok : invalid; }
+
+template <class T>
+int make(T** made, const char* kind, const T& value = T()) {
+  born(*made = new T(value), kind);
+  return ok;
+}
+
+int allocateOrFail(void** address, Space space, size_t bytes, const char* fault) {
+  auto lock = guard();
+  if (fails(fault)) return noMemory;
+  *address = allocate(space, bytes);
+  return ok;
+}
+
+}  // namespace
+
+extern "C" {
+
+// The linker makes the third stand for one of the first two.
+extern const int standInCuda12 = 12, standInCuda13 = 13;
+extern const int standInCudaMajor;
+
+int cudaRuntimeGetVersion(int* version) {
+  *version = 1000 * standInCudaMajor;
+  return ok;
+}
+
+int cudaDriverGetVersion(int* version) { return cudaRuntimeGetVersion(version); }
+
+int cudaGetDeviceCount(int* count) {
+  *count = 1;
+  return fails("old-driver") ? oldDriver : fails("no-device") ? noDevice : ok;
+}
+
+int cudaDeviceGetAttribute(int* value, int attribute, int) {
+  constexpr int major = 75, minor = 76;
+  *value = attribute == major ? 8 : 7;
+  return status(attribute == major || attribute == minor || violation("an unknown device attribute"));
+}
+
+int cudaGetLastError() { return ok; }
+
+const char* cudaGetErrorString(int error) {
+  return error == noMemory ? "out of memory" : error == noDevice ? "no device" : "the stand-in refused";
+}
+
+int cudaMalloc(void** address, size_t bytes) { return allocateOrFail(address, Space::device, bytes, "malloc"); }
+
+int cudaHostAlloc(void** address, size_t bytes, unsigned) {
+  return allocateOrFail(address, Space::pinned, bytes, "pin");
+}
+
+int cudaFree(void* address) {
+  auto lock = guard();
+  return status(release(Space::device, address));
+}
+
+int cudaFreeHost(void* address) {
+  auto lock = guard();
+  return status(release(Space::pinned, address));
+}
+
+int cudaStreamCreateWithFlags(Stream** stream, unsigned) { return make(stream, "stream"); }
+
+int cudaStreamDestroy(Stream* stream) {
+  auto lock = guard();
+  return status(dies(stream, "stream") && (stream->queue.empty() || violation("a stream was freed with work queued")));
+}
+
+int cudaStreamSynchronize(Stream* stream) {
+  auto lock = guard();
+  return !alive(stream, "stream") ? invalid : synchronize(stream) ? ok : launchFailed;
+}
+
+int cudaMemcpyAsync(void* to, const void* from, size_t bytes, int kind, Stream* stream) {
+  auto lock = guard();
+  bool up = kind == hostToDevice;
+  const char* source = resolve(up ? Space::pinned : Space::device, from, bytes);
+  char* target = resolve(up ? Space::device : Space::pinned, to, bytes);
+  if (!alive(stream, "stream") || !source || !target) return invalid;
+  if (!up) std::memset(target, notYetWritten, bytes);
+  const char* host = up ? source : target;
+  auto copy = [=, before = std::string(host, bytes)] {
+    if (std::memcmp(before.data(), host, bytes) != 0) return violation("a buffer was changed before synchronisation");
+    std::memcpy(target, source, bytes);
+    return true;
+  };
+  enqueue(stream, {{to, from}, copy});
+  return ok;
+}
+
+int cudaEventCreateWithFlags(Event** event, unsigned) { return make(event, "event"); }
+
+int cudaEventDestroy(Event* event) { return status(dies(event, "event")); }
+
+int cudaEventRecord(Event* event, Stream* stream) {
+  if (!alive(event, "event") || !alive(stream, "stream")) return invalid;
+  event->stream = stream;
+  return ok;
+}
+
+int cudaEventSynchronize(Event* event) {
+  return alive(event, "event") ? cudaStreamSynchronize(event->stream) : invalid;
+}
+
+int cudaStreamBeginCapture(Stream* stream, int) {
+  auto lock = guard();
+  if (!alive(stream, "stream")) return invalid;
+  stream->capturing = true;
+  stream->captureBroken = false;
+  stream->captured.clear();
+  return ok;
+}
+
+int cudaStreamEndCapture(Stream* stream, Graph** graph) {
+  auto lock = guard();
+  if (!alive(stream, "stream")) return invalid;
+  stream->capturing = false;
+  *graph = nullptr;
+  return stream->captureBroken ? badCapture : make(graph, "graph", stream->captured);
+}
+
+int cudaGraphInstantiateWithFlags(Graph** executable, const Graph* graph, unsigned long long) {
+  return alive(graph, "graph") ? make(executable, "executable graph", *graph) : invalid;
+}
+
+int cudaGraphLaunch(const Graph* executable, Stream* stream) {
+  auto lock = guard();
+  if (!alive(executable, "executable graph") || !alive(stream, "stream")) return invalid;
+  if (fails("enqueue")) return launchFailed;
+  event("graph launch");
+  for (Work work : *executable) {
+    work.uses.push_back(executable);
+    enqueue(stream, work);
+  }
+  return ok;
+}
+
+int cudaGraphDestroy(const Graph* graph) { return status(dies(graph, "graph")); }
+
+int cudaGraphExecDestroy(const Graph* executable) {
+  auto lock = guard();
+  return status(idle(executable, "executable graph") && dies(executable, "executable graph"));
+}
+}

@@ -1,0 +1,30 @@
+// What is alive, what went wrong, and which faults to inject.
+#pragma once
+#include <mutex>
+#include <string>
+
+namespace standin {
+
+// Every entry point holds this, so the rest of the code need not think of threads.
+using Guard = std::unique_lock<std::recursive_mutex>;
+Guard guard();
+
+// The folder that these libraries lie in.
+std::string folder();
+
+// Records a broken rule. Always returns false, so that a check can be one expression.
+bool violation(const std::string& what);
+void event(const std::string& what);
+
+// Whether a call is to fail now.
+bool fails(const std::string& fault);
+// Whether the faults hold the line "fault=value".
+bool faultIs(const std::string& fault, const std::string& value);
+long faultNumber(const std::string& fault, long fallback);
+
+// Memory is never reused, so a dead object is never taken for a live one.
+void born(const void* object, const std::string& kind, const void* factory = nullptr);
+bool alive(const void* object, const std::string& kind);
+bool dies(const void* object, const std::string& kind);
+
+}  // namespace standin

@@ -1,0 +1,93 @@
+package dev.nadir.engine.tensorrt;
+
+import java.nio.charset.StandardCharsets;
+import org.bytedeco.cuda.global.cudart;
+import org.bytedeco.javacpp.Loader;
+import org.bytedeco.javacpp.SizeTPointer;
+import org.bytedeco.tensorrt.global.nvinfer;
+
+/**
+ * The first GPU that CUDA shows, and the software that drives it.
+ *
+ * @param sm its compute capability, such as 8.7
+ * @param driverCuda the newest CUDA that the driver supports
+ */
+public record Gpu(
+    String name, String sm, long memoryMb, String driverCuda, String cuda, String tensorRt) {
+  private static final int MIN_TENSORRT = 10_03_00;
+  private static final int NAME_BYTES = 256;
+
+  /**
+   * Loads NVIDIA's libraries and asks CUDA for a device. That must come before any TensorRT object
+   * is made: without a device, TensorRT returns pointers to junk.
+   *
+   * @throws NoGpuException if TensorRT cannot run here
+   */
+  public static Gpu open() {
+    Bindings.load(NvidiaLibraries.onThisMachine());
+    int[] value = new int[1];
+    int status = cudart.cudaGetDeviceCount(value);
+    if (status == cudart.cudaErrorInsufficientDriver) {
+      throw new NoGpuException(
+          "the NVIDIA driver is too old for CUDA "
+              + version(cudart::cudaRuntimeGetVersion)
+              + "; update the driver",
+          null);
+    }
+    if (status != cudart.cudaSuccess || value[0] == 0) {
+      throw new NoGpuException(
+          "the NVIDIA driver finds no usable GPU ("
+              + Cuda.describe(status == cudart.cudaSuccess ? cudart.cudaErrorNoDevice : status)
+              + "); check nvidia-smi, or on a Jetson that this user is in the groups video and"
+              + " render",
+          null);
+    }
+    int library = nvinfer.getInferLibVersion();
+    String tensorRt = library / 10_000 + "." + library / 100 % 100 + "." + library % 100;
+    if (library < MIN_TENSORRT || library / 10_000 != NvidiaLibraries.TENSORRT_MAJOR) {
+      throw new NoGpuException(
+          "the machine has TensorRT " + tensorRt + ", and Nadir needs 10.3 or a later 10.x", null);
+    }
+    byte[] name = new byte[NAME_BYTES];
+    Cuda.check(cudart.cuInit(0), "starting the driver");
+    Cuda.check(cudart.cuDeviceGet(value, 0), "finding the GPU");
+    Cuda.check(cudart.cuDeviceGetName(name, name.length, value[0]), "naming the GPU");
+    try (SizeTPointer total = new SizeTPointer(1)) {
+      Cuda.check(cudart.cuDeviceTotalMem(total, value[0]), "asking for the GPU's memory");
+      return new Gpu(
+          new String(name, StandardCharsets.UTF_8).replaceFirst("(?s)\0.*", ""),
+          attribute(cudart.cudaDevAttrComputeCapabilityMajor)
+              + "."
+              + attribute(cudart.cudaDevAttrComputeCapabilityMinor),
+          total.get() >> 20,
+          version(cudart::cudaDriverGetVersion),
+          version(cudart::cudaRuntimeGetVersion),
+          tensorRt + "." + nvinfer.getInferLibBuildVersion());
+    }
+  }
+
+  private static int attribute(int which) {
+    int[] value = new int[1];
+    Cuda.check(cudart.cudaDeviceGetAttribute(value, which, 0), "asking about the GPU");
+    return value[0];
+  }
+
+  private static String version(java.util.function.ToIntFunction<int[]> query) {
+    int[] value = new int[1];
+    return query.applyAsInt(value) == cudart.cudaSuccess
+        ? value[0] / 1000 + "." + value[0] % 1000 / 10
+        : "(unknown version)";
+  }
+
+  /**
+   * Whether these are the test suite's stand-in libraries, whose timings say nothing of any GPU.
+   */
+  public boolean isStandIn() {
+    return name.contains("stand-in");
+  }
+
+  /** All that a plan or a timing cache is tied to. */
+  public String identity() {
+    return name + ", SM " + sm + ", TensorRT " + tensorRt + ", " + Loader.getPlatform();
+  }
+}

@@ -1,0 +1,107 @@
+package dev.nadir.engine.tensorrt;
+
+import dev.nadir.BadInputException;
+import dev.nadir.device.DeviceProfile;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.tensorrt.global.nvinfer;
+import org.bytedeco.tensorrt.nvinfer.Dims64;
+import org.bytedeco.tensorrt.nvinfer.ICudaEngine;
+import org.bytedeco.tensorrt.nvinfer.IExecutionContext;
+import org.bytedeco.tensorrt.nvinfer.IRuntime;
+
+/**
+ * A plan that is loaded on the GPU. It and its contexts belong to the {@link Owner} that it was
+ * made with.
+ */
+final class Plan {
+  final Binding input;
+
+  private final String source;
+  private final Owner owner;
+  private final ICudaEngine engine;
+  private final List<String> outputNames = new ArrayList<>();
+
+  Plan(String source, byte[] bytes, int dlaCore, Owner owner) {
+    this.source = source;
+    this.owner = owner;
+    // The library's own version is passed, as the bindings were made for a later one than JetPack 6
+    // has.
+    IRuntime runtime =
+        owner.ownRoot(
+            () -> nvinfer.createInferRuntime_INTERNAL(Log.get(), nvinfer.getInferLibVersion()),
+            IRuntime::new,
+            "starting its runtime");
+    if (dlaCore != DeviceProfile.NO_DLA) {
+      runtime.setDLACore(dlaCore);
+    }
+    try (BytePointer blob = new BytePointer(bytes)) {
+      engine = owner.own(runtime.deserializeCudaEngine(blob, bytes.length), "loading the plan");
+    }
+    List<String> inputNames = new ArrayList<>();
+    for (int i = 0; i < engine.getNbIOTensors(); i++) {
+      String name = engine.getIOTensorName(i);
+      (engine.getTensorIOMode(name).value == nvinfer.TensorIOMode.kINPUT.value
+              ? inputNames
+              : outputNames)
+          .add(name);
+    }
+    if (inputNames.size() != 1) {
+      throw new BadInputException(
+          source, "has " + inputNames.size() + " inputs; Nadir runs plans that take one image");
+    }
+    String name = inputNames.get(0);
+    long[] declared = shape(engine.getTensorShape(name));
+    // A plan with open sizes runs at the ones that it was tuned for.
+    input =
+        binding(
+            name,
+            Arrays.stream(declared).anyMatch(side -> side < 0)
+                ? shape(engine.getProfileShape(name, 0, nvinfer.OptProfileSelector.kOPT))
+                : declared);
+  }
+
+  /** A context whose input shape is set. One thread uses it at a time. */
+  IExecutionContext newContext() {
+    IExecutionContext context = owner.own(engine.createExecutionContext(), "making a context");
+    try (Dims64 dims = new Dims64()) {
+      dims.nbDims(input.shape().length);
+      IntStream.range(0, input.shape().length).forEach(axis -> dims.d(axis, input.shape()[axis]));
+      if (!context.setInputShape(input.name(), dims)) {
+        throw Log.failure("setting the input's shape");
+      }
+    }
+    return context;
+  }
+
+  /** Only a context knows the outputs' sizes, as they follow from its input's. */
+  List<Binding> outputs(IExecutionContext context) {
+    return outputNames.stream()
+        .map(name -> binding(name, shape(context.getTensorShape(name))))
+        .toList();
+  }
+
+  private Binding binding(String name, long[] shape) {
+    Optional<Element> element = Element.of(engine.getTensorDataType(name));
+    if (element.isEmpty()
+        || engine.getTensorFormat(name).value != nvinfer.TensorFormat.kLINEAR.value
+        || Arrays.stream(shape).anyMatch(side -> side < 1)) {
+      throw new BadInputException(
+          source,
+          "its tensor '"
+              + name
+              + "' has a type, a vectorised format or a data-dependent size that Nadir cannot use");
+    }
+    return new Binding(name, element.get(), shape);
+  }
+
+  private static long[] shape(Dims64 dims) {
+    try (dims) {
+      return IntStream.range(0, dims.nbDims()).mapToLong(dims::d).toArray();
+    }
+  }
+}

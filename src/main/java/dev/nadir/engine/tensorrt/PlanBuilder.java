@@ -1,0 +1,168 @@
+package dev.nadir.engine.tensorrt;
+
+import dev.nadir.ChildJvm;
+import dev.nadir.NadirException;
+import dev.nadir.device.DeviceProfile;
+import dev.nadir.engine.Precision;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.javacpp.Pointer;
+import org.bytedeco.tensorrt.global.nvinfer;
+import org.bytedeco.tensorrt.global.nvinfer.BuilderFlag;
+import org.bytedeco.tensorrt.global.nvonnxparser;
+import org.bytedeco.tensorrt.nvinfer.IBuilder;
+import org.bytedeco.tensorrt.nvinfer.IBuilderConfig;
+import org.bytedeco.tensorrt.nvinfer.IHostMemory;
+import org.bytedeco.tensorrt.nvinfer.INetworkDefinition;
+import org.bytedeco.tensorrt.nvinfer.ITimingCache;
+import org.bytedeco.tensorrt.nvonnxparser.IParser;
+
+/**
+ * The child process of a {@link BuildProcess}: turns ONNX into a plan. They talk through the files
+ * of one folder.
+ */
+public final class PlanBuilder {
+  static final String MODEL = "model.onnx";
+  static final String TIMINGS = "timings";
+  static final String PLAN = "plan";
+  static final String ERROR = "error";
+  static final String STATUS = "status";
+  static final int FAILED = 1;
+  static final int UNSUPPORTED = 2;
+
+  private final Path folder;
+  private final BuildSettings settings;
+
+  private PlanBuilder(Path folder, BuildSettings settings) {
+    this.folder = folder;
+    this.settings = settings;
+  }
+
+  /** Takes the folder, and then the precision, workspace and DLA core. */
+  public static void main(String[] arguments) throws IOException {
+    ChildJvm.endWithParent();
+    Path folder = Path.of(arguments[0]);
+    int code = 0;
+    try {
+      Gpu.open();
+      new PlanBuilder(
+              folder,
+              new BuildSettings(
+                  Precision.valueOf(arguments[1]),
+                  Integer.parseInt(arguments[2]),
+                  Integer.parseInt(arguments[3])))
+          .build();
+    } catch (NadirException e) {
+      Files.writeString(folder.resolve(ERROR), String.valueOf(e.getMessage()));
+      code = e instanceof PlanRejectedException ? UNSUPPORTED : FAILED;
+    }
+    System.exit(code);
+  }
+
+  private void build() throws IOException {
+    Log log = Log.get();
+    log.listen(this::report);
+    try (Owner owner = new Owner()) {
+      // The library's own version is passed, as the bindings were made for a later one than JetPack
+      // 6 has.
+      IBuilder builder =
+          owner.ownRoot(
+              () -> nvinfer.createInferBuilder_INTERNAL(log, nvinfer.getInferLibVersion()),
+              IBuilder::new,
+              "starting its builder");
+      INetworkDefinition network = owner.own(builder.createNetworkV2(0), "making a network");
+      IParser parser = owner.own(nvonnxparser.createParser(network, log), "making a parser");
+      byte[] onnx = Files.readAllBytes(folder.resolve(MODEL));
+      if (!parser.parse(copy(onnx, owner), onnx.length)) {
+        String errors =
+            IntStream.range(0, parser.getNbErrors())
+                .limit(2)
+                .mapToObj(i -> parser.getError(i).desc())
+                .collect(Collectors.joining("; "));
+        throw new PlanRejectedException(
+            "TensorRT cannot parse the model: "
+                + (errors.isEmpty() ? log.drain() : errors).replaceAll("\\s+", " "));
+      }
+      IBuilderConfig config = owner.own(builder.createBuilderConfig(), "configuring the build");
+      configure(builder, config);
+      ITimingCache timings = attachTimings(config, owner);
+      byte[] plan =
+          bytes(owner.own(builder.buildSerializedNetwork(network, config), "building the plan"));
+      Files.write(
+          folder.resolve(TIMINGS), bytes(owner.own(timings.serialize(), "saving its timings")));
+      Files.write(folder.resolve(PLAN), plan);
+    }
+  }
+
+  private void configure(IBuilder builder, IBuilderConfig config) {
+    config.setMemoryPoolLimit(
+        nvinfer.MemoryPoolType.kWORKSPACE, (long) settings.workspaceMb() << 20);
+    if (settings.precision() == Precision.FP32) {
+      // TF32 is on by default, and has no more mantissa than FP16.
+      config.clearFlag(BuilderFlag.kTF32);
+    } else {
+      config.setFlag(BuilderFlag.kFP16);
+    }
+    if (settings.precision() == Precision.INT8) {
+      config.setFlag(BuilderFlag.kINT8);
+    }
+    if (settings.dlaCore() != DeviceProfile.NO_DLA) {
+      if (settings.dlaCore() >= builder.getNbDLACores()) {
+        throw new NadirException(
+            "DLA core "
+                + settings.dlaCore()
+                + " was asked for, and TensorRT finds "
+                + builder.getNbDLACores()
+                + " on this device");
+      }
+      config.setDefaultDeviceType(nvinfer.DeviceType.kDLA);
+      config.setDLACore(settings.dlaCore());
+      config.setFlag(BuilderFlag.kGPU_FALLBACK);
+    }
+  }
+
+  /**
+   * Timings that TensorRT refuses, as it does those of another device, are dropped for an empty
+   * cache.
+   */
+  private ITimingCache attachTimings(IBuilderConfig config, Owner owner) throws IOException {
+    byte[] saved = Files.readAllBytes(folder.resolve(TIMINGS));
+    ITimingCache old =
+        saved.length == 0 ? null : config.createTimingCache(copy(saved, owner), saved.length);
+    if (old != null && config.setTimingCache(owner.own(old, "reading its timings"), false)) {
+      return old;
+    }
+    Log.get().drain();
+    ITimingCache empty =
+        owner.own(config.createTimingCache(new Pointer(), 0), "making a timing cache");
+    if (!config.setTimingCache(empty, false)) {
+      throw Log.failure("attaching a timing cache");
+    }
+    return empty;
+  }
+
+  private static BytePointer copy(byte[] bytes, Owner owner) {
+    BytePointer copy = new BytePointer(bytes);
+    owner.onClose(copy::close);
+    return copy;
+  }
+
+  private static byte[] bytes(IHostMemory memory) {
+    byte[] bytes = new byte[Math.toIntExact(memory.size())];
+    new BytePointer(memory.data()).get(bytes);
+    return bytes;
+  }
+
+  /** It is called from native code, where an exception would end the process. */
+  private synchronized void report(String status) {
+    try {
+      Files.writeString(folder.resolve(STATUS), status);
+    } catch (IOException e) {
+      Log.get().listen(ignored -> {});
+    }
+  }
+}

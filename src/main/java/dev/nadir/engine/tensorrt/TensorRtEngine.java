@@ -1,0 +1,219 @@
+package dev.nadir.engine.tensorrt;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.nadir.Workers;
+import dev.nadir.engine.Backend;
+import dev.nadir.engine.Engine;
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.Program;
+import dev.nadir.engine.TestPattern;
+import dev.nadir.graph.BatchShape;
+import dev.nadir.graph.Observed;
+import dev.nadir.graph.OutputForm;
+import dev.nadir.graph.ScoreKind;
+import dev.nadir.graph.Tail;
+import dev.nadir.model.Model;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The {@link Engine} on TensorRT. Each slot is a {@link Lane}, and tiles are cut straight into its
+ * pinned memory.
+ */
+public final class TensorRtEngine implements Engine {
+  /**
+   * How a plan is run.
+   *
+   * @param lanes how many batches may be in flight
+   * @param cudaGraphs whether to try to launch the network as a CUDA graph
+   */
+  public record Settings(int lanes, boolean cudaGraphs, int dlaCore) {}
+
+  private final Owner owner = new Owner();
+  private final Workers waiters;
+  private final List<Slot> slots = new ArrayList<>();
+  private final Precision precision;
+  private final BatchShape batch;
+  private final OutputForm output;
+  private final @Nullable Conversion conversion;
+  private boolean usesGraphs;
+
+  private TensorRtEngine(
+      byte[] bytes,
+      Settings settings,
+      Precision precision,
+      @Nullable Program program,
+      @Nullable Model foreign) {
+    this.precision = precision;
+    this.waiters = new Workers("gpu", settings.lanes());
+    try {
+      Plan plan =
+          new Plan(
+              foreign != null ? foreign.name() : requireNonNull(program).source(),
+              bytes,
+              settings.dlaCore(),
+              owner);
+      List<Lane> lanes = new ArrayList<>();
+      usesGraphs = settings.cudaGraphs();
+      while (lanes.size() < settings.lanes()) {
+        Lane lane = new Lane(plan, foreign != null ? foreign.outputIndex() : 0, owner);
+        usesGraphs = usesGraphs && lane.captureGraph();
+        lanes.add(lane);
+      }
+      conversion = foreign != null ? conversionFor(foreign, plan, lanes.get(0)) : null;
+      batch = conversion != null ? conversion.batch : requireNonNull(program).batch();
+      output = conversion != null ? conversion.form : requireNonNull(program).output();
+      if (program != null) {
+        requireTypesOf(program, plan.input, lanes.get(0).output);
+      }
+      lanes.forEach(lane -> slots.add(new GpuSlot(lane)));
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  /** Loads the plan that was built from {@code program}. {@link Gpu#open} must have succeeded. */
+  public static TensorRtEngine open(
+      Program program, byte[] plan, Precision precision, Settings settings) {
+    return new TensorRtEngine(plan, settings, precision, program, null);
+  }
+
+  /**
+   * Loads a plan that the user built. It does not say what it computes in, so its precision is
+   * {@code AUTO}.
+   */
+  public static TensorRtEngine openForeign(Model model, byte[] plan, Settings settings) {
+    return new TensorRtEngine(plan, settings, Precision.AUTO, null, model);
+  }
+
+  private static void requireTypesOf(Program program, Binding input, Binding output) {
+    if (input.element() != Element.UINT8
+        || input.bytes() != (long) program.pixelBytes() * program.batch().tiles()
+        || output.element()
+            != (program.output().kind() == ScoreKind.LABELS ? Element.UINT8 : Element.FLOAT)
+        || output.bytes() != (long) program.outputBytes() * program.batch().tiles()) {
+      throw new PlanRejectedException(
+          "the plan takes "
+              + input.element()
+              + " "
+              + Arrays.toString(input.shape())
+              + " and gives "
+              + output.element()
+              + " "
+              + Arrays.toString(output.shape())
+              + ", which is not what its graph declares");
+    }
+  }
+
+  /** One trial run tells probabilities from logits. */
+  private static Conversion conversionFor(Model model, Plan plan, Lane lane) {
+    Conversion first = new Conversion(model, plan.input, lane.output, false);
+    BatchShape size = first.batch;
+    first.toInput(TestPattern.of(size.width(), size.height() * size.tiles()), lane.hostInput);
+    lane.start();
+    lane.await();
+    Element element = lane.output.element();
+    boolean unitRange =
+        IntStream.range(0, lane.hostOutput.capacity() / element.bytes)
+            .mapToDouble(i -> element.get(lane.hostOutput, i))
+            .allMatch(Observed::isUnit);
+    return new Conversion(model, plan.input, lane.output, unitRange);
+  }
+
+  private final class GpuSlot implements Slot {
+    private final Lane lane;
+    private final int pixelBytes = batch.width() * batch.height() * 3;
+    private final int outputBytes = Math.toIntExact(output.bytes(batch));
+    private final ByteBuffer pixels;
+    private final ByteBuffer results;
+
+    GpuSlot(Lane lane) {
+      this.lane = lane;
+      pixels =
+          conversion != null && conversion.changesInput()
+              ? ByteBuffer.allocateDirect(pixelBytes * batch.tiles())
+              : lane.hostInput;
+      results =
+          conversion != null && conversion.changesOutput()
+              ? ByteBuffer.allocateDirect(Math.multiplyExact(outputBytes, batch.tiles()))
+                  .order(ByteOrder.nativeOrder())
+              : lane.hostOutput;
+    }
+
+    @Override
+    public ByteBuffer pixels(int tile) {
+      return pixels.slice(tile * pixelBytes, pixelBytes);
+    }
+
+    @Override
+    public ByteBuffer output(int tile) {
+      return results.slice(tile * outputBytes, outputBytes).order(ByteOrder.nativeOrder());
+    }
+
+    @Override
+    public CompletableFuture<Void> submit() {
+      return CompletableFuture.runAsync(this::run, waiters);
+    }
+
+    private void run() {
+      if (conversion != null && conversion.changesInput()) {
+        conversion.toInput(pixels, lane.hostInput);
+      }
+      lane.start();
+      lane.await();
+      if (conversion != null && conversion.changesOutput()) {
+        conversion.fromOutput(lane.hostOutput, results);
+      }
+    }
+  }
+
+  /** What a user's plan gives. */
+  public Tail foreignTail() {
+    return requireNonNull(conversion).tail;
+  }
+
+  /** Whether the network is launched as a CUDA graph. */
+  public boolean usesGraphs() {
+    return usesGraphs;
+  }
+
+  @Override
+  public Backend backend() {
+    return Backend.TENSORRT;
+  }
+
+  @Override
+  public Precision precision() {
+    return precision;
+  }
+
+  @Override
+  public BatchShape batch() {
+    return batch;
+  }
+
+  @Override
+  public OutputForm output() {
+    return output;
+  }
+
+  @Override
+  public List<Slot> slots() {
+    return List.copyOf(slots);
+  }
+
+  @Override
+  public void close() {
+    waiters.close();
+    slots.clear();
+    owner.close();
+  }
+}

@@ -1,0 +1,58 @@
+package dev.nadir.files;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * Reads what Linux shows as files. What is absent or unreadable on this machine is simply empty.
+ */
+public final class SystemFiles {
+  private SystemFiles() {}
+
+  /** A file's text, trimmed, with NUL as the end of a line. */
+  public static Optional<String> text(Path file) {
+    try (InputStream stream = Files.newInputStream(file)) {
+      return Optional.of(
+          new String(stream.readNBytes(1 << 20), StandardCharsets.UTF_8)
+              .replace('\0', '\n')
+              .strip());
+    } catch (IOException absent) {
+      return Optional.empty();
+    }
+  }
+
+  /** The whole number that a file holds. */
+  public static Optional<Long> number(Path file) {
+    return text(file).filter(text -> text.matches("-?\\d{1,18}")).map(Long::valueOf);
+  }
+
+  /**
+   * The paths under {@code folder} whose names, level by level, match these regular expressions;
+   * sorted.
+   */
+  public static List<Path> find(Path folder, String... levels) {
+    List<Path> found = List.of(folder);
+    for (String level : levels) {
+      Predicate<String> matches = Pattern.compile(level).asMatchPredicate();
+      found =
+          found.stream()
+              .flatMap(
+                  parent ->
+                      Stream.ofNullable(parent.toFile().list())
+                          .flatMap(Stream::of)
+                          .filter(matches)
+                          .sorted()
+                          .map(parent::resolve))
+              .toList();
+    }
+    return found;
+  }
+}

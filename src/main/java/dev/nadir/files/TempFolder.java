@@ -1,0 +1,57 @@
+package dev.nadir.files;
+
+import dev.nadir.NadirException;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+/**
+ * A private folder that is removed when it is closed, or when the JVM ends. Its creator closes it.
+ */
+public final class TempFolder implements AutoCloseable {
+  private static final Set<File> OPEN = ConcurrentHashMap.newKeySet();
+
+  static {
+    Runtime.getRuntime()
+        .addShutdownHook(new Thread(() -> OPEN.forEach(TempFolder::delete), "nadir-temp-cleanup"));
+  }
+
+  private final Path folder;
+
+  /** Makes one in the system's place for temporary files. */
+  public TempFolder() {
+    try {
+      folder = Files.createTempDirectory("nadir-");
+    } catch (IOException e) {
+      throw new NadirException(
+          System.getProperty("java.io.tmpdir")
+              + ": a temporary folder cannot be made: "
+              + InputFile.reason(e),
+          e);
+    }
+    OPEN.add(folder.toFile());
+  }
+
+  /** A name in the folder. */
+  public Path resolve(String name) {
+    return folder.resolve(name);
+  }
+
+  @Override
+  public void close() {
+    delete(folder.toFile());
+    OPEN.remove(folder.toFile());
+  }
+
+  private static void delete(File file) {
+    File[] children = file.listFiles();
+    if (children != null) {
+      Stream.of(children).forEach(TempFolder::delete);
+    }
+    file.delete();
+  }
+}

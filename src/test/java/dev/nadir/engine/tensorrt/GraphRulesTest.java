@@ -1,0 +1,191 @@
+package dev.nadir.engine.tensorrt;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnx.proto.OnnxMl.NodeProto;
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
+import dev.nadir.engine.Program;
+import dev.nadir.engine.onnxruntime.Trial;
+import dev.nadir.files.SystemFiles;
+import dev.nadir.graph.BatchShape;
+import dev.nadir.graph.Network;
+import dev.nadir.graph.Nodes;
+import dev.nadir.graph.Normalisation;
+import dev.nadir.graph.OnnxGraph;
+import dev.nadir.graph.Quantization;
+import dev.nadir.graph.SignedRewrite;
+import dev.nadir.graph.Target;
+import dev.nadir.graph.Tensors;
+import dev.nadir.graph.UnsignedRewrite;
+import dev.nadir.graph.Weights;
+import dev.nadir.model.ClassList;
+import dev.nadir.model.Metadata;
+import dev.nadir.model.Model;
+import dev.nadir.model.ModelFile;
+import dev.nadir.nets.Networks;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.DemoScene;
+import dev.nadir.raster.Picture;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
+import dev.nadir.testing.PlainRuntime;
+import dev.nadir.testing.TestModel;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.IntBinaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Holds the graphs that Nadir gives TensorRT against the rules in onnx-tensorrt's operator table
+ * and importer, version 10.1.
+ */
+class GraphRulesTest {
+  private static final Set<String> OPERATORS =
+      Set.of(
+          ("Add ArgMax AveragePool BatchNormalization Cast Clip Concat Conv ConvTranspose"
+                  + " DequantizeLinear Div Exp Flatten Gather Identity Log MatMul MaxPool Mul Pad"
+                  + " QuantizeLinear ReduceMax ReduceMean Relu Reshape Resize Shape Sigmoid Slice"
+                  + " Softmax Sub Transpose Upsample Elu PRelu LeakyRelu GlobalAveragePool")
+              .split(" "));
+
+  private static ModelProto forTensorRt(Model model, ModelFile form, boolean asMask) {
+    BatchShape tile =
+        new BatchShape(
+            1,
+            model.input().width() < 0 ? 128 : model.input().width(),
+            model.input().height() < 0 ? 64 : model.input().height());
+    return Program.of(
+            model,
+            form,
+            Trial.tail(model, form, tile.width(), tile.height(), 1),
+            tile,
+            Target.TENSORRT,
+            asMask)
+        .onnx();
+  }
+
+  private static void assertLegal(Model model, ModelFile form) {
+    for (boolean asMask : new boolean[] {false, true}) {
+      OnnxGraph graph = new OnnxGraph(forTensorRt(model, form, asMask));
+      assertThat(graph.opset()).isBetween(9, 20);
+      assertThat(Stream.concat(graph.inputs().stream(), graph.outputs().stream()))
+          .allSatisfy(
+              value ->
+                  assertThat(LongStream.of(Tensors.shape(value)))
+                      .hasSize(4)
+                      .allMatch(side -> side > 0));
+      assertThat(graph.consumers(graph.inputs().get(0).getName()))
+          .singleElement()
+          .matches(node -> isCastTo(node, DataType.FLOAT), "uint8 goes only into a cast to float");
+      assertThat(graph.constants())
+          .noneMatch(
+              tensor -> Tensors.is(tensor, DataType.UINT8) || Tensors.is(tensor, DataType.DOUBLE));
+      graph.nodes().forEach(node -> assertLegal(graph, node));
+    }
+  }
+
+  private static boolean isCastTo(NodeProto node, DataType type) {
+    return Nodes.is(node, "Cast") && Nodes.integerOf(node, "to", 0) == type.getNumber();
+  }
+
+  private static void assertLegal(OnnxGraph graph, NodeProto node) {
+    assertThat(node.getOpType()).isIn(OPERATORS);
+    if (isCastTo(node, DataType.UINT8)) {
+      assertThat(node.getOutput(0))
+          .as("uint8 is only an output")
+          .isEqualTo(graph.outputs().get(0).getName());
+      assertThat(graph.producer(node.getInput(0)).orElseThrow())
+          .matches(
+              before ->
+                  isCastTo(before, DataType.FLOAT) || Nodes.is(before, "Reshape", "Transpose"),
+              "uint8 is made from floats");
+    } else if (Nodes.is(node, "Resize")) {
+      assertThat(Nodes.textOf(node, "mode", "nearest")).isIn("nearest", "linear");
+      assertThat(Nodes.textOf(node, "coordinate_transformation_mode", "half_pixel"))
+          .isIn(
+              "half_pixel",
+              "pytorch_half_pixel",
+              "tf_half_pixel_for_nn",
+              "asymmetric",
+              "align_corners");
+      assertThat(Nodes.integerOf(node, "antialias", 0)).isZero();
+    } else if (Nodes.is(node, "QuantizeLinear", "DequantizeLinear")) {
+      Quantization operands = Quantization.of(graph, node).orElseThrow();
+      assertThat(operands.type()).isEqualTo(DataType.INT8);
+      assertThat(operands.zeroPoints()).containsOnly(0);
+      assertThat(IntStream.range(0, operands.scales().length))
+          .allMatch(i -> operands.scales()[i] > 0);
+      if (!operands.isPerTensor()) {
+        assertThat(operands.axis()).isZero();
+        assertThat(graph.constant(node.getInput(0)).orElseThrow().getDims(0))
+            .as("only weights have a scale for each channel")
+            .isEqualTo(operands.scales().length);
+      }
+    } else if (Nodes.is(node, "Conv") && node.getInputCount() > 2) {
+      assertThat(graph.constant(node.getInput(2)).orElseThrow())
+          .matches(bias -> Tensors.is(bias, DataType.FLOAT), "a bias is a float constant");
+    }
+  }
+
+  @Test
+  void everyNetworkAndTheBundledInt8Form() {
+    for (String name : Networks.names()) {
+      Network network = Networks.build(name, 5);
+      Model model =
+          Model.of(
+              name,
+              Metadata.export(network, Weights.random(network, 1), ClassList.numbered(5), null));
+      assertLegal(model, model.file());
+      assertLegal(
+          model.withNormalisation(
+              new Normalisation(List.of(1.0, 2.0, 3.0), List.of(4.0, 5.0, 6.0), true)),
+          model.file());
+    }
+    assertLegal(Model.named("dsanet32"), Model.named("dsanet32").int8Form().orElseThrow());
+  }
+
+  @Test
+  void everyKindOfOutputAndOtherExportersModels() {
+    List<Model> models =
+        new ArrayList<>(
+            List.of(
+                TestModel.open()
+                    .op("ArgMax", Nodes.integer("axis", 1))
+                    .op("Add", List.of(Tensors.ofLongs("", 1)))
+                    .model(),
+                TestModel.open().randomConv(3, 1, 1, 1).model(),
+                new TestModel(13, 1, 3, 65, 65).blur(3, 2, 1).model()));
+    SystemFiles.find(Needs.shared("onnx"), ".*", ".*\\.onnx")
+        .forEach(file -> models.add(Model.load(file)));
+    assertThat(models).hasSizeGreaterThan(10).allSatisfy(model -> assertLegal(model, model.file()));
+  }
+
+  @Test
+  void unsignedQdqFromOnnxRuntimesToolsIsMadeLegalAndMeansTheSame() {
+    Model bundled = Model.named("dsanet32");
+    OnnxGraph unsigned = new OnnxGraph(bundled.int8Form().orElseThrow().onnx());
+    UnsignedRewrite.apply(unsigned, true, true);
+    // Those tools leave a ReLU out where the rounding does its work.
+    unsigned.nodes().stream()
+        .filter(node -> Nodes.is(node, "Relu"))
+        .forEach(relu -> unsigned.redirect(relu.getOutput(0), relu.getInput(0)));
+    Model theirs = Model.of("theirs", unsigned.build());
+    assertLegal(theirs, theirs.file());
+
+    OnnxGraph signed = new OnnxGraph(theirs.file().onnx());
+    SignedRewrite.apply(signed);
+    Picture scene =
+        new Picture(null, new Canvas(512, 512, DemoScene.tiles(512, 512).get(0)), null, null);
+    IntBinaryOperator rgb = (x, y) -> scene.rgb(y * 512 + x);
+    assertThat(
+            Images.agreement(
+                PlainRuntime.run(signed.build(), 512, 512, rgb).argMax(false),
+                PlainRuntime.run(theirs.file().onnx(), 512, 512, rgb).argMax(false)))
+        .isGreaterThan(0.97);
+  }
+}
