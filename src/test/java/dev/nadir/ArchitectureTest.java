@@ -30,7 +30,8 @@ class ArchitectureTest {
     "nets, graph",
     "model, graph",
     "engine, model graph device",
-    "tiling, raster geo engine model graph device",
+    "vector, raster geo",
+    "tiling, vector raster geo engine model graph device",
     "eval, tiling raster model",
     "bench, engine graph",
     "quantize, graph engine raster model",
@@ -66,6 +67,9 @@ class ArchitectureTest {
     "com.github.luben, raster",
     "org.bytedeco.tensorrt, engine.tensorrt",
     "org.bytedeco.cuda, engine.tensorrt",
+    "org.sqlite, vector",
+    "org.locationtech.jts, vector",
+    "org.locationtech.proj4j, geo",
     "picocli, cli",
     "io.quarkus, cli"
   })
@@ -96,7 +100,12 @@ class ArchitectureTest {
     noClasses()
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage("java.awt..", "javax.imageio..", "java.net..")
+        .resideInAnyPackage("java.awt..", "javax.imageio..")
+        .check(PRODUCT);
+    noClasses()
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching("java\\.net\\.(?!URI$).*")
         .check(PRODUCT);
   }
 

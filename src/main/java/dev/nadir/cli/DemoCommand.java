@@ -45,7 +45,7 @@ final class DemoCommand implements Runnable {
       OutputFile.createFolder(folder);
       Path scene = folder.resolve("scene.png");
       Outputs outputs =
-          new Outputs(folder.resolve("mask.png"), folder.resolve("preview.png"), null, force);
+          Outputs.of(folder.resolve("mask.png"), folder.resolve("preview.png"), null, null, force);
       outputs.check(scene);
       OutputFile.write(scene, force, DemoScene.png());
       try (Raster image = Raster.open(scene)) {

@@ -61,7 +61,11 @@ final class QuantizeCommand implements Runnable {
               TilingOptions.DEFAULTS,
               Engines.of(model, EngineOptions.onCpu(own, threads), DemoScene::tiles));
       result =
-          new Quantizer(model, new BatchShape(1, tile.width(), tile.height()), threads)
+          new Quantizer(
+                  model,
+                  new BatchShape(1, tile.width(), tile.height()),
+                  threads,
+                  Quantizer.DEFAULT_TILES)
               .quantize(folder, reading.reading(), bar);
       file.append(ByteBuffer.wrap(result.onnx().toByteArray()));
       file.commit();

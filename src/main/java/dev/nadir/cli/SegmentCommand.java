@@ -1,11 +1,16 @@
 package dev.nadir.cli;
 
+import dev.nadir.BadInputException;
 import dev.nadir.model.Model;
 import dev.nadir.raster.Raster;
+import dev.nadir.tiling.FolderJob;
 import dev.nadir.tiling.Outputs;
 import dev.nadir.tiling.Report;
 import dev.nadir.tiling.Segmenter;
+import dev.nadir.vector.PolygonOptions;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -13,9 +18,9 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "segment", description = "Map an image: write its class mask.")
+@Command(name = "segment", description = "Map an image, or a folder of images: write class masks.")
 final class SegmentCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "IN", description = "A GeoTIFF, PNG or JPEG.")
+  @Parameters(paramLabel = "IN", description = "A GeoTIFF, PNG or JPEG, or a folder of them.")
   private Path input;
 
   @Option(
@@ -23,7 +28,8 @@ final class SegmentCommand implements Callable<Integer> {
       order = 1,
       required = true,
       paramLabel = "OUT",
-      description = "The mask: .tif for a Cloud Optimized GeoTIFF, or .png.")
+      description =
+          "The mask: .tif for a Cloud Optimized GeoTIFF, or .png. For a folder, a folder.")
   private Path output;
 
   @Option(
@@ -40,6 +46,34 @@ final class SegmentCommand implements Callable<Integer> {
       description = "Also write the winning class's probability: .tif.")
   private @Nullable Path confidence;
 
+  @Option(
+      names = "--polygons",
+      order = 4,
+      paramLabel = "FILE",
+      description = "Also write the regions as polygons: .geojson or .gpkg.")
+  private @Nullable Path polygons;
+
+  @Option(
+      names = "--min-pixels",
+      order = 5,
+      paramLabel = "N",
+      description = "In the polygons, join smaller regions to their largest neighbour.")
+  private long minPixels;
+
+  @Option(
+      names = "--simplify",
+      order = 6,
+      paramLabel = "PX",
+      description = "Simplify the polygons, by about this many pixels.")
+  private double simplifyPx;
+
+  @Option(
+      names = "--format",
+      order = 7,
+      paramLabel = "tif|png",
+      description = "For a folder: the masks' format. Default: tif.")
+  private String format = "tif";
+
   @Option(names = "--force", order = 91, description = "Replace existing files.")
   private boolean force;
 
@@ -50,7 +84,24 @@ final class SegmentCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Outputs outputs = new Outputs(output, preview, confidence, force);
+    if (polygons == null && (minPixels != 0 || simplifyPx != 0)) {
+      throw new BadInputException(
+          "--min-pixels and --simplify change only polygons; add --polygons FILE");
+    }
+    return Files.isDirectory(input) ? segmentFolder() : segmentImage();
+  }
+
+  private Outputs outputs(Path mask) {
+    return Outputs.of(
+        mask,
+        preview,
+        confidence,
+        polygons == null ? null : new PolygonOptions(polygons, minPixels, simplifyPx),
+        force);
+  }
+
+  private int segmentImage() {
+    Outputs outputs = outputs(output);
     try (Raster image = Raster.open(input, reading.reading())) {
       outputs.check(input);
       Model model = engine.model(console);
@@ -63,5 +114,30 @@ final class SegmentCommand implements Callable<Integer> {
       console.result(summary.json(), summary.lines());
     }
     return 0;
+  }
+
+  private int segmentFolder() {
+    FolderJob job =
+        new FolderJob(input, output, outputs(Path.of("mask." + format)), reading.reading());
+    Model model = engine.model(console);
+    FolderSummary summary;
+    try (Segmenter segmenter = Segmenter.open(model, engine.options(console), tiling.options());
+        ProgressBar bar = console.progress("images")) {
+      List<FolderJob.Result> results =
+          job.run(
+              segmenter,
+              bar,
+              result -> {
+                if (result.error() != null) {
+                  bar.close();
+                  console.note("nadir: " + result.error());
+                }
+              });
+      summary =
+          new FolderSummary(
+              model, segmenter.idleRun(), segmenter.classes().classes(), results, output);
+    }
+    console.result(summary.json(), summary.lines());
+    return summary.failed() == 0 ? 0 : Main.BAD_INPUT;
   }
 }

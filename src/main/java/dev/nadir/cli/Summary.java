@@ -47,7 +47,7 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
         "backend",
         run.backend().toString(),
         "precision",
-        run.precision() == Precision.AUTO ? "as built" : run.precision().toString(),
+        run.precision().toString(),
         "device",
         run.device(),
         "notes",
@@ -81,8 +81,12 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
             "tilesPerSecond",
             tilesPerSecond(),
             "classes",
-            report.classes().stream().map(Summary::json).toList()));
+            classes(report)));
     return json;
+  }
+
+  static List<Map<String, Object>> classes(Report report) {
+    return report.classes().stream().map(Summary::json).toList();
   }
 
   private static Map<String, Object> json(ClassCover cover) {
@@ -96,16 +100,21 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
         "pixels",
         cover.pixels(),
         "share",
-        cover.share());
+        cover.share(),
+        "areaM2",
+        cover.areaM2().isPresent() ? cover.areaM2().getAsDouble() : null);
   }
 
   List<String> lines() {
     List<String> lines = engineLines(model, report.run());
     if (!image.range().equals(Range.BYTE)) {
       lines.add(
-          Console.format(
-              "Samples stretched from the range %.6g,%.6g to 0,255 (--range sets it)",
-              image.range().min(), image.range().max()));
+          ("Samples stretched from the range "
+                  + (float) image.range().min()
+                  + ","
+                  + (float) image.range().max()
+                  + " to 0,255 (--range sets it)")
+              .replaceAll("\\.0\\b", ""));
     }
     lines.add(
         Console.format(
@@ -121,10 +130,13 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
     for (ClassCover cover : report.classes()) {
       lines.add(
           Console.format(
-              "  %3d  %-" + nameWidth + "s  %5.1f%%",
-              cover.id(),
-              cover.name(),
-              100 * cover.share()));
+                  "  %3d  %-" + nameWidth + "s  %5.1f%%",
+                  cover.id(),
+                  cover.name(),
+                  100 * cover.share())
+              + (cover.areaM2().isPresent()
+                  ? Console.format("  %,16.1f m2", cover.areaM2().getAsDouble())
+                  : ""));
     }
     lines.add(
         "Wrote " + outputs.paths().stream().map(Path::toString).collect(Collectors.joining(", ")));

@@ -1,5 +1,7 @@
 package dev.nadir.cli;
 
+import dev.nadir.BadInputException;
+import dev.nadir.tiling.Resolution;
 import dev.nadir.tiling.TilingOptions;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -29,7 +31,27 @@ final class TilingFlags {
       description = "Average the scores of four flips of each tile.")
   private boolean tta;
 
+  @Option(
+      names = "--gsd",
+      order = 24,
+      paramLabel = "CM|native",
+      description =
+          "Show the model this many centimetres a pixel. Default: the model's own, if it says.")
+  private @Nullable String gsd;
+
   TilingOptions options() {
-    return new TilingOptions(tile, overlap, whole, tta);
+    return new TilingOptions(tile, overlap, whole, tta, resolution());
+  }
+
+  private Resolution resolution() {
+    if (gsd == null || gsd.equalsIgnoreCase("native")) {
+      return gsd == null ? Resolution.MODELS : Resolution.NATIVE;
+    }
+    double cm =
+        Numbers.parse("--gsd", gsd.replaceFirst("(?i)cm$", ""), "12.5, or native", 1).get(0);
+    if (cm <= 0) {
+      throw new BadInputException("--gsd must be above 0");
+    }
+    return new Resolution(cm);
   }
 }

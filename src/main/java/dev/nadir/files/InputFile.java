@@ -54,7 +54,12 @@ public final class InputFile {
 
   /** Reads a small text file in UTF-8, or in UTF-16 as Windows saves it. Lines end in LF. */
   public static String text(Path file) {
-    byte[] bytes = bytes(file, MAX_TEXT_BYTES);
+    return text(file, MAX_TEXT_BYTES);
+  }
+
+  /** The same, for a file of up to {@code maxBytes}. */
+  public static String text(Path file, int maxBytes) {
+    byte[] bytes = bytes(file, maxBytes);
     try {
       String text = charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
       return text.replace("\uFEFF", "").replace("\r\n", "\n").replace('\r', '\n');

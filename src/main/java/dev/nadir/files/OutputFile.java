@@ -110,6 +110,16 @@ public final class OutputFile implements AutoCloseable {
     return target;
   }
 
+  /** Where the file is until its commit, for a library that must open it by name. */
+  public Path draft() {
+    try {
+      channel();
+    } catch (IOException e) {
+      throw failure(e);
+    }
+    return draft.toAbsolutePath();
+  }
+
   /**
    * A nameless file on the target's disk, which not even a kill leaves behind. The caller closes
    * it.

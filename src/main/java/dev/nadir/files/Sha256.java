@@ -1,6 +1,9 @@
 package dev.nadir.files;
 
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
@@ -22,6 +25,19 @@ public final class Sha256 {
   public static String of(byte[] bytes) {
     Sha256 hash = new Sha256();
     hash.add(ByteBuffer.wrap(bytes));
+    return hash.hex();
+  }
+
+  /** The hash of a file's content, in hexadecimal. */
+  public static String of(Path file) {
+    Sha256 hash = new Sha256();
+    try (FileChannel channel = FileChannel.open(file)) {
+      for (ByteBuffer buffer = ByteBuffer.allocate(1 << 16); channel.read(buffer.clear()) > 0; ) {
+        hash.add(buffer.flip());
+      }
+    } catch (IOException e) {
+      throw InputFile.unreadable(file, e);
+    }
     return hash.hex();
   }
 

@@ -12,4 +12,13 @@ public final class Xml {
         .replace("\"", "&quot;")
         .replaceAll("\\p{Cntrl}", " ");
   }
+
+  /** The text that XML's five named entities stand for. */
+  public static String unescape(String xml) {
+    return xml.replace("&lt;", "<")
+        .replace("&gt;", ">")
+        .replace("&quot;", "\"")
+        .replace("&apos;", "'")
+        .replace("&amp;", "&");
+  }
 }

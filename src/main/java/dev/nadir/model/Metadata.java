@@ -104,7 +104,7 @@ public final class Metadata {
         model, Json.object(FORMAT_KEY, FORMAT, QUANTIZED_FROM, sourceSha256, AGREEMENT, agreement));
   }
 
-  private static ModelProto with(ModelProto model, Map<String, Object> values) {
+  static ModelProto with(ModelProto model, Map<String, Object> values) {
     ModelProto.Builder builder = model.toBuilder().clearMetadataProps();
     model.getMetadataPropsList().stream()
         .filter(entry -> !values.containsKey(entry.getKey()))
@@ -184,17 +184,20 @@ public final class Metadata {
         scaling.mean(), scaling.std(), value(BGR, Boolean.class).orElse(false));
   }
 
-  /** Records how a model is fed, in the keys that {@link #normalisation} reads. */
+  /** Records how a model is fed. */
   public static ModelProto withNormalisation(ModelProto model, Normalisation normalisation) {
-    return with(
-        model,
-        Json.object(
-            MEAN,
-            normalisation.mean().stream().map(value -> value / 255).toList(),
-            STD,
-            normalisation.std().stream().map(value -> value / 255).toList(),
-            BGR,
-            normalisation.bgr()));
+    return with(model, normalisationKeys(normalisation));
+  }
+
+  /** The keys from which {@link #normalisation} reads this. */
+  static Map<String, Object> normalisationKeys(Normalisation normalisation) {
+    return Json.object(
+        MEAN,
+        normalisation.mean().stream().map(value -> value / 255).toList(),
+        STD,
+        normalisation.std().stream().map(value -> value / 255).toList(),
+        BGR,
+        normalisation.bgr());
   }
 
   private List<Double> perChannel(String key) {
@@ -215,7 +218,8 @@ public final class Metadata {
     if (tail.channels() == 1 && names.size() == 1) {
       names = Map.of(0, "background", 1, names.values().iterator().next());
     } else if (tail.integers()) {
-      count = names.isEmpty() ? LandClass.NO_DATA : Collections.max(names.keySet()) + 1;
+      count =
+          names.isEmpty() ? LandClass.NO_DATA : Math.max(2, Collections.max(names.keySet()) + 1);
     }
     List<Integer> colors = colors(COLORS, count);
     List<LandClass> classes = new ArrayList<>();

@@ -5,6 +5,7 @@ import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import dev.nadir.BadInputException;
 import dev.nadir.Internal;
 import dev.nadir.files.InputFile;
+import dev.nadir.files.Sha256;
 import dev.nadir.files.Sibling;
 import dev.nadir.graph.InputForm;
 import dev.nadir.graph.Normalisation;
@@ -14,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -75,27 +77,30 @@ public final class Model {
   }
 
   /**
-   * A model in an ONNX file, or a TensorRT plan ({@code .engine} or {@code .plan}). {@code
-   * NAME.int8.onnx} beside {@code NAME.onnx} is taken as its INT8 form.
+   * A model in an ONNX file, an mmdeploy folder, or a TensorRT plan ({@code .engine} or {@code
+   * .plan}). {@code NAME.int8.onnx} beside {@code NAME.onnx} is taken as its INT8 form.
    *
    * @throws BadInputException if the file is missing, damaged or no segmentation model
    */
   public static Model load(Path path) {
-    if (InputFile.extension(path).matches("engine|plan|trt")) {
-      ModelFile described =
-          Sibling.find(path, InputFile.stem(path), ".onnx")
-              .map(ModelFile::read)
-              .orElseGet(() -> ModelFile.of(path.toString(), ModelProto.getDefaultInstance()));
-      return new Model(
-          path.toString(), described, Optional::empty, InputFile.bytes(path, OnnxFile.MAX_BYTES));
-    }
-    ModelFile file = ModelFile.read(path);
-    Path sibling = int8PathOf(path);
+    Optional<MmdeployBundle> bundle = MmdeployBundle.at(path);
+    Path network = bundle.map(MmdeployBundle::network).orElse(path);
+    boolean isPlan = InputFile.extension(network).matches("engine|plan|trt");
+    ModelProto stored =
+        isPlan
+            ? Sibling.find(network, InputFile.stem(network), ".onnx")
+                .map(described -> ModelFile.read(described).onnx())
+                .orElse(ModelProto.getDefaultInstance())
+            : ModelFile.read(network).onnx();
+    ModelFile file =
+        ModelFile.of(
+            network.toString(),
+            Metadata.with(stored, bundle.map(MmdeployBundle::metadata).orElse(Map.of())));
     return new Model(
-        path.toString(),
+        network.toString(),
         file,
-        () -> Optional.of(sibling).filter(Files::exists).map(ModelFile::read),
-        null);
+        () -> Optional.of(int8PathOf(network)).filter(Files::exists).map(ModelFile::read),
+        isPlan ? InputFile.bytes(network, OnnxFile.MAX_BYTES) : null);
   }
 
   /** A bundled model, if there is one of that name. */
@@ -172,6 +177,18 @@ public final class Model {
   @Internal
   public int outputIndex() {
     return outputIndex;
+  }
+
+  /** A hash of all that decides its scores and its classes. */
+  @Internal
+  public String fingerprint() {
+    return List.of(
+            Sha256.of(file.onnx().toByteArray()),
+            int8Form().map(ModelFile::graphSha256),
+            plan().map(Sha256::of),
+            normalisation,
+            outputIndex)
+        .toString();
   }
 
   /** The same model, fed differently. */

@@ -34,8 +34,9 @@ import java.util.Map;
  *
  * @param tile the size to calibrate at
  */
-public record Quantizer(Model model, BatchShape tile, int threads) {
-  private static final int TILES = 128;
+public record Quantizer(Model model, BatchShape tile, int threads, int tileCount) {
+  /** Enough tiles for steady scales. */
+  public static final int DEFAULT_TILES = 128;
 
   /** One tile in this many is kept out of calibration, to measure the result on. */
   private static final int CHECK_ONE_IN = 4;
@@ -69,7 +70,7 @@ public record Quantizer(Model model, BatchShape tile, int threads) {
       throw new BadInputException(
           model.name(), "has no float convolution before its last one, so INT8 would gain nothing");
     }
-    List<Canvas> tiles = SampleTiles.of(folder, reading, TILES, tile.width(), tile.height());
+    List<Canvas> tiles = SampleTiles.of(folder, reading, tileCount, tile.width(), tile.height());
     int calibrated = tiles.size() - Math.max(1, tiles.size() / CHECK_ONE_IN);
     Map<String, Distribution> seen = new HashMap<>();
     try (Inspector inspector = new Inspector(model, upgraded, tile, placement.values(), threads)) {

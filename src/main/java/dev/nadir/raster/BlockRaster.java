@@ -30,6 +30,7 @@ final class BlockRaster extends Raster {
   private final boolean isMask;
   private final @Nullable BlockRaster mask;
   private final Georeference georeference;
+  private final Overviews overviews;
   private final BlockCache cache = new BlockCache(this::decode);
   private final Deque<BlockSource.Decoder> idleDecoders = new ArrayDeque<>();
   private volatile boolean closed;
@@ -43,8 +44,9 @@ final class BlockRaster extends Raster {
       BlockSource source,
       Reading reading,
       @Nullable BlockRaster mask,
-      Georeference georeference) {
-    this(path, source, source.bands(), reading, mask, georeference, false);
+      Georeference georeference,
+      Overviews overviews) {
+    this(path, source, source.bands(), reading, mask, georeference, overviews, false);
   }
 
   private BlockRaster(
@@ -54,6 +56,7 @@ final class BlockRaster extends Raster {
       Reading reading,
       @Nullable BlockRaster mask,
       Georeference georeference,
+      Overviews overviews,
       boolean isMask) {
     super(path, source.layout().width(), source.layout().height());
     for (int band : reading.bands()) {
@@ -67,6 +70,7 @@ final class BlockRaster extends Raster {
     this.mask = mask;
     this.isMask = isMask;
     this.georeference = georeference;
+    this.overviews = overviews;
     this.range = Stretch.of(source, reading, mask);
     this.mapper = new PixelMapper(bands, reading, range);
     expectRows(1);
@@ -75,7 +79,8 @@ final class BlockRaster extends Raster {
   /** A raster that has only holes: they are where {@code source} is 0. */
   static BlockRaster mask(Path path, BlockSource source) {
     Bands bands = source.bands().withNoData(Collections.nCopies(source.bands().count(), 0.0));
-    return new BlockRaster(path, source, bands, Reading.VALUES, null, Georeference.NONE, true);
+    return new BlockRaster(
+        path, source, bands, Reading.VALUES, null, Georeference.NONE, Overviews.NONE, true);
   }
 
   @Override
@@ -91,6 +96,13 @@ final class BlockRaster extends Raster {
   @Override
   public Range range() {
     return range;
+  }
+
+  @Override
+  Raster smallestOfAtLeast(int minWidth, int minHeight) {
+    Reading alike =
+        new Reading(mapper.chosen().stream().map(band -> band + 1).toList(), range, false);
+    return overviews.smallest(minWidth, minHeight, source.bands(), alike).orElse(this);
   }
 
   @Override
@@ -256,6 +268,7 @@ final class BlockRaster extends Raster {
       idleDecoders.clear();
     }
     cache.clear();
+    overviews.close();
     source.close();
     if (mask != null) {
       mask.close();

@@ -78,7 +78,9 @@ public final class DemoScene {
             y,
             Math.min(4, shore - x),
             1,
-            52 + 50 * shallow, 50 + 65 * shallow, 24 + 50 * shallow);
+            52 + 50 * shallow,
+            50 + 65 * shallow,
+            24 + 50 * shallow);
       }
     }
     for (int row = 0; row < 6; row++) {

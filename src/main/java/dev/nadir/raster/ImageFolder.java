@@ -27,7 +27,9 @@ public final class ImageFolder {
           entries
               .filter(
                   file ->
-                      EXTENSIONS.contains(InputFile.extension(file))
+                      (EXTENSIONS.contains(InputFile.extension(file))
+                              || Gdal.EXTENSIONS.contains(InputFile.extension(file)))
+                          && !Files.isDirectory(file)
                           && !file.getFileName().toString().startsWith("."))
               .sorted()
               .toList();

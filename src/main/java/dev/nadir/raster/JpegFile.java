@@ -20,7 +20,7 @@ final class JpegFile {
 
   private JpegFile() {}
 
-  static BlockSource decode(Path file) {
+  static BlockSource decode(Path file, boolean turnUpright) {
     byte[] jpeg = InputFile.bytes(file, DecodedImage.MAX_FILE_BYTES);
     Window frame =
         frame(ByteBuffer.wrap(jpeg))
@@ -30,7 +30,12 @@ final class JpegFile {
                         file, "is truncated: the JPEG ends before its end marker"));
     DecodedImage.requireFits(file, frame.width(), frame.height());
     try (PointerScope scope = OpenCv.scope()) {
-      Mat decoded = OpenCv.decode(jpeg, jpeg.length, opencv_imgcodecs.IMREAD_ANYCOLOR);
+      Mat decoded =
+          OpenCv.decode(
+              jpeg,
+              jpeg.length,
+              opencv_imgcodecs.IMREAD_ANYCOLOR
+                  | (turnUpright ? 0 : opencv_imgcodecs.IMREAD_IGNORE_ORIENTATION));
       if (decoded.empty()) {
         throw new BadInputException(file, "is damaged: the JPEG cannot be decoded");
       }

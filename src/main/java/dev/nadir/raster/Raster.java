@@ -1,9 +1,12 @@
 package dev.nadir.raster;
 
 import dev.nadir.Internal;
+import dev.nadir.geo.AreaGrid;
 import dev.nadir.geo.Georeference;
+import dev.nadir.geo.Ground;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * An image that is read a window at a time: a GeoTIFF, a PNG or a JPEG.
@@ -60,6 +63,21 @@ public abstract class Raster implements AutoCloseable {
   /** Where the image lies. */
   @Internal
   public abstract Georeference georeference();
+
+  /**
+   * The ground under the image, if its georeference says how large its pixels are. The caller's
+   * thread may use it.
+   */
+  @Internal
+  public final Optional<Ground> ground() {
+    return Ground.of(georeference(), width, height);
+  }
+
+  /** The true areas of its pixels, if it has a {@link #ground}. */
+  @Internal
+  public final Optional<AreaGrid> areas() {
+    return ground().map(ground -> new AreaGrid(ground, width, height));
+  }
 
   /** The file's 0xRRGGBB colour for each stored value; empty when it has no palette. */
   @Internal

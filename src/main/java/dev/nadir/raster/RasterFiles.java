@@ -9,14 +9,33 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Tells a file's format from its first bytes, and opens it. */
+/** Tells a file's format from its first bytes, and opens it with its sidecars. */
 final class RasterFiles {
+  /** How JPEG 2000 files and code streams, and VRT files, begin. */
+  private static final Set<Integer> GDAL_MAGIC = Set.of(0x0000000c, 0xff4fff51, 0x3c565254);
+
   private RasterFiles() {}
 
   static Raster open(Path file, Reading reading) {
+    try {
+      return openNatively(file, reading);
+    } catch (UnsupportedFormat lacking) {
+      try {
+        return openTiff(Gdal.convert(file, String.valueOf(lacking.getMessage())), reading);
+      } catch (UnsupportedFormat e) {
+        throw new BadInputException(
+            file, "has " + e.getMessage() + ", which Nadir cannot take as an image", e);
+      }
+    }
+  }
+
+  /** Throws {@link UnsupportedFormat} for a file that needs GDAL. */
+  static Raster openNatively(Path file, Reading reading) {
     ByteBuffer start = ByteBuffer.allocate(4);
     try (FileChannel channel = InputFile.open(file)) {
       channel.read(start);
@@ -25,55 +44,83 @@ final class RasterFiles {
     }
     int magic = start.getInt(0);
     if (TiffFile.hasMagic(magic)) {
-      try {
-        return openTiff(file, reading);
-      } catch (UnsupportedFormat e) {
-        throw new BadInputException(
-            file,
-            "uses " + e.getMessage() + ", which Nadir does not read; " + Gdal.advice(file),
-            e);
-      }
+      return openTiff(TiffFile.open(file, file), reading);
     }
     if (magic == PngFile.MAGIC || magic >>> 8 == JpegFile.MAGIC) {
-      BlockSource image = magic == PngFile.MAGIC ? PngFile.decode(file) : JpegFile.decode(file);
+      Georeference georeference = GeoSidecars.read(file, Georeference.NONE);
+      // A sidecar speaks of the pixels as they are stored, so a picture that has one is not turned.
+      boolean turn = !georeference.isPlaced() && Sibling.appended(file, ".msk").isEmpty();
+      BlockSource image =
+          magic == PngFile.MAGIC ? PngFile.decode(file) : JpegFile.decode(file, turn);
       return closingOnFailure(
           image,
-          () -> new BlockRaster(file, image, reading, sidecarMask(file, image), Georeference.NONE));
+          () ->
+              withMask(
+                  sidecarMask(file, image),
+                  mask ->
+                      new BlockRaster(file, image, reading, mask, georeference, Overviews.NONE)));
     }
-    throw new BadInputException(file, "is not an image that Nadir reads (GeoTIFF, PNG or JPEG)");
+    if (GDAL_MAGIC.contains(magic) || Gdal.EXTENSIONS.contains(InputFile.extension(file))) {
+      throw new UnsupportedFormat("a format other than GeoTIFF, PNG and JPEG");
+    }
+    throw new BadInputException(
+        file,
+        "is not an image that Nadir reads (GeoTIFF, PNG or JPEG). If it is a raster, "
+            + Gdal.advice(file));
   }
 
-  private static Raster openTiff(Path file, Reading reading) {
-    TiffFile tiff = TiffFile.open(file);
+  private static Raster openTiff(TiffFile tiff, Reading reading) {
+    Path file = tiff.path();
     return closingOnFailure(
         tiff,
         () -> {
           TiffImage image = new TiffImage(tiff, tiff.main());
-          BlockRaster mask =
+          Georeference georeference = GeoSidecars.read(file, TiffTags.georeference(tiff.main()));
+          return withMask(
               tiff.maskOf(tiff.main())
                   .map(directory -> BlockRaster.mask(file, new TiffImage(tiff, directory)))
-                  .orElseGet(() -> sidecarMask(file, image));
-          return new BlockRaster(file, image, reading, mask, TiffTags.georeference(tiff.main()));
+                  .or(() -> sidecarMask(file, image)),
+              mask ->
+                  new BlockRaster(file, image, reading, mask, georeference, new Overviews(tiff)));
         });
   }
 
+  private static Raster withMask(
+      Optional<BlockRaster> mask, Function<@Nullable BlockRaster, Raster> open) {
+    return mask.isEmpty()
+        ? open.apply(null)
+        : closingOnFailure(mask.get(), () -> open.apply(mask.get()));
+  }
+
   /** GDAL's {@code .msk} file. */
-  private static @Nullable BlockRaster sidecarMask(Path file, BlockSource image) {
-    Optional<Path> sidecar = Sibling.appended(file, ".msk");
-    if (sidecar.isEmpty()) {
-      return null;
-    }
-    TiffFile tiff = TiffFile.open(sidecar.get());
-    return closingOnFailure(
-        tiff,
-        () -> {
-          BlockRaster mask = BlockRaster.mask(sidecar.get(), new TiffImage(tiff, tiff.main()));
-          if (mask.width() != image.layout().width() || mask.height() != image.layout().height()) {
-            throw new BadInputException(
-                sidecar.get(), "is not the size of its image; remove it or make it again");
-          }
-          return mask;
-        });
+  private static Optional<BlockRaster> sidecarMask(Path file, BlockSource image) {
+    return Sibling.appended(file, ".msk")
+        .map(
+            sidecar -> {
+              TiffFile tiff = TiffFile.open(sidecar, sidecar);
+              return closingOnFailure(
+                  tiff,
+                  () -> {
+                    try {
+                      BlockRaster mask =
+                          BlockRaster.mask(sidecar, new TiffImage(tiff, tiff.main()));
+                      if (mask.width() == image.layout().width()
+                          && mask.height() == image.layout().height()) {
+                        return mask;
+                      }
+                      throw new BadInputException(
+                          sidecar, "is not the size of its image; remove it or make it again");
+                    } catch (UnsupportedFormat e) {
+                      throw new BadInputException(
+                          sidecar,
+                          "uses "
+                              + e.getMessage()
+                              + ", which Nadir does not read; "
+                              + Gdal.advice(file),
+                          e);
+                    }
+                  });
+            });
   }
 
   private static <T> T closingOnFailure(AutoCloseable resource, Supplier<T> work) {

@@ -9,13 +9,13 @@ import java.util.zip.InflaterInputStream;
 
 /** The compression schemes that Nadir decodes itself. */
 enum TiffCompression {
-  NONE(1),
-  LZW(5),
-  JPEG(7),
-  DEFLATE(8),
-  PACKBITS(32773),
-  ZSTD(50000),
-  WEBP(50001);
+  NONE(1, 1),
+  LZW(5, 4096),
+  JPEG(7, Integer.MAX_VALUE),
+  DEFLATE(8, 1100),
+  PACKBITS(32773, 64),
+  ZSTD(50000, 1 << 16),
+  WEBP(50001, Integer.MAX_VALUE);
 
   private static final int OLD_DEFLATE = 32946;
   private static final int LERC = 34887;
@@ -23,8 +23,12 @@ enum TiffCompression {
 
   final int code;
 
-  TiffCompression(int code) {
+  /** The most bytes that one stored byte can stand for. */
+  final int maxRatio;
+
+  TiffCompression(int code, int maxRatio) {
     this.code = code;
+    this.maxRatio = maxRatio;
   }
 
   static TiffCompression of(int code) {

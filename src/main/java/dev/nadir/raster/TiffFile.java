@@ -39,9 +39,10 @@ final class TiffFile implements AutoCloseable {
     return Set.of(0x49492a00, 0x4d4d002a, 0x49492b00, 0x4d4d002b).contains(magic);
   }
 
-  static TiffFile open(Path path) {
+  /** Opens {@code stored}, which messages call {@code path}. */
+  static TiffFile open(Path stored, Path path) {
     try {
-      TiffFile file = new TiffFile(path, InputFile.open(path));
+      TiffFile file = new TiffFile(path, InputFile.open(stored));
       try {
         file.readDirectories();
       } catch (RuntimeException e) {
@@ -102,7 +103,6 @@ final class TiffFile implements AutoCloseable {
   /** The smaller copies of the main image. */
   List<TiffDirectory> overviews() {
     return directories.stream()
-        .skip(1)
         .filter(
             directory -> directory.integer(TiffTags.SUBFILE_TYPE, 0) == TiffTags.SUBFILE_OVERVIEW)
         .toList();

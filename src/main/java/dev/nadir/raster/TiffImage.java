@@ -85,6 +85,7 @@ final class TiffImage implements BlockSource {
     }
     rowBytes = (int) (((long) chunkWidth * chunkBands * bands.bits() + 7) / 8);
     layout = new BlockLayout(width, height, chunkWidth, blockHeight, split);
+    requirePlausibleLengths(tiled);
   }
 
   private int checkChunks(BlockLayout chunks) {
@@ -101,6 +102,26 @@ final class TiffImage implements BlockSource {
       file.requireInside(offsets[chunk], lengths[chunk]);
     }
     return (int) perPlane;
+  }
+
+  /**
+   * No scheme packs beyond its own best ratio, so a header that claims more than its data can hold
+   * shows here.
+   */
+  private void requirePlausibleLengths(boolean tiled) {
+    for (int chunk = 0; chunk < chunksPerPlane * planes(); chunk++) {
+      long rows =
+          tiled
+              ? 1
+              : Math.min(
+                  chunkHeight, layout.height() - (long) (chunk % chunksPerPlane) * chunkHeight);
+      if (length(chunk) > 0 && length(chunk) < rows * rowBytes / compression.maxRatio) {
+        throw file.damaged(
+            "a strip or tile has "
+                + length(chunk)
+                + " bytes, too few for the size that the header claims");
+      }
+    }
   }
 
   private void requireSupported() {

@@ -1,14 +1,17 @@
 package dev.nadir.tiling;
 
 import dev.nadir.LandClass;
+import java.util.OptionalDouble;
 
 /** How much of an image one class covers. */
 public final class ClassCover {
   private final LandClass landClass;
   private final long pixels;
   private final double share;
+  private final OptionalDouble areaM2;
 
-  ClassCover(LandClass landClass, long pixels, double share) {
+  ClassCover(LandClass landClass, long pixels, double share, OptionalDouble areaM2) {
+    this.areaM2 = areaM2;
     this.landClass = landClass;
     this.pixels = pixels;
     this.share = share;
@@ -37,5 +40,10 @@ public final class ClassCover {
   /** Its share, from 0 to 1, of the pixels that hold data. */
   public double share() {
     return share;
+  }
+
+  /** Its true ground area in square metres, if the image's georeference tells. */
+  public OptionalDouble areaM2() {
+    return areaM2;
   }
 }

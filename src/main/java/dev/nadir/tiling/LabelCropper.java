@@ -1,5 +1,7 @@
 package dev.nadir.tiling;
 
+import dev.nadir.NadirException;
+import dev.nadir.raster.Coverage;
 import dev.nadir.raster.Window;
 import java.nio.ByteBuffer;
 
@@ -11,7 +13,10 @@ final class LabelCropper implements Stitcher {
   private final Grid grid;
   private final byte[] labels;
 
-  LabelCropper(Grid grid) {
+  private final int classCount;
+
+  LabelCropper(Grid grid, int classCount) {
+    this.classCount = classCount;
     this.grid = grid;
     this.labels = new byte[grid.x().tile * grid.y().tile];
   }
@@ -22,6 +27,16 @@ final class LabelCropper implements Stitcher {
   @Override
   public void add(int tile, int view, ByteBuffer output) {
     output.get(0, labels);
+    for (byte label : labels) {
+      if ((label & 0xff) >= classCount && label != Coverage.HOLE) {
+        throw new NadirException(
+            "the model gave class "
+                + (label & 0xff)
+                + ", and its metadata names only "
+                + classCount
+                + " classes");
+      }
+    }
   }
 
   @Override

@@ -1,17 +1,23 @@
 package dev.nadir.tiling;
 
 import dev.nadir.files.OutputFile;
+import dev.nadir.geo.Georeference;
 import dev.nadir.raster.ClassCounts;
 import dev.nadir.raster.ConfidenceBand;
+import dev.nadir.raster.GeoSidecars;
 import dev.nadir.raster.Legend;
 import dev.nadir.raster.MaskFormat;
 import dev.nadir.raster.Preview;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.RowSink;
 import dev.nadir.raster.RowWriter;
+import dev.nadir.vector.PolygonWriter;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The writers of one image's {@link Outputs}. No file gets its name until all are safely written.
@@ -36,8 +42,19 @@ final class OutputSet implements AutoCloseable {
         own(
             MaskFormat.of(outputs.mask())
                 .writer(reserve(outputs.mask()), image, legend.classes())));
+    GeoSidecars.forMask(outputs.mask(), image.georeference(), legend.classes())
+        .forEach((path, text) -> reserve(path).append(StandardCharsets.UTF_8.encode(text)));
     if (outputs.preview() != null) {
       mask.add(own(new Preview(reserve(outputs.preview()), image, legend, counts)));
+    }
+    if (outputs.polygons() != null) {
+      mask.add(
+          own(
+              new PolygonWriter(
+                  reserve(outputs.polygons().file()),
+                  outputs.polygons(),
+                  image,
+                  legend.classes())));
     }
     return new Sinks(
         mask,
@@ -46,8 +63,22 @@ final class OutputSet implements AutoCloseable {
             : own(ConfidenceBand.writer(reserve(outputs.confidence()), image)));
   }
 
+  /** What the user should know about a georeference that some of the outputs lack. */
+  Optional<String> note() {
+    boolean needsText =
+        MaskFormat.of(outputs.mask()) == MaskFormat.PNG || outputs.polygons() != null;
+    return Optional.of(image.georeference())
+        .filter(placed -> needsText)
+        .flatMap(Georeference::crs)
+        .filter(crs -> crs.text().isEmpty())
+        .map(
+            crs ->
+                "Nadir cannot spell out this image's custom coordinate system: a .tif mask keeps"
+                    + " it, and other outputs have its coordinates without its name.");
+  }
+
   private OutputFile reserve(Path path) {
-    OutputFile file = OutputFile.reserve(path, outputs.overwrite());
+    OutputFile file = OutputFile.reserve(path, outputs.replaceable().test(path));
     files.add(file);
     return file;
   }
@@ -61,6 +92,13 @@ final class OutputSet implements AutoCloseable {
   void commit() {
     writers.forEach(RowWriter::finish);
     files.forEach(OutputFile::sync);
+    outputs.beforeNaming().accept(List.copyOf(files));
+    if (Files.exists(outputs.mask())) {
+      // A GIS would apply the old mask's sidecars to the new one.
+      GeoSidecars.namesFor(outputs.mask()).stream()
+          .filter(outputs.replaceable())
+          .forEach(stale -> stale.toFile().delete());
+    }
     for (int i = files.size() - 1; i >= 0; i--) {
       files.get(i).commit();
     }

@@ -40,7 +40,7 @@ final class Pipeline {
   private int tilesSkipped;
 
   /** {@code seen} is {@code image} at the resolution that the model is to see. */
-  Pipeline(Engine engine, Grid grid, Raster image, Raster seen, Sinks sinks) {
+  Pipeline(Engine engine, Grid grid, Raster image, Raster seen, Sinks sinks, int classCount) {
     this.engine = engine;
     this.grid = grid;
     this.image = image;
@@ -59,7 +59,7 @@ final class Pipeline {
     }
     stitcher =
         engine.output().kind() == ScoreKind.LABELS
-            ? new LabelCropper(grid)
+            ? new LabelCropper(grid, classCount)
             : new ScoreBlender(grid, engine.output());
     band = Band.allocate(image.width(), rows, sinks.confidence() != null);
     bandBeingWritten =

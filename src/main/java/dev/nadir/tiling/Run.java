@@ -5,6 +5,7 @@ import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.Engines;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * How an image went through the pipeline.
@@ -31,5 +32,16 @@ public record Run(
         tiles,
         tilesSkipped,
         engines.notes());
+  }
+
+  Run withNotes(List<String> more) {
+    return new Run(
+        backend,
+        precision,
+        device,
+        tile,
+        tiles,
+        tilesSkipped,
+        Stream.concat(notes.stream(), more.stream()).toList());
   }
 }

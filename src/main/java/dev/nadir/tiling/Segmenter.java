@@ -18,6 +18,7 @@ import dev.nadir.raster.DemoScene;
 import dev.nadir.raster.Legend;
 import dev.nadir.raster.Raster;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,7 @@ public final class Segmenter implements AutoCloseable {
 
   private final Model model;
   private final TilingOptions tiling;
-  private final int threads;
+  private final EngineOptions options;
   private final boolean overwrite;
   private final Engines engines;
   private final TileSize usualTile;
@@ -53,7 +54,7 @@ public final class Segmenter implements AutoCloseable {
   private Segmenter(Model model, EngineOptions options, TilingOptions tiling, boolean overwrite) {
     this.model = model;
     this.tiling = tiling;
-    this.threads = options.threads();
+    this.options = options;
     this.overwrite = overwrite;
     engines = Engines.of(model, options, DemoScene::tiles);
     usualTile = TileSize.of(model, tiling.whole() ? TilingOptions.DEFAULTS : tiling, engines);
@@ -97,7 +98,7 @@ public final class Segmenter implements AutoCloseable {
   @Internal
   public synchronized Report segment(Raster image, Outputs outputs, Progress progress) {
     long start = System.nanoTime();
-    ClassCounts counts = new ClassCounts(image.width());
+    ClassCounts counts = new ClassCounts(image.width(), image.areas());
     Legend legend =
         new Legend(
             classes.classes(),
@@ -105,7 +106,9 @@ public final class Segmenter implements AutoCloseable {
             model.isTrained() ? "" : "UNTRAINED MODEL");
     Run run;
     try (OutputSet files = new OutputSet(outputs, image)) {
-      run = run(image, files.open(legend, counts), progress);
+      run =
+          run(image, files.open(legend, counts), progress)
+              .withNotes(files.note().stream().toList());
       files.commit();
     }
     List<ClassCover> covers =
@@ -113,7 +116,10 @@ public final class Segmenter implements AutoCloseable {
             .map(
                 landClass ->
                     new ClassCover(
-                        landClass, counts.pixels(landClass.id()), counts.share(landClass.id())))
+                        landClass,
+                        counts.pixels(landClass.id()),
+                        counts.share(landClass.id()),
+                        counts.areaM2(landClass.id())))
             .toList();
     return new Report(run, (System.nanoTime() - start) / 1e9, covers);
   }
@@ -125,7 +131,8 @@ public final class Segmenter implements AutoCloseable {
       throw new IllegalStateException("the segmenter is closed");
     }
     requireScores(sinks.confidence() != null, "--confidence");
-    Raster seen = image;
+    List<String> notes = new ArrayList<>();
+    Raster seen = tiling.resolution().apply(image, model, notes::add);
     TileSize tile = tiling.whole() ? TileSize.whole(model, engines, seen) : usualTile;
     boolean needsScores =
         tiling.tta() || sinks.confidence() != null || !seen.bounds().equals(image.bounds());
@@ -152,8 +159,36 @@ public final class Segmenter implements AutoCloseable {
                 tile.multiplePx(),
                 current.output()),
             tiling.tta() ? TTA_VIEWS : 1);
-    int skipped = new Pipeline(current, grid, image, seen, sinks).run(threads, progress);
-    return Run.of(engines, current, tile, grid.tiles() - skipped, skipped);
+    int skipped =
+        new Pipeline(current, grid, image, seen, sinks, classes.size())
+            .run(options.threads(), progress);
+    return Run.of(engines, current, tile, grid.tiles() - skipped, skipped).withNotes(notes);
+  }
+
+  /**
+   * What runs, without any tiles. With {@code --whole}, the precision is not known before the first
+   * image.
+   */
+  @Internal
+  public synchronized Run idleRun() {
+    return engine != null
+        ? Run.of(engines, engine, usualTile, 0, 0)
+        : new Run(
+            engines.device().gpu().isPresent() ? Backend.TENSORRT : Backend.CPU,
+            options.precision(),
+            engines.device().profile().name(),
+            usualTile,
+            0,
+            0,
+            engines.notes());
+  }
+
+  /** Text that changes whenever the same image could give another mask. */
+  @Internal
+  public synchronized String fingerprint() {
+    return List.of(
+            model.fingerprint(), tiling, usualTile, idleRun().backend(), idleRun().precision())
+        .toString();
   }
 
   /** The model's classes. */
@@ -277,7 +312,7 @@ public final class Segmenter implements AutoCloseable {
       return new Segmenter(
           model,
           new EngineOptions(backend, precision, threads, device, null, false, listener),
-          new TilingOptions(tilePx, overlapPx, false, false),
+          new TilingOptions(tilePx, overlapPx, false, false, Resolution.MODELS),
           overwrite);
     }
   }

@@ -10,11 +10,16 @@ import org.jspecify.annotations.Nullable;
  * @param tta whether to average each tile's four flips
  */
 public record TilingOptions(
-    @Nullable Integer tilePx, @Nullable Integer overlapPx, boolean whole, boolean tta) {
+    @Nullable Integer tilePx,
+    @Nullable Integer overlapPx,
+    boolean whole,
+    boolean tta,
+    Resolution resolution) {
   /** Leaves everything to Nadir. */
-  public static final TilingOptions DEFAULTS = new TilingOptions(null, null, false, false);
+  public static final TilingOptions DEFAULTS =
+      new TilingOptions(null, null, false, false, Resolution.MODELS);
 
-  static final TilingOptions WHOLE = new TilingOptions(null, null, true, false);
+  static final TilingOptions WHOLE = new TilingOptions(null, null, true, false, Resolution.MODELS);
 
   static final int MIN_TILE_PX = 16;
   static final int MAX_TILE_PX = 8192;
@@ -32,6 +37,6 @@ public record TilingOptions(
 
   /** Only the tile's size, or null to leave that too. */
   public static TilingOptions ofTile(@Nullable Integer tilePx) {
-    return new TilingOptions(tilePx, null, false, false);
+    return new TilingOptions(tilePx, null, false, false, Resolution.MODELS);
   }
 }

@@ -28,7 +28,7 @@ class SharedRastersTest {
   static Stream<String> names() {
     return expected().keySet().stream()
         .map(String::valueOf)
-        .filter(name -> !name.startsWith("sparse") && !name.contains("lerc"));
+        .filter(name -> !name.startsWith("sparse"));
   }
 
   @ParameterizedTest

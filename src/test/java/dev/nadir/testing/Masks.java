@@ -5,6 +5,7 @@ import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.EngineOptions;
 import dev.nadir.model.Model;
 import dev.nadir.raster.Raster;
+import dev.nadir.tiling.Resolution;
 import dev.nadir.tiling.Segmenter;
 import dev.nadir.tiling.Sinks;
 import dev.nadir.tiling.TilingOptions;
@@ -17,11 +18,11 @@ public final class Masks {
   private Masks() {}
 
   public static TilingOptions tiles(Integer tilePx, Integer overlapPx) {
-    return new TilingOptions(tilePx, overlapPx, false, false);
+    return new TilingOptions(tilePx, overlapPx, false, false, Resolution.MODELS);
   }
 
   public static TilingOptions whole() {
-    return new TilingOptions(null, null, true, false);
+    return new TilingOptions(null, null, true, false, Resolution.MODELS);
   }
 
   public static byte[] of(Model model, Path image, TilingOptions tiling) {

@@ -46,7 +46,9 @@ class PipelineTest {
         Images.values(Images.writeValues(folder.resolve("ids.png"), width, height, id));
     assertThat(Masks.of(STRONGEST_COLOR, image, Masks.tiles(64, 16))).isEqualTo(expected);
     assertThat(Masks.of(STRONGEST_COLOR, image, Masks.whole())).isEqualTo(expected);
-    assertThat(Masks.of(STRONGEST_COLOR, image, new TilingOptions(64, 16, false, true)))
+    assertThat(
+            Masks.of(
+                STRONGEST_COLOR, image, new TilingOptions(64, 16, false, true, Resolution.MODELS)))
         .isEqualTo(expected);
   }
 

@@ -1,0 +1,53 @@
+package dev.nadir.geo;
+
+/**
+ * The true area of any run of pixels. A pixel's area is measured on a lattice, and taken to change
+ * linearly in between. Immutable.
+ */
+public final class AreaGrid {
+  private static final double NODE_SPACING_M = 20_000;
+  private static final int MAX_NODES = 256;
+
+  private final double columnsPerNode;
+  private final double rowsPerNode;
+  private final double[][] areas;
+
+  /** Measures an image's pixels. Those that are off the Earth have no area. */
+  public AreaGrid(Ground ground, int width, int height) {
+    Ground.PixelSize centre = ground.pixelAt(width / 2.0, height / 2.0);
+    int across = (int) Math.min(MAX_NODES, 3 + width * centre.widthM() / NODE_SPACING_M);
+    int down = (int) Math.min(MAX_NODES, 3 + height * centre.heightM() / NODE_SPACING_M);
+    columnsPerNode = Math.max(1.0, width - 1) / (across - 1);
+    rowsPerNode = Math.max(1.0, height - 1) / (down - 1);
+    areas = new double[down][across];
+    for (int node = 0; node < across * down; node++) {
+      int row = node / across;
+      double area =
+          ground.pixelAt(0.5 + node % across * columnsPerNode, 0.5 + row * rowsPerNode).areaM2();
+      areas[row][node % across] = Double.isFinite(area) ? area : 0;
+    }
+  }
+
+  /** The area in square metres of a row's pixels from {@code start} up to {@code end}. */
+  public double ofRun(int row, int start, int end) {
+    double down = row / rowsPerNode;
+    int upper = Math.min((int) down, areas.length - 2);
+    double area = 0;
+    for (int from = start, to; from < end; from = to) {
+      int left = Math.min((int) (from / columnsPerNode), areas[0].length - 2);
+      to = Math.min(end, Math.max(from + 1, (int) ((left + 1) * columnsPerNode) + 1));
+      double across = (from + to - 1) / 2.0 / columnsPerNode - left;
+      area +=
+          (to - from)
+              * between(
+                  between(areas[upper][left], areas[upper][left + 1], across),
+                  between(areas[upper + 1][left], areas[upper + 1][left + 1], across),
+                  down - upper);
+    }
+    return area;
+  }
+
+  private static double between(double from, double to, double share) {
+    return from + share * (to - from);
+  }
+}

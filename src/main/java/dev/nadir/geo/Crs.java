@@ -1,0 +1,72 @@
+package dev.nadir.geo;
+
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** A coordinate system, as far as Nadir understands it. Immutable. */
+public final class Crs {
+  private final int epsg;
+  private final String givenWkt;
+  private final @Nullable Definition definition;
+  private final double unitM;
+
+  /**
+   * {@code unitM} is a coordinate's length where that is known, 0 for degrees, and NaN otherwise.
+   */
+  Crs(int epsg, String givenWkt, Optional<Definition> definition, double unitM) {
+    this.epsg = epsg;
+    this.givenWkt = givenWkt;
+    this.definition = definition.filter(Definition::isFinite).orElse(null);
+    this.unitM = unitM;
+  }
+
+  /** A system from WKT, from {@code EPSG:code}, or nothing. */
+  public static Optional<Crs> parse(String text) {
+    Matcher code = Pattern.compile("(?i)EPSG:(\\d{4,6})").matcher(text.strip());
+    if (code.matches()) {
+      int epsg = Integer.parseInt(code.group(1));
+      return Epsg.proj(epsg)
+          .map(
+              proj ->
+                  new Crs(epsg, "", Optional.empty(), proj.contains("longlat") ? 0 : Double.NaN));
+    }
+    return WktNode.parse(text)
+        .flatMap(root -> WktCrs.of(root, text.strip().replaceAll("\\s*\n\\s*", "")));
+  }
+
+  /** Its EPSG code, or 0. */
+  public int epsg() {
+    return epsg;
+  }
+
+  /** As WKT, if it came as that or can be spelt out. */
+  public Optional<String> wkt() {
+    return givenWkt.isEmpty()
+        ? Optional.ofNullable(definition)
+            .or(() -> Epsg.definition(epsg))
+            .map(known -> known.wkt(epsg == 0 ? "" : ",AUTHORITY[\"EPSG\",\"" + epsg + "\"]"))
+        : Optional.of(givenWkt);
+  }
+
+  /** The most exact text that GDAL takes for it. */
+  public Optional<String> text() {
+    return epsg > 0 ? Optional.of("EPSG:" + epsg) : wkt();
+  }
+
+  boolean isGeographic() {
+    return unitM == 0;
+  }
+
+  /** A projected coordinate's length, if it is known. */
+  OptionalDouble unitM() {
+    return unitM > 0 ? OptionalDouble.of(unitM) : OptionalDouble.empty();
+  }
+
+  Optional<String> proj() {
+    Optional<Definition> spelt = Optional.ofNullable(definition).or(() -> Epsg.definition(epsg));
+    return Epsg.proj(epsg).filter(text -> spelt.filter(known -> known.method() == Method.MERCATOR_2SP).isEmpty()).or(() -> spelt.map(Definition::proj));
+  }
+}

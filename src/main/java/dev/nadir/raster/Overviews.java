@@ -1,0 +1,68 @@
+package dev.nadir.raster;
+
+import dev.nadir.BadInputException;
+import dev.nadir.files.Sibling;
+import dev.nadir.geo.Georeference;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The smaller copies of a TIFF's image: inside it, or in the {@code .ovr} file beside it. Its image
+ * closes it.
+ */
+final class Overviews implements AutoCloseable {
+  static final Overviews NONE = new Overviews(null);
+
+  private final @Nullable TiffFile tiff;
+  private final List<Runnable> closers = new ArrayList<>();
+
+  Overviews(@Nullable TiffFile tiff) {
+    this.tiff = tiff;
+  }
+
+  /**
+   * The smallest that has at least this size and the image's bands. One that cannot be read is only
+   * a shortcut less.
+   */
+  synchronized Optional<Raster> smallest(
+      int minWidth, int minHeight, Bands bands, Reading reading) {
+    if (tiff == null) {
+      return Optional.empty();
+    }
+    try {
+      Optional<Path> sidecar =
+          tiff.overviews().isEmpty() ? Sibling.appended(tiff.path(), ".ovr") : Optional.empty();
+      TiffFile file = sidecar.map(path -> TiffFile.open(path, path)).orElse(tiff);
+      closers.add(file::close);
+      Optional<Raster> found =
+          file.overviews().stream()
+              .filter(
+                  directory ->
+                      directory.integer(TiffTags.WIDTH, 0) >= minWidth
+                          && directory.integer(TiffTags.HEIGHT, 0) >= minHeight)
+              .min(Comparator.comparingInt(directory -> directory.integer(TiffTags.WIDTH, 0)))
+              .map(directory -> new TiffImage(file, directory))
+              .filter(
+                  image ->
+                      image.bands().count() == bands.count()
+                          && image.bands().type() == bands.type())
+              .map(
+                  image ->
+                      new BlockRaster(file.path(), image, reading, null, Georeference.NONE, NONE));
+      found.ifPresent(raster -> closers.add(raster::close));
+      return found;
+    } catch (BadInputException | UnsupportedFormat unreadable) {
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    closers.forEach(Runnable::run);
+    closers.clear();
+  }
+}

@@ -1,0 +1,23 @@
+package dev.nadir.vector;
+
+import dev.nadir.BadInputException;
+import dev.nadir.files.InputFile;
+import java.nio.file.Path;
+
+/**
+ * The polygons that were asked for.
+ *
+ * @param minPixels smaller regions join their largest neighbour
+ * @param simplifyPx about how far an outline may move; 0 to follow every pixel
+ */
+public record PolygonOptions(Path file, long minPixels, double simplifyPx) {
+  /** Checks the values. */
+  public PolygonOptions {
+    if (!InputFile.extension(file).matches("geojson|json|gpkg")) {
+      throw new BadInputException(file, "the polygons' name must end in .geojson or .gpkg");
+    }
+    if (minPixels < 0 || !(simplifyPx >= 0 && Double.isFinite(simplifyPx))) {
+      throw new BadInputException("--min-pixels and --simplify must be 0 or more");
+    }
+  }
+}

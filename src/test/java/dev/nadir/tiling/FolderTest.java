@@ -1,0 +1,92 @@
+package dev.nadir.tiling;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.nadir.cli.Cli;
+import dev.nadir.files.Sha256;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Outcome;
+import dev.nadir.testing.TestModel;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class FolderTest {
+  @TempDir Path in;
+  @TempDir Path work;
+
+  private Path out;
+  private Path model;
+
+  @BeforeEach
+  void writeInputs() {
+    Stream.of("a.png", "a.jpg", "поле 2.png")
+        .forEach(name -> Images.write(in.resolve(name), 40, 30, (x, y) -> 0xff0000));
+    out = work.resolve("masks");
+    model = TestModel.open().blur(1, 1, 0).metadata("tile_size", "64").save(work.resolve("m.onnx"));
+  }
+
+  private Outcome run(Object... options) {
+    return Cli.run("segment", in, "-o", out, "--model", model, "--json", List.of(options));
+  }
+
+  private List<Object> counts(Object... options) {
+    Outcome run = new Outcome(0, run(options).out(), "");
+    return List.of(run.json("segmented"), run.json("skipped"), run.json("failed"));
+  }
+
+  @Test
+  void goesOnPastABadFileAndThenSkipsWhatIsFinished() throws IOException {
+    Files.writeString(in.resolve("b.TIF"), "no image");
+    Files.writeString(in.resolve("notes.txt"), "not one either");
+    Outcome first = run("--preview", "look.jpg");
+    assertThat(first.code()).isEqualTo(2);
+    assertThat(first.err()).contains("b.TIF: is not an image");
+    assertThat(Cli.names(out))
+        .containsExactly(
+            ".nadir-segment.jsonl",
+            "a.jpg.look.jpg",
+            "a.jpg.tif",
+            "a.png.look.jpg",
+            "a.png.tif",
+            "поле 2.look.jpg",
+            "поле 2.tif");
+    assertThat(counts("--preview", "look.jpg")).containsExactly(0, 3, 1);
+    Files.delete(out.resolve("a.png.look.jpg"));
+    Files.delete(in.resolve("b.TIF"));
+    assertThat(counts("--preview", "look.jpg", "--threads", 1)).containsExactly(1, 2, 0);
+  }
+
+  @Test
+  void itsOwnMasksAreRedoneForANewInputModelOrOptionAndOthersNeedForce() throws IOException {
+    assertThat(counts()).containsExactly(3, 0, 0);
+    Images.write(in.resolve("a.png"), 41, 30, (x, y) -> 0);
+    assertThat(counts()).containsExactly(1, 2, 0);
+    assertThat(counts("--bands", "3,2,1")).containsExactly(3, 0, 0);
+    Files.writeString(
+        out.resolve(".nadir-segment.jsonl"), "\n{\"format\": 1, \"rec", StandardOpenOption.APPEND);
+    TestModel.open().blur(3, 1, 1).save(model);
+    Files.writeString(out.resolve("a.png.tif"), "edited by hand");
+    assertThat(counts()).containsExactly(2, 0, 1);
+    assertThat(run().err()).contains("a.png.tif", "--force");
+    assertThat(out.resolve("a.png.tif")).hasContent("edited by hand");
+    assertThat(counts("--force")).containsExactly(3, 0, 0);
+    assertThat(counts()).containsExactly(0, 3, 0);
+  }
+
+  @Test
+  void aRecordInFormatOneStillOwnsItsFile() throws IOException {
+    Path old = Files.writeString(Files.createDirectory(out).resolve("a.png.tif"), "old");
+    Files.writeString(
+        out.resolve(".nadir-segment.jsonl"),
+        "{\"format\":1,\"recipe\":\"0\",\"files\":{\"a.png.tif\":\"" + Sha256.of(old) + "\"}}");
+    assertThat(counts()).containsExactly(3, 0, 0);
+    Cli.run("segment", in, "-o", in).refused("input folder");
+  }
+}
