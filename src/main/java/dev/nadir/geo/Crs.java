@@ -28,10 +28,14 @@ public final class Crs {
     Matcher code = Pattern.compile("(?i)EPSG:(\\d{4,6})").matcher(text.strip());
     if (code.matches()) {
       int epsg = Integer.parseInt(code.group(1));
-      return Epsg.proj(epsg)
-          .map(
-              proj ->
-                  new Crs(epsg, "", Optional.empty(), proj.contains("longlat") ? 0 : Double.NaN));
+      return Optional.of(
+          new Crs(
+              epsg,
+              "",
+              Optional.empty(),
+              Epsg.proj(epsg).filter(proj -> proj.contains("longlat")).isPresent()
+                  ? 0
+                  : Double.NaN));
     }
     return WktNode.parse(text)
         .flatMap(root -> WktCrs.of(root, text.strip().replaceAll("\\s*\n\\s*", "")));
@@ -56,6 +60,16 @@ public final class Crs {
     return epsg > 0 ? Optional.of("EPSG:" + epsg) : wkt();
   }
 
+  /**
+   * Whether its datum is a modern one, or has a known shift to WGS 84. Otherwise longitudes may be
+   * hundreds of metres off.
+   */
+  public boolean shiftIsKnown() {
+    return proj()
+        .filter(text -> text.matches(".*(towgs84|datum=(?!NAD27)|ellps=(GRS80|WGS84)|a=6378137).*"))
+        .isPresent();
+  }
+
   boolean isGeographic() {
     return unitM == 0;
   }
@@ -67,6 +81,8 @@ public final class Crs {
 
   Optional<String> proj() {
     Optional<Definition> spelt = Optional.ofNullable(definition).or(() -> Epsg.definition(epsg));
-    return Epsg.proj(epsg).filter(text -> spelt.filter(known -> known.method() == Method.MERCATOR_2SP).isEmpty()).or(() -> spelt.map(Definition::proj));
+    return Epsg.proj(epsg)
+        .filter(text -> spelt.filter(known -> known.method() == Method.MERCATOR_2SP).isEmpty())
+        .or(() -> spelt.map(Definition::proj));
   }
 }

@@ -75,9 +75,16 @@ record Definition(
       if (method == Method.LAMBERT_1SP) {
         values.put("lat_1", value("lat_0"));
       } else if (method == Method.MERCATOR_2SP) {
-        // proj4j ignores a Mercator's standard parallel, so it gets the scale that the parallel stands for.
+        // proj4j ignores a Mercator's standard parallel, so it gets the scale that the parallel
+        // stands for.
         double parallel = Math.toRadians(value("lat_ts"));
-        values.put("k", Math.cos(parallel) / Math.sqrt(1 - (1 - Math.pow(datum.semiMinorM() / datum.semiMajorM(), 2)) * Math.pow(Math.sin(parallel), 2)));
+        values.put(
+            "k",
+            Math.cos(parallel)
+                / Math.sqrt(
+                    1
+                        - (1 - Math.pow(datum.semiMinorM() / datum.semiMajorM(), 2))
+                            * Math.pow(Math.sin(parallel), 2)));
       } else if (method == Method.POLAR_STEREOGRAPHIC) {
         values.putAll(Map.of("lat_ts", value("lat_0"), "lat_0", Math.copySign(90, value("lat_0"))));
       }

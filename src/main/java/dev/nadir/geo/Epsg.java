@@ -3,6 +3,7 @@ package dev.nadir.geo;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -16,6 +17,14 @@ final class Epsg {
   private static final Map<Integer, Optional<String>> KNOWN = new ConcurrentHashMap<>();
   private static final int UTM_NORTH = 32600;
   private static final int UTM_SOUTH = 32700;
+
+  /** What proj4j puts kilometres away from where PROJ does. No answer is better than that. */
+  private static final Pattern MISPROJECTED =
+      Pattern.compile(
+          "proj=poly|proj=omerc(?!.*no_uoff)|proj=(omerc|cass).*(to_meter=20|units=link)");
+
+  /** Codes whose entry in proj4j's registry is wrong, mostly by the direction of its axes. */
+  private static final Set<Integer> MISLISTED = Set.of(2065, 3303, 5513, 8044, 8045);
 
   private Epsg() {}
 
@@ -32,7 +41,7 @@ final class Epsg {
               + (code > UTM_SOUTH ? " +south" : "")
               + " +datum=WGS84 +units=m");
     }
-    return code <= 0
+    return code <= 0 || MISLISTED.contains(code)
         ? Optional.empty()
         : KNOWN.computeIfAbsent(
             code,
@@ -126,7 +135,9 @@ final class Epsg {
   /** The system that PROJ parameters describe, if proj4j has all that it needs. */
   static Optional<CoordinateReferenceSystem> system(String proj) {
     try {
-      return Optional.of(new CRSFactory().createFromParameters("", proj));
+      return MISPROJECTED.matcher(proj).find()
+          ? Optional.empty()
+          : Optional.of(new CRSFactory().createFromParameters("", proj));
     } catch (RuntimeException unsupported) {
       return Optional.empty();
     }

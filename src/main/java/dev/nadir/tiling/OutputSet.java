@@ -11,6 +11,7 @@ import dev.nadir.raster.Preview;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.RowSink;
 import dev.nadir.raster.RowWriter;
+import dev.nadir.vector.PolygonOptions;
 import dev.nadir.vector.PolygonWriter;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -63,18 +64,27 @@ final class OutputSet implements AutoCloseable {
             : own(ConfidenceBand.writer(reserve(outputs.confidence()), image)));
   }
 
-  /** What the user should know about a georeference that some of the outputs lack. */
+  /**
+   * What the user should know about a coordinate system that some of the outputs cannot give
+   * exactly.
+   */
   Optional<String> note() {
-    boolean needsText =
-        MaskFormat.of(outputs.mask()) == MaskFormat.PNG || outputs.polygons() != null;
+    PolygonOptions polygons = outputs.polygons();
+    boolean needsText = MaskFormat.of(outputs.mask()) == MaskFormat.PNG || polygons != null;
     return Optional.of(image.georeference())
         .filter(placed -> needsText)
         .flatMap(Georeference::crs)
-        .filter(crs -> crs.text().isEmpty())
         .map(
-            crs ->
-                "Nadir cannot spell out this image's custom coordinate system: a .tif mask keeps"
-                    + " it, and other outputs have its coordinates without its name.");
+            crs -> {
+              if (crs.text().isEmpty()) {
+                return "Nadir cannot spell out this image's custom coordinate system: a .tif mask"
+                    + " keeps it, and other outputs have its coordinates without its name.";
+              }
+              return polygons == null || polygons.isGeoPackage() || crs.shiftIsKnown()
+                  ? null
+                  : "Nadir has no shift from this image's datum to WGS 84, so the GeoJSON may be"
+                      + " hundreds of metres off; .gpkg is exact.";
+            });
   }
 
   private OutputFile reserve(Path path) {

@@ -20,4 +20,9 @@ public record PolygonOptions(Path file, long minPixels, double simplifyPx) {
       throw new BadInputException("--min-pixels and --simplify must be 0 or more");
     }
   }
+
+  /** Whether the file is a GeoPackage, and not GeoJSON. */
+  public boolean isGeoPackage() {
+    return InputFile.extension(file).equals("gpkg");
+  }
 }

@@ -2,7 +2,6 @@ package dev.nadir.vector;
 
 import dev.nadir.BadInputException;
 import dev.nadir.LandClass;
-import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.geo.AreaGrid;
 import dev.nadir.geo.Ground;
@@ -36,7 +35,7 @@ public final class PolygonWriter implements RowWriter {
     this.areas = image.areas();
     this.mask = new RunMask(image.width(), image.height());
     this.format =
-        InputFile.extension(options.file()).equals("gpkg")
+        options.isGeoPackage()
             ? new GeoPackageFile(image.georeference())
             : new GeoJsonFile(
                 image,

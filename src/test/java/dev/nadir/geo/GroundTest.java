@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Coordinates and true sizes, against PROJ as GDAL runs it. */
 class GroundTest {
@@ -127,5 +128,19 @@ class GroundTest {
             IntStream.range(0, 360).mapToDouble(row -> areas.ofRun(row, 0, 720)).sum()
                 / 510.0656e12)
         .isCloseTo(1, within(1e-4));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {5880, 29873, 5513, 3140, 3167})
+  void aProjectionThatTheLibraryGetsWrongGivesNoLongitudes(int code) {
+    assertThat(Epsg.proj(code).flatMap(Epsg::system)).isEmpty();
+  }
+
+  @Test
+  void aDatumWithNoKnownShiftIsToldApart() {
+    assertThat(
+            Stream.of(32633, 2263, 27700, 3857, 26751)
+                .map(code -> Crs.parse("EPSG:" + code).orElseThrow().shiftIsKnown()))
+        .containsExactly(true, true, true, true, false);
   }
 }

@@ -90,6 +90,8 @@ class RandomTiffTest {
                 "-co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16 -co SPARSE_OK=YES"),
             pick(random, "", "-co BIGTIFF=YES"),
             pick(random, "", "-co ENDIANNESS=BIG"));
+    // With the float predictor, libtiff writes big-endian files that it cannot read back itself.
+    options = options.contains("PREDICTOR=3") ? options.replace("-co ENDIANNESS=BIG", "") : options;
 
     assertReadsAsGdal(
         GdalTools.translate(source, folder.resolve("Random ü.TIF"), options),
