@@ -19,7 +19,7 @@ public final class Crs {
   Crs(int epsg, String givenWkt, Optional<Definition> definition, double unitM) {
     this.epsg = epsg;
     this.givenWkt = givenWkt;
-    this.definition = definition.filter(Definition::isFinite).orElse(null);
+    this.definition = definition.filter(Definition::isPlausible).orElse(null);
     this.unitM = unitM;
   }
 

@@ -43,17 +43,19 @@ record Definition(
     return new Definition(datum, method, parameters, unitM);
   }
 
-  /** Whether every number in it is one. */
-  boolean isFinite() {
+  /** Whether its numbers could describe the Earth. On some that could not, proj4j never returns. */
+  boolean isPlausible() {
     return unitM > 0
+        && Double.isFinite(unitM)
         && datum.semiMajorM() > 0
         && Double.isFinite(
-            unitM
-                + datum.semiMajorM()
-                + datum.inverseFlattening()
-                + datum.primeMeridianDeg()
-                + Arrays.stream(datum.toWgs84()).sum()
-                + parameters.values().stream().mapToDouble(Double::doubleValue).sum());
+            datum.semiMajorM() + datum.inverseFlattening() + Arrays.stream(datum.toWgs84()).sum())
+        && Math.abs(datum.primeMeridianDeg()) <= 360
+        && parameters.entrySet().stream()
+            .allMatch(
+                parameter ->
+                    Math.abs(parameter.getValue())
+                        <= (parameter.getKey().matches("[xy]_0") ? 1e9 : 360));
   }
 
   private double value(String name) {

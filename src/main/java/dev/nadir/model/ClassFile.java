@@ -69,7 +69,10 @@ public final class ClassFile {
       for (String cell : rows.get(0).getFields()) {
         String column =
             trim(cell).toLowerCase(Locale.ROOT).replace("colour", "color").replaceAll("[ -]", "_");
-        if (!column.isEmpty() && (!COLUMNS.contains(column) || header.contains(column))) {
+        // Other columns, such as remarks, are left alone; but one that begins like a known one is a
+        // slip.
+        boolean misspelt = !COLUMNS.contains(column) && column.matches("(col|lab|nam|rgb).*");
+        if (misspelt || (COLUMNS.contains(column) && header.contains(column))) {
           throw error(
               rows.get(0),
               "the column '"

@@ -50,6 +50,9 @@ final class CogWriter implements RowWriter {
       ByteBuffer.allocate(compressor.zlibCompressBound(tile.length * Float.BYTES) + 2 * FRAME_BYTES)
           .order(ByteOrder.LITTLE_ENDIAN);
 
+  private final byte[] packedTile = new byte[tile.length];
+  private int packedLength;
+
   CogWriter(OutputFile file, Raster image, CogBand band) {
     this.file = file;
     this.georeference = image.georeference();
@@ -120,24 +123,28 @@ final class CogWriter implements RowWriter {
     for (int row = 0; row < rows; row++) {
       System.arraycopy(level.rows, row * level.width + x, tile, row * TILE_PX, columns);
     }
-    byte[] samples = band.store(tile);
-    int length =
-        compressor.zlibCompress(
-            samples,
-            0,
-            samples.length,
-            packed.array(),
-            FRAME_BYTES,
-            packed.capacity() - 2 * FRAME_BYTES);
+    // Collars and open water are long runs of the same tile.
+    if (packedLength == 0 || !Arrays.equals(tile, packedTile)) {
+      System.arraycopy(tile, 0, packedTile, 0, tile.length);
+      byte[] samples = band.store(tile);
+      packedLength =
+          compressor.zlibCompress(
+              samples,
+              0,
+              samples.length,
+              packed.array(),
+              FRAME_BYTES,
+              packed.capacity() - 2 * FRAME_BYTES);
+    }
     packed
         .clear()
-        .putInt(0, length)
-        .putInt(FRAME_BYTES + length, packed.getInt(length))
-        .limit(length + 2 * FRAME_BYTES);
+        .putInt(0, packedLength)
+        .putInt(FRAME_BYTES + packedLength, packed.getInt(packedLength))
+        .limit(packedLength + 2 * FRAME_BYTES);
     while (packed.hasRemaining()) {
       level.scratch.write(packed);
     }
-    level.lengths[level.tilesDone++] = length;
+    level.lengths[level.tilesDone++] = packedLength;
   }
 
   @Override

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -142,5 +143,17 @@ class GroundTest {
             Stream.of(32633, 2263, 27700, 3857, 26751)
                 .map(code -> Crs.parse("EPSG:" + code).orElseThrow().shiftIsKnown()))
         .containsExactly(true, true, true, true, false);
+  }
+
+  @Test
+  @Timeout(value = 20, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  void anAbsurdMeridianIsNotProjected() {
+    String wkt =
+        Definition.utm(Datum.WGS84, 33, false, 1)
+            .wkt("")
+            .replace("central_meridian\",15", "central_meridian\",1e300");
+    Georeference absurd =
+        Georeference.NONE.withGrid(Affine.IDENTITY).withCrs(Crs.parse(wkt).orElseThrow());
+    assertThat(Ground.of(absurd, 9, 9).orElseThrow().hasLonLat()).isFalse();
   }
 }

@@ -28,7 +28,7 @@ class ClassFileTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "id,name,color\n0,forêt,#0a141e\n1,sea,#0000ff\n",
+        "id,name,color,remarks\n0,forêt,#0a141e,tall\n1,sea,#0000ff\n",
         "\uFEFFId;Name;Colour\r\n1;sea;0,0,255\r\n;;\r\n0;forêt;10,20,30\r\n",
         "My classes\n\n# a comment\nname\tcolor\nforêt \t10 20 30\n# another\nsea\t0000FF",
         "color,name\n#0A141E,\"forêt\"\n\"(0, 0, 255)\",sea\n"

@@ -285,7 +285,7 @@ class ScalingTest {
                 "-o",
                 folder.resolve("mask.tif"),
                 "--json"));
-    assertThat(run.number("tiles") + run.number("tilesSkipped")).isEqualTo(46 * 46);
-    assertThat(run.number("tiles")).isLessThan(100);
+    // Its few stored tiles are fully transparent too.
+    assertThat(List.of(run.json("tiles"), run.json("tilesSkipped"))).containsExactly(0, 46 * 46);
   }
 }
