@@ -25,6 +25,9 @@ public final class ChildJvm {
           "java.io.tmpdir",
           "user.home");
 
+  /** It warns of native libraries, and of the way that protobuf reads memory. */
+  private static final int FIRST_JAVA_THAT_WARNS = 24;
+
   private ChildJvm() {}
 
   /**
@@ -42,6 +45,10 @@ public final class ChildJvm {
     System.getProperties().stringPropertyNames().stream()
         .filter(name -> INHERITED_PROPERTIES.stream().anyMatch(name::startsWith))
         .forEach(name -> command.add("-D" + name + "=" + System.getProperty(name)));
+    if (Runtime.version().feature() >= FIRST_JAVA_THAT_WARNS) {
+      command.addAll(
+          List.of("--enable-native-access=ALL-UNNAMED", "--sun-misc-unsafe-memory-access=allow"));
+    }
     command.addAll(options);
     command.add(main.getName());
     command.addAll(arguments);

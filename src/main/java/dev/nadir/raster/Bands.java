@@ -1,6 +1,8 @@
 package dev.nadir.raster;
 
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -44,5 +46,27 @@ record Bands(
 
   Bands withPalette(List<Integer> colors, Set<Integer> clear) {
     return new Bands(count, type, bits, color, alpha, noData, colors, clear, inverted);
+  }
+
+  /**
+   * These bands with no-data values that came as text, if there is one for each band that its
+   * samples can have.
+   */
+  Bands withDeclaredNoData(List<String> texts) {
+    List<Double> values =
+        texts.stream().flatMap(text -> number(text).stream()).filter(type::holds).toList();
+    return values.size() == count ? withNoData(values) : this;
+  }
+
+  private static Optional<Double> number(String text) {
+    String plain = text.strip().toLowerCase(Locale.ROOT).replace(',', '.');
+    try {
+      return Optional.of(
+          plain.contains("nan")
+              ? Double.NaN
+              : Double.parseDouble(plain.replaceFirst("inf(inity)?", "Infinity")));
+    } catch (NumberFormatException none) {
+      return Optional.empty();
+    }
   }
 }

@@ -29,6 +29,9 @@ public final class GeoSidecars {
       Pattern.compile("[-+]?(\\d++\\.?\\d*+|\\.\\d++)([eE][-+]?\\d++)?");
   private static final Pattern CONTROL_POINT = Pattern.compile("<GCP\\s[^>]*+>");
 
+  private static final Pattern NO_DATA = Pattern.compile("<NoDataValue[^>]*+>([^<]*+)<");
+  private static final int MAX_AUX_BYTES = 64 << 20;
+
   private GeoSidecars() {}
 
   /** The sidecars that an image has. */
@@ -88,9 +91,20 @@ public final class GeoSidecars {
             .from(-0.5, -0.5));
   }
 
+  /**
+   * The no-data value of each band that the {@code .aux.xml} gives one for. It outranks the file's
+   * own.
+   */
+  static List<String> noData(Path image) {
+    return Sibling.appended(image, AUX).stream()
+        .flatMap(file -> NO_DATA.matcher(InputFile.text(file, MAX_AUX_BYTES)).results())
+        .map(found -> found.group(1))
+        .toList();
+  }
+
   private static Georeference withAux(Path file, Georeference before) {
     String xml =
-        InputFile.text(file, 64 << 20).split("<PAMRasterBand|<Metadata domain=\"xml:", 2)[0];
+        InputFile.text(file, MAX_AUX_BYTES).split("<PAMRasterBand|<Metadata domain=\"xml:", 2)[0];
     Georeference found = before;
     Optional<String> crs = first(xml, "<SRS\\b[^>]*+>([^<]++)<");
     Optional<String> transform = first(xml, "<GeoTransform>([^<]*+)<");

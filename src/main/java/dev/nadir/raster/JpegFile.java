@@ -39,7 +39,10 @@ final class JpegFile {
       if (decoded.empty()) {
         throw new BadInputException(file, "is damaged: the JPEG cannot be decoded");
       }
-      return new DecodedImage(decoded, Bands.plain(decoded.channels(), SampleType.UINT8, 8));
+      return new DecodedImage(
+          decoded,
+          Bands.plain(decoded.channels(), SampleType.UINT8, 8)
+              .withDeclaredNoData(GeoSidecars.noData(file)));
     }
   }
 

@@ -112,7 +112,10 @@ final class PngFile {
       Bands plain =
           Bands.plain(bands, depth == 16 ? SampleType.UINT16 : SampleType.UINT8, depth)
               .withPalette(palette, transparent);
-      return new DecodedImage(decoded, noData.isEmpty() ? plain : plain.withNoData(noData));
+      return new DecodedImage(
+          decoded,
+          (noData.isEmpty() ? plain : plain.withNoData(noData))
+              .withDeclaredNoData(GeoSidecars.noData(file)));
     }
   }
 

@@ -78,7 +78,7 @@ public final class Preview implements RowWriter {
   public void finish() {
     Canvas canvas = Canvas.allocate(width, height);
     Raster small = image.resampled(width, height);
-    small.expectRows(height / 8);
+    small.expectRows(Math.max(1, ResampledRaster.MAX_PIECE_PX * height / image.height()));
     small.read(small.bounds(), canvas, 0, 0);
     tint(canvas.rgb());
     try (PointerScope scope = OpenCv.scope()) {

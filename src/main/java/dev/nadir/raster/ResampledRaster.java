@@ -17,7 +17,8 @@ import org.bytedeco.opencv.opencv_core.Size;
  * aliases, and a bilinear step does the rest. It owns nothing: closing it leaves its source open.
  */
 final class ResampledRaster extends Raster {
-  private static final int MAX_PIECE_PX = 1024;
+  /** A window is read in pieces of up to this many source pixels a side. */
+  static final int MAX_PIECE_PX = 1024;
 
   private final Raster source;
   private final Raster pixels;

@@ -5,10 +5,8 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -65,15 +63,17 @@ final class TiffBands {
       color = Bands.plain(palette.isEmpty() ? count : 1, type, bits).color();
     }
     return new Bands(
-        count,
-        type,
-        bits,
-        color,
-        hasAlpha ? count - 1 : -1,
-        noData(described, metadata, count, type),
-        palette,
-        Set.of(),
-        photometric == TiffTags.WHITE_IS_ZERO);
+            count,
+            type,
+            bits,
+            color,
+            hasAlpha ? count - 1 : -1,
+            List.of(),
+            palette,
+            Set.of(),
+            photometric == TiffTags.WHITE_IS_ZERO)
+        .withDeclaredNoData(noData(described, metadata, count))
+        .withDeclaredNoData(isMask ? List.of() : GeoSidecars.noData(file.path()));
   }
 
   private static SampleType type(int bits, int format) {
@@ -113,27 +113,10 @@ final class TiffBands {
         .toList();
   }
 
-  private static List<Double> noData(
-      TiffDirectory described, String metadata, int count, SampleType type) {
+  private static List<String> noData(TiffDirectory described, String metadata, int count) {
     Matcher perBand = NO_DATA_ITEM.matcher(metadata);
-    List<String> texts =
-        perBand.find()
-            ? List.of(perBand.group(1).strip().split(" +"))
-            : Collections.nCopies(count, described.text(TiffTags.GDAL_NO_DATA));
-    List<Double> values =
-        texts.stream().flatMap(text -> number(text).stream()).filter(type::holds).toList();
-    return values.size() == count ? values : List.of();
-  }
-
-  private static Optional<Double> number(String text) {
-    String plain = text.strip().toLowerCase(Locale.ROOT).replace(',', '.');
-    try {
-      return Optional.of(
-          plain.contains("nan")
-              ? Double.NaN
-              : Double.parseDouble(plain.replaceFirst("inf(inity)?", "Infinity")));
-    } catch (NumberFormatException none) {
-      return Optional.empty();
-    }
+    return perBand.find()
+        ? List.of(perBand.group(1).strip().split(" +"))
+        : Collections.nCopies(count, described.text(TiffTags.GDAL_NO_DATA));
   }
 }

@@ -221,7 +221,8 @@ class SegmentTest {
                 "--threads",
                 1)
             .start();
-    Cli.waitUntil(() -> !Cli.names(out).isEmpty() && run.getErrorStream().available() > 0);
+    Cli.waitUntil(
+        () -> Cli.names(out).stream().anyMatch(name -> out.resolve(name).toFile().length() > 0));
     // The limit comes once the libraries are unpacked, and then acts as a full disk does.
     Outcome.of(Needs.program("prlimit"), "--pid", run.pid(), "--fsize=1000").succeeded();
     assertThat(new String(run.getErrorStream().readAllBytes(), StandardCharsets.UTF_8))

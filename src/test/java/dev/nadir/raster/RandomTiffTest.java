@@ -179,6 +179,8 @@ class RandomTiffTest {
         "-of PNG -b 1 -a_nodata 16",
         "-of JPEG -co PROGRESSIVE=ON",
         "-of JPEG -b 1",
+        "-of JPEG -b 1 -a_nodata 100",
+        "-b 1 -a_nodata 16 -co PROFILE=BASELINE",
         "-of JP2OpenJPEG",
         "-of VRT",
         "-co COMPRESS=LERC"
