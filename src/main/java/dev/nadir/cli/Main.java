@@ -44,6 +44,8 @@ public final class Main implements CommandLine.IVersionProvider {
   static final int BAD_INPUT = 2;
   static final int CHECK_FAILED = 3;
 
+  private static final int FIRST_JAVA_THAT_LOGS_EXIT = 21;
+
   @Option(
       names = "--verbose",
       scope = CommandLine.ScopeType.INHERIT,
@@ -56,6 +58,10 @@ public final class Main implements CommandLine.IVersionProvider {
     // multiple of the heap.
     System.setProperty("org.bytedeco.javacpp.maxPhysicalBytes", "0");
     System.setProperty("org.bytedeco.javacpp.maxBytes", "0");
+    if (Runtime.version().feature() >= FIRST_JAVA_THAT_LOGS_EXIT) {
+      // Exiting asks for a logger there, and Quarkus's logger complains unless it is in charge.
+      System.setProperty("java.util.logging.manager", "org.jboss.logmanager.LogManager");
+    }
     System.exit(
         run(
             arguments,

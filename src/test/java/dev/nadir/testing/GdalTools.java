@@ -41,9 +41,7 @@ public final class GdalTools {
                 translate(
                     file,
                     dump,
-                    "--config GDAL_PAM_ENABLED NO -of ENVI -co INTERLEAVE=BIP -a_nodata none"
-                        + " -a_ullr 0 1 1 0 "
-                        + options));
+                    "-of ENVI -co INTERLEAVE=BIP -a_nodata none" + " -a_ullr 0 1 1 0 " + options));
         // This format never writes fewer than two bytes.
         return raw.length == 2
                 && Files.readString(header).matches("(?s).*samples = 1\\s+lines += 1\\s.*")
@@ -52,6 +50,8 @@ public final class GdalTools {
       } finally {
         Files.deleteIfExists(dump);
         Files.deleteIfExists(header);
+        Files.deleteIfExists(Path.of(dump + ".aux.xml"));
+        Files.deleteIfExists(Path.of(dump + ".msk"));
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
