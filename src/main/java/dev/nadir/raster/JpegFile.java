@@ -2,12 +2,21 @@ package dev.nadir.raster;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
+import java.util.BitSet;
 import java.util.Optional;
+import java.util.zip.InflaterInputStream;
+import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgcodecs;
 import org.bytedeco.opencv.opencv_core.Mat;
+import org.bytedeco.opencv.opencv_core.MatVector;
 
 /**
  * Reads a JPEG, upright as a viewer shows it. Its markers are checked here first, as the decoder
@@ -17,6 +26,8 @@ final class JpegFile {
   static final int MAGIC = 0xffd8ff;
 
   private static final int END_OF_IMAGE = 0xd9;
+
+  private static final byte ZLIB_START = 0x78;
 
   private JpegFile() {}
 
@@ -29,20 +40,61 @@ final class JpegFile {
                     new BadInputException(
                         file, "is truncated: the JPEG ends before its end marker"));
     DecodedImage.requireFits(file, frame.width(), frame.height());
+    Optional<byte[]> alpha = appendedMask(file, jpeg, frame.area());
     try (PointerScope scope = OpenCv.scope()) {
       Mat decoded =
           OpenCv.decode(
               jpeg,
               jpeg.length,
               opencv_imgcodecs.IMREAD_ANYCOLOR
-                  | (turnUpright ? 0 : opencv_imgcodecs.IMREAD_IGNORE_ORIENTATION));
+                  | (turnUpright && alpha.isEmpty()
+                      ? 0
+                      : opencv_imgcodecs.IMREAD_IGNORE_ORIENTATION));
       if (decoded.empty()) {
         throw new BadInputException(file, "is damaged: the JPEG cannot be decoded");
       }
-      return new DecodedImage(
-          decoded,
-          Bands.plain(decoded.channels(), SampleType.UINT8, 8)
-              .withDeclaredNoData(GeoSidecars.noData(file)));
+      if (alpha.isEmpty()) {
+        return new DecodedImage(
+            decoded,
+            Bands.plain(decoded.channels(), SampleType.UINT8, 8)
+                .withDeclaredNoData(GeoSidecars.noData(file)));
+      }
+      Mat masked = new Mat();
+      opencv_core.merge(
+          new MatVector(
+              decoded,
+              new Mat(
+                  frame.height(),
+                  frame.width(),
+                  opencv_core.CV_8UC1,
+                  new BytePointer(alpha.get()))),
+          masked);
+      return new DecodedImage(masked, Bands.plain(masked.channels(), SampleType.UINT8, 8));
+    }
+  }
+
+  /**
+   * GDAL's mask, as alpha. It follows the picture as deflated bits, and the file's last four bytes
+   * say where it starts.
+   */
+  private static Optional<byte[]> appendedMask(Path file, byte[] jpeg, int pixels) {
+    int end = jpeg.length - Integer.BYTES;
+    int start = ByteBuffer.wrap(jpeg).order(ByteOrder.LITTLE_ENDIAN).getInt(end);
+    if (start < 2
+        || start >= end
+        || jpeg[start - 2] != -1
+        || jpeg[start - 1] != (byte) END_OF_IMAGE
+        || jpeg[start] != ZLIB_START) {
+      return Optional.empty();
+    }
+    try (InputStream packed =
+        new InflaterInputStream(new ByteArrayInputStream(jpeg, start, end - start))) {
+      BitSet valid = BitSet.valueOf(packed.readNBytes((pixels + 7) / 8));
+      byte[] alpha = new byte[pixels];
+      valid.get(0, pixels).stream().forEach(pixel -> alpha[pixel] = -1);
+      return Optional.of(alpha);
+    } catch (IOException e) {
+      throw new BadInputException(file, "is damaged: its mask cannot be decoded", e);
     }
   }
 

@@ -180,6 +180,8 @@ class RandomTiffTest {
         "-of JPEG -co PROGRESSIVE=ON",
         "-of JPEG -b 1",
         "-of JPEG -b 1 -a_nodata 100",
+        "-of JPEG -b 1 -a_nodata 100 -co INTERNAL_MASK=NO",
+        "-of JPEG -mask 2",
         "-b 1 -a_nodata 16 -co PROFILE=BASELINE",
         "-of JP2OpenJPEG",
         "-of VRT",
