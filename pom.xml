@@ -280,6 +280,16 @@
           <version>${pytorch.version}</version>
           <scope>provided</scope>
         </dependency>
+      </dependencies>
+    </profile>
+    <!-- There is no libtorch for linux-arm64. -->
+    <profile>
+      <id>libtorch</id>
+      <activation>
+        <os><name>Linux</name><arch>amd64</arch></os>
+        <property><name>!nadir.withoutTraining</name></property>
+      </activation>
+      <dependencies>
         <dependency>
           <groupId>org.bytedeco</groupId>
           <artifactId>pytorch</artifactId>

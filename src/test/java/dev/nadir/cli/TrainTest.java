@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.nadir.BadInputException;
 import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
 import dev.nadir.train.Checkpoint;
 import java.io.IOException;
@@ -17,6 +18,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntBinaryOperator;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -129,5 +131,10 @@ class TrainTest {
     assertThatThrownBy(() -> Checkpoint.read(cut))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("damaged");
+  }
+
+  @BeforeAll
+  static void needsLibtorch() {
+    Needs.libtorch();
   }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.SystemFiles;
+import dev.nadir.testing.Fuzz;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -134,5 +135,14 @@ class DeviceTest {
     file(monitor + "in" + channel + "_label", label);
     file(monitor + "in" + channel + "_input", "5000");
     file(monitor + "curr" + channel + "_input", String.valueOf(milliamps));
+  }
+
+  @Test
+  void aFuzzedProfileIsReadOrRefused() throws IOException {
+    file(
+        "mine.conf",
+        "format = 1 # the first\nprecision = int8, fp16\ntile = 512\nbatch = 2\ndla_core = none\n");
+    Fuzz.run(
+        root.resolve("mine.conf"), () -> DeviceProfile.find(root.resolve("mine.conf").toString()));
   }
 }

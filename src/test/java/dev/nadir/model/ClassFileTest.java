@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.nadir.BadInputException;
 import dev.nadir.LandClass;
+import dev.nadir.testing.Fuzz;
 import dev.nadir.tiling.Segmenter;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -67,5 +68,11 @@ class ClassFileTest {
   void theDubaiListIsTheBundledModels() {
     assertThat(Segmenter.classesOf(Model.named("dsanet32")))
         .isEqualTo(ClassFile.read(Path.of("engines/dubai-classes.csv")));
+  }
+
+  @Test
+  void aFuzzedListIsReadOrRefused() throws IOException {
+    Path file = Files.copy(Path.of("engines/dubai-classes.csv"), folder.resolve("classes.csv"));
+    Fuzz.run(file, () -> ClassFile.read(file));
   }
 }

@@ -1,11 +1,11 @@
 package dev.nadir.raster;
 
-import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.nadir.BadInputException;
 import dev.nadir.cli.Cli;
 import dev.nadir.geo.Crs;
+import dev.nadir.testing.Fuzz;
 import dev.nadir.testing.GdalTools;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
@@ -16,9 +16,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Random;
 import java.util.zip.DeflaterOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -140,7 +138,7 @@ class DamagedFilesTest {
             Images.write(folder.resolve("source.png"), 24, 20, Images.patches(1, 5)),
             folder.resolve("fuzzed.tif"),
             "-a_ullr 0 20 24 0 -a_srs ESRI:102008 " + options);
-    fuzz(file, file, Integer.getInteger("nadir.fuzz", 250));
+    fuzz(file, file);
   }
 
   @Test
@@ -150,40 +148,29 @@ class DamagedFilesTest {
             Images.write(folder.resolve("source.png"), 4, 4, (x, y) -> 0),
             folder.resolve("placed.png"),
             "-a_ullr 0 4 4 0 -a_srs ESRI:102008 -co WORLDFILE=YES");
-    fuzz(folder.resolve("placed.png.aux.xml"), image, 400);
+    fuzz(folder.resolve("placed.png.aux.xml"), image);
     Files.delete(folder.resolve("placed.png.aux.xml"));
     fuzz(
         Files.writeString(
             folder.resolve("placed.prj"),
             Outcome.of("gdalsrsinfo", "-o", "wkt_esri", "EPSG:2263").out()),
-        image,
-        400);
-    fuzz(folder.resolve("placed.wld"), image, 200);
+        image);
+    fuzz(folder.resolve("placed.wld"), image);
   }
 
-  private static void fuzz(Path target, Path image, int rounds) throws IOException {
-    byte[] sound = Files.readAllBytes(target);
-    Random random = new Random(sound.length);
-    int refused = 0;
-    for (int round = 0; round < rounds; round++) {
-      byte[] bytes =
-          Arrays.copyOf(sound, round % 10 == 0 ? random.nextInt(1, sound.length) : sound.length);
-      for (int change = random.nextInt(3); change >= 0; change--) {
-        bytes[random.nextInt(random.nextBoolean() ? bytes.length : Math.min(bytes.length, 300))] =
-            (byte) new int[] {0, 1, 255, '9', random.nextInt()}[random.nextInt(5)];
-      }
-      Files.write(target, bytes);
-      try (Raster raster = RasterFiles.openNatively(image, Reading.COLORS)) {
-        Window corner = raster.bounds().within(new Window(0, 0, 64, 64));
-        raster.read(corner, Canvas.allocate(64, 64), 0, 0);
-        raster.readHoles(corner, new byte[corner.area()]);
-        raster.areas();
-        raster.georeference().crs().flatMap(Crs::wkt);
-      } catch (BadInputException | UnsupportedFormat expected) {
-        refused++;
-      }
-    }
-    Files.write(target, sound);
-    assertThat(refused).isBetween(1, rounds - 1);
+  private static void fuzz(Path target, Path image) throws IOException {
+    Fuzz.run(
+        target,
+        () -> {
+          try (Raster raster = RasterFiles.openNatively(image, Reading.COLORS)) {
+            Window corner = raster.bounds().within(new Window(0, 0, 64, 64));
+            raster.read(corner, Canvas.allocate(64, 64), 0, 0);
+            raster.readHoles(corner, new byte[corner.area()]);
+            raster.areas();
+            raster.georeference().crs().flatMap(Crs::wkt);
+          } catch (UnsupportedFormat forGdal) {
+            throw new BadInputException(image, "is for GDAL", forGdal);
+          }
+        });
   }
 }

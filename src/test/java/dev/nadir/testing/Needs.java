@@ -41,4 +41,8 @@ public final class Needs {
     }
     Assumptions.assumeTrue(met, reason);
   }
+
+  public static void libtorch() {
+    require(System.getProperty("os.arch").equals("amd64"), "libtorch is only for x86-64");
+  }
 }

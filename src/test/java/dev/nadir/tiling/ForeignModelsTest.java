@@ -18,8 +18,10 @@ import dev.nadir.graph.Tensors;
 import dev.nadir.model.Model;
 import dev.nadir.quantize.Quantizer;
 import dev.nadir.raster.Reading;
+import dev.nadir.testing.Fuzz;
 import dev.nadir.testing.GdalTools;
 import dev.nadir.testing.Images;
+import dev.nadir.testing.Masks;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
 import dev.nadir.testing.PlainRuntime;
@@ -334,5 +336,21 @@ class ForeignModelsTest {
     segment(Images.write(folder.resolve("a.png"), 77, 50, (x, y) -> 0x00ff00), model, "--whole")
         .succeeded();
     assertThat(mask()).hasSize(77 * 50).containsOnly(1);
+  }
+
+  @Test
+  void aFuzzedModelRunsOrIsRefused() throws IOException {
+    Path image = Images.write(folder.resolve("a.png"), 20, 20, Images.patches(1, 3));
+    Path model =
+        new TestModel(13, 1, 3, 32, 32)
+            .blur(2, 2, 0)
+            .upsample(2, "half_pixel")
+            .op("Transpose", Nodes.integers("perm", 0, 2, 3, 1))
+            .op("Softmax", Nodes.integer("axis", 3))
+            .metadata("class_names", "{0: 'a', 1: 'b'}")
+            .metadata("nadir.colors", "[\"#000000\", \"#000001\", \"#000002\"]")
+            .metadata("tiles_overlap", "10")
+            .save(folder.resolve("m.onnx"));
+    Fuzz.run(model, () -> Masks.of(Model.load(model), image, TilingOptions.DEFAULTS));
   }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Weights;
 import dev.nadir.nets.Networks;
+import dev.nadir.testing.Needs;
 import dev.nadir.train.Batch;
 import dev.nadir.train.Learner;
 import java.nio.ByteBuffer;
@@ -15,6 +16,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.PointerScope;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 
 /** Each loss against a plain loop over its equation. */
@@ -157,5 +159,10 @@ class LossesTest {
                       .as(entry.getKey())
                       .isTrue());
     }
+  }
+
+  @BeforeAll
+  static void needsLibtorch() {
+    Needs.libtorch();
   }
 }

@@ -9,12 +9,14 @@ import dev.nadir.graph.OnnxExport;
 import dev.nadir.graph.Weights;
 import dev.nadir.nets.Networks;
 import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
 import dev.nadir.testing.PlainRuntime;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.pytorch.global.torch.ScalarType;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -65,5 +67,10 @@ class ParityTest {
                 .max()
                 .orElseThrow())
         .isLessThan(1e-4 * largest);
+  }
+
+  @BeforeAll
+  static void needsLibtorch() {
+    Needs.libtorch();
   }
 }
