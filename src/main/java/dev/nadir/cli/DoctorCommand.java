@@ -83,15 +83,7 @@ final class DoctorCommand implements Callable<Integer> {
     }
     findings.addCache();
     Jetson.current().ifPresent(findings::addJetson);
-    findings.add(
-        "passed",
-        passed,
-        "Result",
-        !passed
-            ? "TensorRT does not work as it should here"
-            : device.gpu().isEmpty()
-                ? "Nadir runs on the CPU here"
-                : testing ? "TensorRT works" : "TensorRT loads; without --quick, doctor tests it");
+    findings.add("passed", passed, "Result", verdict(passed, device));
     if (report != null) {
       OutputFile.write(
           report, force, (Json.write(findings.json) + "\n").getBytes(StandardCharsets.UTF_8));
@@ -125,5 +117,18 @@ final class DoctorCommand implements Callable<Integer> {
               return SelfTest.run(engines, precision, tile.width(), tile.height());
             })
         .toList();
+  }
+
+  private String verdict(boolean passed, Device device) {
+    if (!passed) {
+      return "TensorRT does not work as it should here";
+    }
+    if (device.gpu().isEmpty()) {
+      return "Nadir runs on the CPU here";
+    }
+    if (device.standInNote().isPresent()) {
+      return "The stand-in libraries work, which says nothing of a GPU";
+    }
+    return quick ? "TensorRT loads; without --quick, doctor tests it" : "TensorRT works";
   }
 }
