@@ -41,6 +41,11 @@ public record EngineBench(double warmUpMs, double durationSeconds, int iteration
     return time(slots, durationSeconds, iterations);
   }
 
+  /** The tiles a second with every slot in flight, as the pipeline runs an engine. */
+  public double tilesPerSecond(Engine engine) {
+    return run(engine, engine.slots().size()).queriesPerSecond() * engine.batch().tiles();
+  }
+
   private static Timing time(List<Engine.Slot> slots, double seconds, int count) {
     DoubleStream.Builder latenciesMs = DoubleStream.builder();
     Deque<Query> running = new ArrayDeque<>();

@@ -29,8 +29,7 @@ public record SelfTest(
     try (Engine engine = engines.open(width, height, Workload.TILES)) {
       double buildSeconds = (System.nanoTime() - start) / 1e9;
       double latencyMs = TIMING.run(engine, 1).medianMs();
-      double tilesPerSecond =
-          TIMING.run(engine, engine.slots().size()).queriesPerSecond() * engine.batch().tiles();
+      double tilesPerSecond = TIMING.tilesPerSecond(engine);
       return new SelfTest(
           precision,
           "",

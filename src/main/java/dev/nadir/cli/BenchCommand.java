@@ -63,8 +63,7 @@ final class BenchCommand implements Runnable {
       single = bench.run(engine, 1);
     }
     try (Engine engine = engines.open(tile.width(), tile.height(), Workload.TILES)) {
-      double tilesPerSecond =
-          bench.run(engine, engine.slots().size()).queriesPerSecond() * engine.batch().tiles();
+      double tilesPerSecond = bench.tilesPerSecond(engine);
       Run run = Run.of(engines, engine, tile, 0, 0);
       Map<String, Object> json = Summary.engineFields(model, run);
       json.putAll(

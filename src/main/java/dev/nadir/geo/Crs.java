@@ -49,9 +49,7 @@ public final class Crs {
   /** As WKT, if it came as that or can be spelt out. */
   public Optional<String> wkt() {
     return givenWkt.isEmpty()
-        ? Optional.ofNullable(definition)
-            .or(() -> Epsg.definition(epsg))
-            .map(known -> known.wkt(epsg == 0 ? "" : ",AUTHORITY[\"EPSG\",\"" + epsg + "\"]"))
+        ? spelt().map(known -> known.wkt(epsg == 0 ? "" : ",AUTHORITY[\"EPSG\",\"" + epsg + "\"]"))
         : Optional.of(givenWkt);
   }
 
@@ -70,6 +68,10 @@ public final class Crs {
         .isPresent();
   }
 
+  private Optional<Definition> spelt() {
+    return Optional.ofNullable(definition).or(() -> Epsg.definition(epsg));
+  }
+
   boolean isGeographic() {
     return unitM == 0;
   }
@@ -80,7 +82,7 @@ public final class Crs {
   }
 
   Optional<String> proj() {
-    Optional<Definition> spelt = Optional.ofNullable(definition).or(() -> Epsg.definition(epsg));
+    Optional<Definition> spelt = spelt();
     return Epsg.proj(epsg)
         .filter(text -> spelt.filter(known -> known.method() == Method.MERCATOR_2SP).isEmpty())
         .or(() -> spelt.map(Definition::proj));

@@ -11,7 +11,6 @@ import java.util.stream.Stream;
  * mask.
  */
 public final class OutputRewrite {
-  private static final float DEFAULT_THRESHOLD = 0.5f;
 
   private final OnnxGraph graph;
   private final BatchShape batch;
@@ -89,7 +88,7 @@ public final class OutputRewrite {
     }
     String zero = graph.append("Mul", List.of(value, scalar(0)));
     String level =
-        graph.append("Add", List.of(zero, scalar((float) own.orElse(DEFAULT_THRESHOLD))));
+        graph.append("Add", List.of(zero, scalar((float) own.orElse(ScoreKind.DEFAULT_THRESHOLD))));
     value = graph.append("Concat", List.of(level, value), Nodes.integer("axis", 1));
   }
 

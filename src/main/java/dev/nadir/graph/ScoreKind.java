@@ -11,6 +11,9 @@ public enum ScoreKind {
   /** One byte: the class. */
   LABELS;
 
+  /** The threshold of a one-channel model that has none of its own. */
+  public static final float DEFAULT_THRESHOLD = 0.5f;
+
   /** The bytes of one value. */
   public int bytes() {
     return this == LABELS ? 1 : Float.BYTES;

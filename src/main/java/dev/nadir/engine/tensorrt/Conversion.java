@@ -20,7 +20,6 @@ import java.util.OptionalDouble;
  * pipeline's. Immutable.
  */
 final class Conversion {
-  private static final float DEFAULT_THRESHOLD = 0.5f;
 
   final BatchShape batch;
   final Tail tail;
@@ -141,7 +140,7 @@ final class Conversion {
               results
                   .putFloat(
                       (2 * plane * area + cell) * Float.BYTES,
-                      (float) threshold.orElse(DEFAULT_THRESHOLD))
+                      (float) threshold.orElse(ScoreKind.DEFAULT_THRESHOLD))
                   .putFloat(
                       ((2 * plane + 1) * area + cell) * Float.BYTES,
                       tail.probabilities() || threshold.isPresent()
