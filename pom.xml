@@ -19,6 +19,7 @@
     <javacpp.version>1.5.13</javacpp.version>
     <opencv.version>4.13.0-${javacpp.version}</opencv.version>
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
+    <ffmpeg.version>8.0.1-${javacpp.version}</ffmpeg.version>
     <tensorrt.version>10.6-1.5.11</tensorrt.version>
     <!-- The two flavours differ only in this jar. -Dnadir.cuda=13 takes the second. -->
     <cuda.version>12.6-9.5-1.5.11</cuda.version>
@@ -140,6 +141,28 @@
       <groupId>org.bytedeco</groupId>
       <artifactId>javacpp</artifactId>
       <version>${javacpp.version}</version>
+    </dependency>
+    <!-- The LGPL build. -->
+    <dependency>
+      <groupId>org.bytedeco</groupId>
+      <artifactId>ffmpeg</artifactId>
+      <version>${ffmpeg.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.bytedeco</groupId>
+      <artifactId>ffmpeg</artifactId>
+      <version>${ffmpeg.version}</version>
+      <classifier>${nadir.platform}</classifier>
+    </dependency>
+    <dependency>
+      <groupId>com.drewnoakes</groupId>
+      <artifactId>metadata-extractor</artifactId>
+      <version>2.22.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.hdrhistogram</groupId>
+      <artifactId>HdrHistogram</artifactId>
+      <version>2.2.2</version>
     </dependency>
     <dependency>
       <groupId>org.bytedeco</groupId>

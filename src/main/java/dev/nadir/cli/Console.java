@@ -1,5 +1,6 @@
 package dev.nadir.cli;
 
+import dev.nadir.Passwords;
 import dev.nadir.files.Json;
 import java.io.PrintWriter;
 import java.util.List;
@@ -22,9 +23,9 @@ final class Console {
   @Option(names = "--json", order = 90, description = "Print one JSON value, and nothing else.")
   private boolean json;
 
-  /** Keeps a user's text from being taken for a terminal's control codes. */
+  /** Keeps a user's text from being taken for a terminal's control codes, and hides passwords. */
   static String plain(String text) {
-    return CONTROL.matcher(text).replaceAll("?");
+    return CONTROL.matcher(Passwords.hide(text)).replaceAll("?");
   }
 
   static String format(String pattern, Object... values) {
@@ -47,6 +48,10 @@ final class Console {
 
   void warn(String line) {
     note("warning: " + line);
+  }
+
+  StatusLine status() {
+    return new StatusLine(command.commandLine().getErr(), ProgressBar.standardErrorIsTerminal());
   }
 
   ProgressBar progress(String unit) {

@@ -2,9 +2,11 @@ package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
+import dev.nadir.Passwords;
 import dev.nadir.Version;
 import io.quarkus.runtime.annotations.QuarkusMain;
 import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -30,6 +32,7 @@ import picocli.CommandLine.Option;
     subcommands = {
       DemoCommand.class,
       SegmentCommand.class,
+      RunCommand.class,
       EvalCommand.class,
       BenchCommand.class,
       BuildCommand.class,
@@ -112,7 +115,10 @@ public final class Main implements CommandLine.IVersionProvider {
                 .map(Console::plain)
                 .collect(Collectors.joining(System.lineSeparator())));
     if (verbose) {
-      failure.printStackTrace(err);
+      StringWriter trace = new StringWriter();
+      failure.printStackTrace(new PrintWriter(trace));
+      err.print(Passwords.hide(trace.toString()));
+      err.flush();
     }
     return failure instanceof BadInputException ? BAD_INPUT : FAILED;
   }

@@ -12,25 +12,21 @@ import java.util.function.LongSupplier;
  * log.
  */
 final class ProgressBar implements Progress, AutoCloseable {
-  private static final long REDRAW_NS = 100_000_000;
-  private static final long FIRST_LOG_NS = 1_000_000_000;
-  private static final long MAX_LOG_GAP_NS = 30_000_000_000L;
   private static final int BAR_LENGTH = 20;
-  private static final String CLEAR_LINE = "\r\033[K";
 
-  private final PrintWriter err;
+  private final StatusLine line;
   private final String unit;
-  private final boolean terminal;
+
   private final LongSupplier clockNs;
   private long firstDone = -1;
   private long startNs;
-  private long dueNs;
+
   private String remark = "";
 
   ProgressBar(PrintWriter err, String unit, boolean terminal, LongSupplier clockNs) {
-    this.err = err;
+    line = new StatusLine(err, terminal);
     this.unit = unit;
-    this.terminal = terminal;
+
     this.clockNs = clockNs;
   }
 
@@ -57,13 +53,11 @@ final class ProgressBar implements Progress, AutoCloseable {
     if (firstDone < 0) {
       firstDone = done;
       startNs = now;
-      dueNs = terminal ? REDRAW_NS : FIRST_LOG_NS;
     }
     long elapsedNs = now - startNs;
-    if (done == firstDone || (elapsedNs < dueNs && done < total)) {
+    if (done == firstDone || (!line.isDue(elapsedNs) && done < total)) {
       return;
     }
-    dueNs = elapsedNs + (terminal ? REDRAW_NS : Math.min(elapsedNs, MAX_LOG_GAP_NS));
     double rate = (done - firstDone) * 1e9 / elapsedNs;
     long left = Math.round((total - done) / rate);
     String figures =
@@ -72,23 +66,15 @@ final class ProgressBar implements Progress, AutoCloseable {
                 100 * done / total, done, total, unit, rate, left / 60, left % 60, remark)
             .stripTrailing();
     int filled = (int) (BAR_LENGTH * done / total);
-    err.print(
-        terminal
-            ? CLEAR_LINE
-                + "["
-                + "#".repeat(filled)
-                + "-".repeat(BAR_LENGTH - filled)
-                + "] "
-                + figures
-            : figures + System.lineSeparator());
-    err.flush();
+    line.show(
+        elapsedNs,
+        line.isTerminal()
+            ? "[" + "#".repeat(filled) + "-".repeat(BAR_LENGTH - filled) + "] " + figures
+            : figures);
   }
 
   @Override
   public void close() {
-    if (terminal) {
-      err.print(CLEAR_LINE);
-      err.flush();
-    }
+    line.close();
   }
 }

@@ -68,6 +68,12 @@ public final class InputFile {
     }
   }
 
+  /** The same, for a machine's log, in which a byte that is no character costs only itself. */
+  public static String lenientText(Path file, int maxBytes) {
+    byte[] bytes = bytes(file, maxBytes);
+    return new String(bytes, charset(bytes));
+  }
+
   private static Charset charset(byte[] bytes) {
     if (bytes.length >= 2) {
       if ((bytes[0] == (byte) 0xff && bytes[1] == (byte) 0xfe)

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -17,6 +18,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -90,6 +92,13 @@ public final class OutputFile implements AutoCloseable {
     } catch (IOException e) {
       throw new BadInputException(folder, "cannot be created: " + InputFile.reason(e), e);
     }
+  }
+
+  /** Removes what a killed process left half-written in a folder that only the caller writes to. */
+  public static void discardDrafts(Path folder) {
+    File[] drafts =
+        folder.toFile().listFiles((parent, name) -> name.matches("\\.nadir-[0-9a-f]+\\.part"));
+    Stream.ofNullable(drafts).flatMap(Stream::of).map(File::toPath).forEach(OutputFile::discard);
   }
 
   /** Refuses an output that is another file of the same job, which not even overwriting allows. */

@@ -46,8 +46,7 @@ public record Canvas(int width, int height, ByteBuffer rgb) {
   public void flip(boolean columns, boolean rows) {
     if (columns || rows) {
       try (PointerScope scope = OpenCv.scope()) {
-        Mat whole = matrix();
-        opencv_core.flip(whole, whole, columns && rows ? -1 : columns ? 1 : 0);
+        OpenCv.flip(matrix(), columns, rows);
       }
     }
   }

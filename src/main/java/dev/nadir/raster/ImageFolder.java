@@ -24,15 +24,7 @@ public final class ImageFolder {
     }
     try (Stream<Path> entries = Files.list(folder)) {
       List<Path> images =
-          entries
-              .filter(
-                  file ->
-                      (EXTENSIONS.contains(InputFile.extension(file))
-                              || Gdal.EXTENSIONS.contains(InputFile.extension(file)))
-                          && !Files.isDirectory(file)
-                          && !file.getFileName().toString().startsWith("."))
-              .sorted()
-              .toList();
+          entries.filter(file -> isImage(file) && !Files.isDirectory(file)).sorted().toList();
       if (images.isEmpty()) {
         throw new BadInputException(folder, "holds no GeoTIFF, PNG or JPEG file");
       }
@@ -40,5 +32,12 @@ public final class ImageFolder {
     } catch (IOException e) {
       throw InputFile.unreadable(folder, e);
     }
+  }
+
+  /** Whether a file's name is that of an image, and is not hidden. */
+  public static boolean isImage(Path file) {
+    String ending = InputFile.extension(file);
+    return (EXTENSIONS.contains(ending) || Gdal.EXTENSIONS.contains(ending))
+        && !String.valueOf(file.getFileName()).startsWith(".");
   }
 }

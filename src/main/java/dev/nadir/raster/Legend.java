@@ -1,6 +1,7 @@
 package dev.nadir.raster;
 
 import dev.nadir.LandClass;
+import java.text.Normalizer;
 import java.util.List;
 
 /**
@@ -11,10 +12,24 @@ import java.util.List;
  * @param warning what must be said wherever the mask is shown; empty when nothing
  */
 public record Legend(List<LandClass> classes, boolean openEnded, String warning) {
+  private static final int MAX_NAME_LENGTH = 32;
+
   /** The classes to list for a finished mask. */
   public List<LandClass> listed(ClassCounts counts) {
     return classes.stream()
         .filter(landClass -> !openEnded || counts.pixels(landClass.id()) > 0)
         .toList();
+  }
+
+  /**
+   * OpenCV's font has only ASCII. Accents are dropped, and a name in another script is shown by its
+   * id.
+   */
+  static String printable(LandClass landClass) {
+    String plain =
+        Normalizer.normalize(landClass.name(), Normalizer.Form.NFKD).replaceAll("\\p{M}", "");
+    return plain.matches("[ -~]+")
+        ? plain.substring(0, Math.min(plain.length(), MAX_NAME_LENGTH))
+        : "class " + landClass.id();
   }
 }

@@ -25,7 +25,8 @@ public final class OpenCv {
     return new PointerScope();
   }
 
-  private static synchronized void load() {
+  /** Loads OpenCV now, so that the first frame need not wait for it. */
+  public static synchronized void load() {
     if (!loaded) {
       NativeLoading.automatic(
           () -> {
@@ -41,6 +42,13 @@ public final class OpenCv {
   public static Mat wrap(ByteBuffer pixels, int width, int height, int channels) {
     return new Mat(
         height, width, opencv_core.CV_8UC(channels), new BytePointer(pixels.duplicate().clear()));
+  }
+
+  /** Mirrors a picture in place. */
+  static void flip(Mat picture, boolean columns, boolean rows) {
+    if (columns || rows) {
+      opencv_core.flip(picture, picture, columns && rows ? -1 : columns ? 1 : 0);
+    }
   }
 
   /** A small matrix of doubles, given row by row. */

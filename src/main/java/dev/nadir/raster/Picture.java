@@ -31,7 +31,7 @@ public record Picture(Path path, Canvas canvas, byte[] holes, List<Integer> pale
           raster.path(),
           "is over the limit of "
               + DecodedImage.MAX_PIXELS / 1_000_000
-              + " megapixels for one image of a dataset; cut it into pieces");
+              + " megapixels for one photo, or one image of a dataset; cut it into pieces");
     }
   }
 

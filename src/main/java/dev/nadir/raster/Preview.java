@@ -6,7 +6,6 @@ import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -24,7 +23,7 @@ public final class Preview implements RowWriter {
   private static final int MAX_SIDE_PX = 2048;
   private static final double OPACITY = 0.5;
   private static final int MAX_LEGEND_ROWS = 24;
-  private static final int MAX_NAME_LENGTH = 32;
+
   private static final int FONT = opencv_imgproc.FONT_HERSHEY_DUPLEX;
   private static final byte PAPER = (byte) 250;
 
@@ -117,7 +116,7 @@ public final class Preview implements RowWriter {
                         String.format(
                             Locale.ROOT,
                             "%s  %.1f%%",
-                            printable(landClass),
+                            Legend.printable(landClass),
                             100 * counts.share(landClass.id())))
                 .toList());
     if (!legend.warning().isEmpty()) {
@@ -161,17 +160,5 @@ public final class Preview implements RowWriter {
           false);
     }
     return page;
-  }
-
-  /**
-   * OpenCV's font has only ASCII. Accents are dropped, and a name in another script is shown by its
-   * id.
-   */
-  private static String printable(LandClass landClass) {
-    String plain =
-        Normalizer.normalize(landClass.name(), Normalizer.Form.NFKD).replaceAll("\\p{M}", "");
-    return plain.matches("[ -~]+")
-        ? plain.substring(0, Math.min(plain.length(), MAX_NAME_LENGTH))
-        : "class " + landClass.id();
   }
 }

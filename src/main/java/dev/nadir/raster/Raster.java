@@ -120,6 +120,12 @@ public abstract class Raster implements AutoCloseable {
         : new ResampledRaster(this, smallestOfAtLeast(newWidth, newHeight), newWidth, newHeight);
   }
 
+  /** The image in another place. It needs no closing, and works while this raster is open. */
+  @Internal
+  public final Raster placedAt(Georeference place) {
+    return new PlacedRaster(this, place);
+  }
+
   /** The smallest overview that has at least this size, or else the image itself. */
   Raster smallestOfAtLeast(int minWidth, int minHeight) {
     return this;

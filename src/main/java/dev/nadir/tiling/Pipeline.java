@@ -26,7 +26,7 @@ import java.util.concurrent.CompletableFuture;
 final class Pipeline {
   private record Flight(Load load, CompletableFuture<Void> inferred) {}
 
-  private final Engine engine;
+  private final Loads loads;
   private final Grid grid;
   private final Raster image;
   private final Raster seen;
@@ -40,8 +40,9 @@ final class Pipeline {
   private int tilesSkipped;
 
   /** {@code seen} is {@code image} at the resolution that the model is to see. */
-  Pipeline(Engine engine, Grid grid, Raster image, Raster seen, Sinks sinks, int classCount) {
-    this.engine = engine;
+  Pipeline(Loads loads, Grid grid, Raster image, Raster seen, Sinks sinks, int classCount) {
+    Engine engine = loads.engine();
+    this.loads = loads;
     this.grid = grid;
     this.image = image;
     this.seen = seen;
@@ -68,30 +69,36 @@ final class Pipeline {
 
   /** Runs every tile, and returns how many had no data and were skipped. */
   int run(int readerThreads, Progress progress) {
-    seen.expectRows(engine.batch().height());
+    seen.expectRows(loads.engine().batch().height());
     try (Workers readers = new Workers("read", readerThreads);
         Workers writer = new Workers("write", 1)) {
       try {
-        engine.slots().forEach(slot -> launch(new Load(slot, engine.batch()), readers));
-        while (!inFlight.isEmpty()) {
+        for (launch(readers); !inFlight.isEmpty(); launch(readers)) {
           Workers.await(inFlight.element().inferred());
-          Load load = inFlight.remove().load();
-          load.cuts().forEach(cut -> stitch(cut, writer, progress));
-          launch(load, readers);
+          inFlight.element().load().cuts().forEach(cut -> stitch(cut, writer, progress));
+          loads.giveBack(inFlight.remove().load());
         }
         Workers.await(written);
       } finally {
         // The slots outlive this run, so nothing may still be using them. Only the first failure is
         // news.
-        inFlight.forEach(flight -> flight.inferred().exceptionally(later -> null).join());
+        for (Flight flight : inFlight) {
+          flight.inferred().exceptionally(later -> null).join();
+          loads.giveBack(flight.load());
+        }
       }
     }
     return tilesSkipped;
   }
 
-  private void launch(Load load, Workers readers) {
-    nextRun = load.assign(grid, nextRun);
-    if (!load.cuts().isEmpty()) {
+  /** Starts tiles on every free slot. It waits for one only when it has none. */
+  private void launch(Workers readers) {
+    while (nextRun < (long) grid.tiles() * grid.views()) {
+      Load load = inFlight.isEmpty() ? loads.take() : loads.poll();
+      if (load == null) {
+        return;
+      }
+      nextRun = load.assign(grid, nextRun);
       inFlight.add(
           new Flight(
               load,

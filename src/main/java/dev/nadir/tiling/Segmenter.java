@@ -1,5 +1,7 @@
 package dev.nadir.tiling;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nadir.BadInputException;
 import dev.nadir.Internal;
 import dev.nadir.LandClass;
@@ -20,6 +22,9 @@ import dev.nadir.raster.Raster;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -33,8 +38,8 @@ import org.jspecify.annotations.Nullable;
  * }
  * }</pre>
  *
- * <p>Whoever opens a segmenter closes it. Any thread may use it; calls take turns, and each uses
- * all of its threads.
+ * <p>Whoever opens a segmenter closes it. Any number of threads may use it at once, and then share
+ * its engine.
  */
 public final class Segmenter implements AutoCloseable {
   private static final int TTA_VIEWS = 4;
@@ -49,6 +54,11 @@ public final class Segmenter implements AutoCloseable {
   private final boolean givesLabels;
   private List<Object> engineKey = List.of();
   private @Nullable Engine engine;
+  private @Nullable Loads loads;
+
+  /** Runs share the engine. Whoever may replace or close it holds this alone. */
+  private final ReadWriteLock engineUse = new ReentrantReadWriteLock();
+
   private boolean closed;
 
   private Segmenter(Model model, EngineOptions options, TilingOptions tiling, boolean overwrite) {
@@ -96,14 +106,10 @@ public final class Segmenter implements AutoCloseable {
 
   /** Writes an image's mask and whatever else was asked for. */
   @Internal
-  public synchronized Report segment(Raster image, Outputs outputs, Progress progress) {
+  public Report segment(Raster image, Outputs outputs, Progress progress) {
     long start = System.nanoTime();
     ClassCounts counts = new ClassCounts(image.width(), image.areas());
-    Legend legend =
-        new Legend(
-            classes.classes(),
-            givesLabels && classes.size() == LandClass.NO_DATA,
-            model.isTrained() ? "" : "UNTRAINED MODEL");
+    Legend legend = legend();
     Run run;
     try (OutputSet files = new OutputSet(outputs, image)) {
       run =
@@ -126,7 +132,17 @@ public final class Segmenter implements AutoCloseable {
 
   /** Sends an image's mask to {@code sinks}. */
   @Internal
-  public synchronized Run run(Raster image, Sinks sinks, Progress progress) {
+  public Run run(Raster image, Sinks sinks, Progress progress) {
+    Lock use = tiling.whole() ? engineUse.writeLock() : engineUse.readLock();
+    use.lock();
+    try {
+      return runTiles(image, sinks, progress);
+    } finally {
+      use.unlock();
+    }
+  }
+
+  private Run runTiles(Raster image, Sinks sinks, Progress progress) {
     if (closed) {
       throw new IllegalStateException("the segmenter is closed");
     }
@@ -160,7 +176,7 @@ public final class Segmenter implements AutoCloseable {
                 current.output()),
             tiling.tta() ? TTA_VIEWS : 1);
     int skipped =
-        new Pipeline(current, grid, image, seen, sinks, classes.size())
+        new Pipeline(requireNonNull(loads), grid, image, seen, sinks, classes.size())
             .run(options.threads(), progress);
     return Run.of(engines, current, tile, grid.tiles() - skipped, skipped).withNotes(notes);
   }
@@ -197,6 +213,15 @@ public final class Segmenter implements AutoCloseable {
     return classes;
   }
 
+  /** What the values of its masks mean. */
+  @Internal
+  public Legend legend() {
+    return new Legend(
+        classes.classes(),
+        givesLabels && classes.size() == LandClass.NO_DATA,
+        model.isTrained() ? "" : "UNTRAINED MODEL");
+  }
+
   /** A model's classes, found without opening an engine. */
   @Internal
   public static ClassList classesOf(Model model) {
@@ -213,17 +238,18 @@ public final class Segmenter implements AutoCloseable {
     }
   }
 
-  private Engine engine(TileSize tile, Workload workload) {
+  private synchronized Engine engine(TileSize tile, Workload workload) {
     List<Object> key = List.of(tile.width(), tile.height(), workload);
     if (engine == null || !key.equals(engineKey)) {
       closeEngine();
       engine = engines.open(tile.width(), tile.height(), workload);
+      loads = new Loads(engine);
       engineKey = key;
     }
     return engine;
   }
 
-  private void closeEngine() {
+  private synchronized void closeEngine() {
     Engine open = engine;
     engine = null;
     if (open != null) {
@@ -233,9 +259,14 @@ public final class Segmenter implements AutoCloseable {
 
   /** Frees the engine. Closing twice is harmless. */
   @Override
-  public synchronized void close() {
-    closed = true;
-    closeEngine();
+  public void close() {
+    engineUse.writeLock().lock();
+    try {
+      closed = true;
+      closeEngine();
+    } finally {
+      engineUse.writeLock().unlock();
+    }
   }
 
   /** Options for a segmenter. Each means what its namesake does on the command line. */

@@ -1,0 +1,74 @@
+package dev.nadir.cli;
+
+import dev.nadir.files.Json;
+import dev.nadir.model.Model;
+import dev.nadir.stream.Tally;
+import dev.nadir.tiling.Run;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What a run did, as text and as JSON. */
+record RunSummary(
+    Model model,
+    String source,
+    Run run,
+    Tally.Figures figures,
+    @Nullable Path folder,
+    @Nullable Path video,
+    long linesLost) {
+  static String status(Tally.Figures now) {
+    return now.segmented() == 0
+        ? "waiting for the first frame"
+        : Console.format(
+            "%d frames, %.1f FPS, age %.0f ms, %d dropped",
+            now.segmented(), now.recentFps(), now.lastAgeMs(), now.dropped());
+  }
+
+  Map<String, Object> json() {
+    Map<String, Object> json = Summary.engineFields(model, run);
+    json.putAll(
+        Json.object(
+            "source",
+            source,
+            "output",
+            Objects.toString(folder, null),
+            "video",
+            Objects.toString(video, null),
+            "linesLost",
+            linesLost));
+    json.putAll(figures.fields());
+    return json;
+  }
+
+  List<String> lines() {
+    List<String> lines = Summary.engineLines(model, run);
+    lines.add(
+        Console.format(
+            "%s: %d frames in, %d segmented, %d dropped",
+            source, figures.in(), figures.segmented(), figures.dropped()));
+    if (figures.segmented() > 0) {
+      lines.add(
+          Console.format(
+              "%.1f FPS and %.1f tiles/s over %.1f s; age %.0f ms (median), %.0f ms (p99), %.0f ms"
+                  + " (max)",
+              figures.fps(),
+              figures.tilesPerSecond(),
+              figures.seconds(),
+              figures.medianAgeMs(),
+              figures.p99AgeMs(),
+              figures.maxAgeMs()));
+      Stream.of(folder, video)
+          .filter(path -> path != null && Files.exists(path))
+          .forEach(path -> lines.add("Wrote " + path));
+    }
+    if (linesLost > 0) {
+      lines.add(linesLost + " lines could not be written to the log");
+    }
+    return lines;
+  }
+}

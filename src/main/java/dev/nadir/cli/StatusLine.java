@@ -1,0 +1,50 @@
+package dev.nadir.cli;
+
+import java.io.PrintWriter;
+
+/** One line of figures: redrawn on a terminal, and now and then in a log. Thread-safe. */
+final class StatusLine implements AutoCloseable {
+  private static final long REDRAW_NS = 100_000_000;
+  private static final long FIRST_LOG_NS = 1_000_000_000;
+  private static final long MAX_LOG_GAP_NS = 30_000_000_000L;
+  private static final String CLEAR_LINE = "\r\033[K";
+
+  private final PrintWriter err;
+  private final boolean terminal;
+  private long dueNs;
+
+  StatusLine(PrintWriter err, boolean terminal) {
+    this.err = err;
+    this.terminal = terminal;
+    dueNs = terminal ? REDRAW_NS : FIRST_LOG_NS;
+  }
+
+  boolean isTerminal() {
+    return terminal;
+  }
+
+  /** Whether it is time for a new line, this long after the start. */
+  synchronized boolean isDue(long elapsedNs) {
+    return elapsedNs >= dueNs;
+  }
+
+  synchronized void show(long elapsedNs, String text) {
+    dueNs = elapsedNs + (terminal ? REDRAW_NS : Math.min(elapsedNs, MAX_LOG_GAP_NS));
+    err.print(terminal ? CLEAR_LINE + text : text + System.lineSeparator());
+    err.flush();
+  }
+
+  /** Prints a line that stays. */
+  synchronized void say(String line) {
+    close();
+    err.println(Console.plain(line));
+  }
+
+  @Override
+  public synchronized void close() {
+    if (terminal) {
+      err.print(CLEAR_LINE);
+      err.flush();
+    }
+  }
+}

@@ -1,0 +1,98 @@
+package dev.nadir.raster;
+
+import dev.nadir.geo.Georeference;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.opencv.global.opencv_core;
+import org.bytedeco.opencv.opencv_core.Mat;
+import org.bytedeco.opencv.opencv_core.Rect;
+
+/** A frame of RGB pixels outside the Java heap, which closing frees. Every pixel holds data. */
+public final class MemoryRaster extends Raster {
+  /** Vector code writes whole groups of pixels, so rows are longer than the picture is wide. */
+  private static final int ROW_GROUP_PX = 64;
+
+  private final BytePointer memory;
+  private final Canvas canvas;
+
+  /** Room for a frame, which the caller fills through {@link #canvas}. */
+  public MemoryRaster(Path name, int width, int height) {
+    super(name, width, height);
+    int rowPx = (width / ROW_GROUP_PX + 2) * ROW_GROUP_PX;
+    memory = new BytePointer(3L * rowPx * height).retainReference();
+    canvas = new Canvas(rowPx, height, memory.asByteBuffer());
+  }
+
+  /** Its memory. The picture is at the left. */
+  public Canvas canvas() {
+    return canvas;
+  }
+
+  /** Swaps rows with columns if asked, and then mirrors. This raster is used up. */
+  public MemoryRaster turned(boolean transpose, boolean flipColumns, boolean flipRows) {
+    MemoryRaster turned =
+        transpose ? new MemoryRaster(path(), /* width= */ height(), /* height= */ width()) : this;
+    try (PointerScope scope = OpenCv.scope()) {
+      Mat picture = turned.matrix();
+      if (transpose) {
+        opencv_core.transpose(matrix(), picture);
+        close();
+      }
+      OpenCv.flip(picture, flipColumns, flipRows);
+    }
+    return turned;
+  }
+
+  private Mat matrix() {
+    return new Mat(canvas.matrix(), new Rect(0, 0, width(), height()));
+  }
+
+  @Override
+  public void read(Window window, Canvas target, int x, int y) {
+    for (int row = 0; row < window.height(); row++) {
+      target
+          .rgb()
+          .put(
+              3 * ((y + row) * target.width() + x),
+              canvas.rgb(),
+              3 * ((window.y() + row) * canvas.width() + window.x()),
+              3 * window.width());
+    }
+  }
+
+  @Override
+  public Georeference georeference() {
+    return Georeference.NONE;
+  }
+
+  @Override
+  public List<Integer> palette() {
+    return List.of();
+  }
+
+  @Override
+  public Range range() {
+    return Range.BYTE;
+  }
+
+  @Override
+  public void expectRows(int rows) {}
+
+  @Override
+  public Coverage coverage(Window window) {
+    return Coverage.FULL;
+  }
+
+  @Override
+  public void readHoles(Window window, byte[] holes) {
+    Arrays.fill(holes, 0, window.area(), (byte) 0);
+  }
+
+  @Override
+  public void close() {
+    memory.deallocate();
+  }
+}

@@ -1,0 +1,54 @@
+package dev.nadir.raster;
+
+import dev.nadir.geo.Georeference;
+import java.util.List;
+
+/** Another raster's pixels with a georeference of their own. Closing it leaves its source open. */
+final class PlacedRaster extends Raster {
+  private final Raster source;
+  private final Georeference place;
+
+  PlacedRaster(Raster source, Georeference place) {
+    super(source.path(), source.width(), source.height());
+    this.source = source;
+    this.place = place;
+  }
+
+  @Override
+  public Georeference georeference() {
+    return place;
+  }
+
+  @Override
+  public List<Integer> palette() {
+    return source.palette();
+  }
+
+  @Override
+  public Range range() {
+    return source.range();
+  }
+
+  @Override
+  public void expectRows(int rows) {
+    source.expectRows(rows);
+  }
+
+  @Override
+  public void read(Window window, Canvas canvas, int x, int y) {
+    source.read(window, canvas, x, y);
+  }
+
+  @Override
+  public Coverage coverage(Window window) {
+    return source.coverage(window);
+  }
+
+  @Override
+  public void readHoles(Window window, byte[] holes) {
+    source.readHoles(window, holes);
+  }
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,195 @@
+package dev.nadir.stream;
+
+import dev.nadir.BadInputException;
+import dev.nadir.Workers;
+import dev.nadir.geo.Lens;
+import dev.nadir.raster.OpenCv;
+import dev.nadir.stream.source.Frame;
+import dev.nadir.stream.source.Inbox;
+import dev.nadir.stream.source.Source;
+import dev.nadir.stream.source.Warnings;
+import dev.nadir.tiling.Run;
+import dev.nadir.tiling.Segmenter;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run over a source. The stages overlap:
+ *
+ * <pre>
+ * read and decode  >  inbox  >  convert and segment  >  sinks
+ * the source's threads          mapper threads          the calling thread
+ * </pre>
+ *
+ * It runs once. Any thread may stop it or ask for its figures.
+ */
+public final class Flight {
+  private static final long TICK_MS = 250;
+
+  /** A thread that waits on a pipe cannot be woken, so it is given this long and then left. */
+  private static final long SOURCE_EXIT_MS = 1000;
+
+  /** Frames of a file that are in the pipeline at once, so that small ones fill the engine. */
+  private static final int FILE_FRAMES_AT_ONCE = 3;
+
+  /** What became of a turn at the inbox: a frame, a failure, or with neither, the end. */
+  private record Outcome(FrameMapper.@Nullable Done done, @Nullable BadInputException failure) {}
+
+  private final Source source;
+  private final FrameMapper mapper;
+  private final Inbox inbox;
+  private final Warnings warnings;
+  private final Tally tally = new Tally();
+  private final int mappers;
+  private final BlockingQueue<CompletableFuture<Outcome>> outcomes;
+  private final Object turn = new Object();
+  private Run lastRun;
+  private @Nullable BadInputException firstFailure;
+
+  /** {@code lens} outranks the one that the source's telemetry gives. */
+  public Flight(
+      Source source, Inbox inbox, Segmenter segmenter, @Nullable Lens lens, Warnings warnings) {
+    this.source = source;
+    this.inbox = inbox;
+    this.warnings = warnings;
+    mapper = new FrameMapper(segmenter, lens);
+    lastRun = segmenter.idleRun();
+    // A second live frame would only wait behind the first, and grow old.
+    mappers = source.isLive() ? 1 : FILE_FRAMES_AT_ONCE;
+    outcomes = new ArrayBlockingQueue<>(mappers);
+  }
+
+  /** Runs until the source ends or the inbox is closed, and finishes the frames in hand. */
+  public void run(List<FrameSink> sinks) {
+    OpenCv.load();
+    CompletableFuture<Void> reading =
+        CompletableFuture.runAsync(
+            this::read,
+            work -> {
+              Thread thread = new Thread(work, "nadir-source");
+              thread.setDaemon(true);
+              thread.start();
+            });
+    try (Workers threads = new Workers("frame", mappers)) {
+      IntStream.range(0, mappers).forEach(i -> threads.execute(this::map));
+      write(sinks);
+    }
+    Workers.await(reading.completeOnTimeout(null, SOURCE_EXIT_MS, TimeUnit.MILLISECONDS));
+    if (firstFailure != null && figures().segmented() == 0 && inbox.isOpen()) {
+      throw firstFailure;
+    }
+  }
+
+  /** The figures so far. */
+  public Tally.Figures figures() {
+    return tally.figures(inbox.dropped());
+  }
+
+  /** What the last frame ran on. */
+  public synchronized Run lastRun() {
+    return lastRun;
+  }
+
+  private void read() {
+    try {
+      source.read(inbox, warnings);
+    } finally {
+      inbox.end();
+    }
+  }
+
+  /**
+   * A mapper takes its place in the order before it takes a frame, so slow sinks do not age one.
+   */
+  private void map() {
+    while (true) {
+      CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+      try {
+        Optional<Inbox.Numbered> next;
+        synchronized (turn) {
+          outcomes.put(outcome);
+          next = inbox.take();
+        }
+        outcome.complete(next.map(this::map).orElse(new Outcome(null, null)));
+        if (next.isEmpty()) {
+          return;
+        }
+      } catch (InterruptedException | RuntimeException | Error e) {
+        outcome.completeExceptionally(e);
+        return;
+      }
+    }
+  }
+
+  private Outcome map(Inbox.Numbered next) {
+    try (Frame frame = next.frame()) {
+      try {
+        return new Outcome(mapper.map(next.number(), frame), null);
+      } catch (BadInputException e) {
+        if (!frame.comesAgain(e)) {
+          inbox.lose();
+          warnings.accept(String.valueOf(e.getMessage()));
+        }
+        return new Outcome(null, e);
+      }
+    }
+  }
+
+  /**
+   * After a failure it still takes every outcome, so that the mappers end and their pixels are
+   * freed.
+   */
+  private void write(List<FrameSink> sinks) {
+    CompletableFuture<Void> verdict = new CompletableFuture<>();
+    for (int running = mappers; running > 0; ) {
+      Outcome outcome = new Outcome(null, null);
+      try {
+        outcome = next(verdict.isDone() ? List.of() : sinks);
+        firstFailure = firstFailure == null ? outcome.failure : firstFailure;
+        if (outcome.done != null) {
+          write(outcome.done, verdict.isDone() ? List.of() : sinks);
+        }
+      } catch (RuntimeException | Error e) {
+        verdict.completeExceptionally(e);
+        inbox.close();
+      }
+      running -= outcome.done == null && outcome.failure == null ? 1 : 0;
+    }
+    verdict.complete(null);
+    Workers.await(verdict);
+  }
+
+  private Outcome next(List<FrameSink> sinks) {
+    while (true) {
+      sinks.forEach(FrameSink::tick);
+      CompletableFuture<Outcome> head = outcomes.peek();
+      if (head == null) {
+        LockSupport.parkNanos(100_000);
+        continue;
+      }
+      head.handle((outcome, failure) -> true)
+          .completeOnTimeout(false, TICK_MS, TimeUnit.MILLISECONDS)
+          .join();
+      if (head.isDone()) {
+        return Workers.await(outcomes.remove());
+      }
+    }
+  }
+
+  private void write(FrameMapper.Done done, List<FrameSink> sinks) {
+    try (done) {
+      sinks.forEach(sink -> sink.accept(done.frame()));
+    }
+    tally.add(done.takenNs(), done.ageMs(), done.run().tiles());
+    synchronized (this) {
+      lastRun = done.run();
+    }
+  }
+}

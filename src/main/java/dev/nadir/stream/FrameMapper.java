@@ -1,0 +1,114 @@
+package dev.nadir.stream;
+
+import dev.nadir.Progress;
+import dev.nadir.files.Json;
+import dev.nadir.geo.Footprint;
+import dev.nadir.geo.Lens;
+import dev.nadir.raster.ClassCounts;
+import dev.nadir.raster.Legend;
+import dev.nadir.raster.Picture;
+import dev.nadir.raster.Raster;
+import dev.nadir.stream.source.Frame;
+import dev.nadir.tiling.Run;
+import dev.nadir.tiling.Segmenter;
+import dev.nadir.tiling.Sinks;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Takes one frame through the pipeline, and writes its line. Thread-safe. */
+final class FrameMapper {
+  /** A finished frame. Closing it frees the pixels. */
+  record Done(Mapped frame, Raster pixels, Run run, long takenNs, double ageMs)
+      implements AutoCloseable {
+    @Override
+    public void close() {
+      pixels.close();
+    }
+  }
+
+  private final Segmenter segmenter;
+  private final Legend legend;
+  private final @Nullable Lens lens;
+
+  FrameMapper(Segmenter segmenter, @Nullable Lens lens) {
+    this.segmenter = segmenter;
+    this.legend = segmenter.legend();
+    this.lens = lens;
+  }
+
+  Done map(long number, Frame frame) {
+    long takenNs = System.nanoTime();
+    Frame.Shot shot = frame.open();
+    Raster pixels = shot.image();
+    try {
+      Picture.requireFits(pixels);
+      Optional<Footprint> footprint = shot.pose().footprint(pixels.width(), pixels.height(), lens);
+      Raster image =
+          footprint.isEmpty() || pixels.georeference().isPlaced()
+              ? pixels
+              : pixels.placedAt(footprint.get().georeference(pixels.width(), pixels.height()));
+      ByteBuffer mask = ByteBuffer.allocate(image.bounds().area());
+      ClassCounts counts = new ClassCounts(image.width(), Optional.empty());
+      Run run =
+          segmenter.run(
+              image,
+              new Sinks(
+                  List.of(counts, (rows, count) -> mask.put(rows, 0, count * image.width())), null),
+              Progress.NONE);
+      long ageNs = System.nanoTime() - frame.arrivalNs();
+      double ageMs = Math.rint(ageNs / 1e3) / 1e3;
+      Map<String, Object> line =
+          Json.object(
+              "format",
+              FrameLog.FORMAT,
+              "frame",
+              number,
+              "time",
+              Instant.now().minusNanos(ageNs).truncatedTo(ChronoUnit.MILLIS).toString(),
+              "ageMs",
+              ageMs);
+      line.putAll(frame.origin());
+      line.putAll(
+          Json.object(
+              "width",
+              image.width(),
+              "height",
+              image.height(),
+              "classes",
+              legend.listed(counts).stream()
+                  .map(
+                      landClass ->
+                          Json.object(
+                              "id",
+                              landClass.id(),
+                              "name",
+                              landClass.name(),
+                              "share",
+                              Math.rint(counts.share(landClass.id()) * 1e6) / 1e6))
+                  .toList()));
+      if (!legend.warning().isEmpty()) {
+        line.put("warning", legend.warning());
+      }
+      line.putAll(shot.pose().fields());
+      footprint.ifPresent(
+          ground ->
+              line.put(
+                  "footprint",
+                  Json.object("type", "Polygon", "coordinates", List.of(ground.ring()))));
+      return new Done(
+          new Mapped(number, frame.showAtS(), image, mask.array(), counts, legend, line),
+          pixels,
+          run,
+          takenNs,
+          ageMs);
+    } catch (RuntimeException | Error e) {
+      pixels.close();
+      throw e;
+    }
+  }
+}

@@ -1,0 +1,21 @@
+package dev.nadir.stream;
+
+import dev.nadir.raster.ClassCounts;
+import dev.nadir.raster.Legend;
+import dev.nadir.raster.Raster;
+import java.util.Map;
+
+/**
+ * A frame with its mask. The image is open until every sink has seen it.
+ *
+ * @param image placed on the map, if its footprint is known
+ * @param line its line of the log
+ */
+public record Mapped(
+    long number,
+    double showAtS,
+    Raster image,
+    byte[] mask,
+    ClassCounts counts,
+    Legend legend,
+    Map<String, Object> line) {}

@@ -1,0 +1,71 @@
+package dev.nadir.stream;
+
+import dev.nadir.NadirException;
+import dev.nadir.Workers;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.Overlay;
+import dev.nadir.stream.source.Warnings;
+import dev.nadir.stream.video.Destination;
+import dev.nadir.stream.video.Encoder;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends the overlay to an address, on a thread of its own. Frames that come while it is busy are
+ * left out, so a slow or absent receiver costs the run nothing.
+ */
+public final class OverlayStream implements FrameSink {
+  private static final long RETRY_NS = 1_000_000_000;
+
+  private final Destination destination;
+  private final Warnings warnings;
+  private final Workers sender = new Workers("stream", 1);
+  private CompletableFuture<Void> sending = CompletableFuture.allOf();
+  private @Nullable Overlay overlay;
+  private @Nullable Encoder encoder;
+  private long retryAtNs = System.nanoTime();
+
+  /** It connects at the first frame, and again after each failure. */
+  public OverlayStream(Destination destination, Warnings warnings) {
+    this.destination = destination;
+    this.warnings = warnings;
+  }
+
+  @Override
+  public void accept(Mapped frame) {
+    if (!sending.isDone()) {
+      return;
+    }
+    Workers.await(sending);
+    if (System.nanoTime() - retryAtNs >= 0) {
+      overlay = overlay == null ? new Overlay(frame.image(), frame.legend()) : overlay;
+      Canvas picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
+      sending = CompletableFuture.runAsync(() -> send(picture), sender);
+    }
+  }
+
+  private void send(Canvas picture) {
+    try {
+      encoder =
+          encoder == null ? new Encoder(destination, picture.width(), picture.height()) : encoder;
+      encoder.write(picture, System.nanoTime() / 1e9);
+    } catch (NadirException e) {
+      warnings.accept(e.getMessage() + "; trying again");
+      retryAtNs = System.nanoTime() + RETRY_NS;
+      disconnect();
+    }
+  }
+
+  private void disconnect() {
+    if (encoder != null) {
+      encoder.close();
+      encoder = null;
+    }
+  }
+
+  @Override
+  public void close() {
+    sender.close();
+    disconnect();
+  }
+}

@@ -1,0 +1,43 @@
+package dev.nadir.stream.video;
+
+import dev.nadir.BadInputException;
+import dev.nadir.files.InputFile;
+import java.nio.file.Path;
+import java.util.Map;
+
+/**
+ * Where a video goes: a file, or an address that the user named.
+ *
+ * @param name what to call it, with no password
+ * @param format FFmpeg's name for the container
+ */
+public record Destination(String name, String url, String format, boolean remote) {
+  private static final Map<String, String> BY_ENDING =
+      Map.of("mp4", "mp4", "mov", "mov", "mkv", "matroska", "ts", "mpegts");
+  private static final Map<String, String> BY_SCHEME =
+      Map.of("udp", "mpegts", "tcp", "mpegts", "rtsp", "rtsp");
+
+  /** A file, in the format of its ending. */
+  public static Destination file(Path file) {
+    String format = BY_ENDING.get(InputFile.extension(file));
+    if (format == null) {
+      throw new BadInputException(file, "a video's name must end in .mp4, .mov, .mkv or .ts");
+    }
+    return new Destination(file.toString(), "file:" + file, format, false);
+  }
+
+  /** A receiver on the network. */
+  public static Destination address(String url) {
+    String format =
+        url.matches("(?s)(rtsp://.+|(udp|tcp)://[^/?]+:\\d{1,5}([/?].*)?)")
+            ? BY_SCHEME.get(url.substring(0, url.indexOf(':')))
+            : null;
+    if (format == null) {
+      throw new BadInputException(
+          "--stream cannot be '"
+              + Videos.nameOf(url)
+              + "'; write udp://HOST:PORT, tcp://HOST:PORT or rtsp://HOST/PATH");
+    }
+    return new Destination(Videos.nameOf(url), url, format, true);
+  }
+}

@@ -1,0 +1,93 @@
+package dev.nadir.stream.video;
+
+import dev.nadir.NadirException;
+import dev.nadir.NativeLoading;
+import dev.nadir.raster.Canvas;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
+import org.bytedeco.ffmpeg.avutil.AVDictionary;
+import org.bytedeco.ffmpeg.global.avdevice;
+import org.bytedeco.ffmpeg.global.avformat;
+import org.bytedeco.ffmpeg.global.avutil;
+import org.bytedeco.ffmpeg.global.swscale;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.javacpp.IntPointer;
+import org.bytedeco.javacpp.Loader;
+import org.bytedeco.javacpp.Pointer;
+import org.bytedeco.javacpp.PointerPointer;
+
+/** The door to FFmpeg, which is loaded on first use. */
+final class Ffmpeg {
+  /** The longest side of a frame. */
+  static final int MAX_SIDE_PX = 8192;
+
+  static final int AGAIN = -11;
+
+  private Ffmpeg() {}
+
+  /** FFmpeg's own log stays off: it prints addresses with their passwords. */
+  static void load() {
+    NativeLoading.automatic(
+        () -> {
+          Loader.load(avformat.class);
+          Loader.load(swscale.class);
+          avutil.av_log_set_level(avutil.AV_LOG_QUIET);
+        });
+  }
+
+  /** Loads the library for cameras, which alone needs X, ALSA and PulseAudio. */
+  static void loadDevices() {
+    try {
+      NativeLoading.automatic(avdevice::avdevice_register_all);
+    } catch (LinkageError e) {
+      throw new NadirException(
+          "FFmpeg's camera library cannot be loaded; install what it needs: apt install libxcb-shm0"
+              + " libasound2 libpulse0",
+          e);
+    }
+  }
+
+  /** Passes on a call's result, and throws for an error. */
+  static int check(int result) {
+    if (result < 0) {
+      throw new VideoFault(reason(result));
+    }
+    return result;
+  }
+
+  static String reason(int error) {
+    byte[] text = new byte[256];
+    avutil.av_strerror(error, text, text.length);
+    return new String(text, StandardCharsets.UTF_8).replace("\0", "");
+  }
+
+  /** Calls FFmpeg with options. */
+  static int with(
+      Map<String, String> options, java.util.function.ToIntFunction<AVDictionary> call) {
+    AVDictionary dictionary = new AVDictionary(null);
+    options.forEach((key, value) -> avutil.av_dict_set(dictionary, key, value, 0));
+    try {
+      return call.applyAsInt(dictionary);
+    } finally {
+      avutil.av_dict_free(dictionary);
+    }
+  }
+
+  /** A number in the place of a pointer, for FFmpeg to hand back. */
+  static Pointer opaque(long number) {
+    return new Pointer() {
+      {
+        address = number;
+      }
+    };
+  }
+
+  /** A canvas as swscale's list of planes, in the caller's scope. */
+  static PointerPointer<BytePointer> planes(Canvas canvas) {
+    return new PointerPointer<>(new BytePointer(canvas.rgb()), null, null, null);
+  }
+
+  static IntPointer strides(Canvas canvas) {
+    return new IntPointer(3 * canvas.width(), 0, 0, 0);
+  }
+}

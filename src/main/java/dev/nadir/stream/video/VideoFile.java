@@ -1,0 +1,99 @@
+package dev.nadir.stream.video;
+
+import dev.nadir.BadInputException;
+import dev.nadir.stream.source.Inbox;
+import dev.nadir.stream.source.Source;
+import dev.nadir.stream.source.Warnings;
+import dev.nadir.stream.telemetry.DjiLog;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A recorded video, with the DJI log beside it if there is one. */
+final class VideoFile implements Source {
+  /** KLV may lie a little behind its frame in the file. */
+  private static final int KLV_READ_AHEAD = 30;
+
+  private final String name;
+  private final Input input;
+  private final @Nullable Path file;
+
+  /** Checks at once that it is a video. */
+  VideoFile(String name, Input input, @Nullable Path file) {
+    this.name = name;
+    this.input = input;
+    this.file = file;
+    if (file != null) {
+      open(() -> true, warning -> {}).close();
+    }
+  }
+
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public boolean isLive() {
+    return false;
+  }
+
+  private Demuxer open(BooleanSupplier wanted, Consumer<String> warnings) {
+    try {
+      return new Demuxer(input, wanted, warnings);
+    } catch (VideoFault e) {
+      throw unreadable(e);
+    }
+  }
+
+  private BadInputException unreadable(VideoFault cause) {
+    return new BadInputException(name, "cannot be read as video: " + cause.getMessage());
+  }
+
+  @Override
+  public void read(Inbox inbox, Warnings warnings) {
+    Deque<Packet> ahead = new ArrayDeque<>();
+    try (Demuxer demuxer = open(() -> true, warnings);
+        Decoder decoder = new Decoder(demuxer, this, log(warnings), inbox, warnings)) {
+      for (Packet packet; inbox.isOpen() && (packet = next(demuxer, warnings)) != null; ) {
+        ahead.add(packet);
+        if (ahead.size() > KLV_READ_AHEAD || !demuxer.hasKlv()) {
+          decoder.decode(ahead.remove());
+        }
+      }
+      while (inbox.isOpen() && !ahead.isEmpty()) {
+        decoder.decode(ahead.remove());
+      }
+      decoder.drain();
+      if (decoder.frames() == 0 && inbox.isOpen()) {
+        throw new VideoFault("it holds no whole frame");
+      }
+    } catch (VideoFault e) {
+      throw unreadable(e);
+    } finally {
+      ahead.forEach(Packet::close);
+    }
+  }
+
+  private @Nullable Packet next(Demuxer demuxer, Warnings warnings) {
+    try {
+      return demuxer.next();
+    } catch (VideoFault e) {
+      warnings.accept(name + ": the rest of it cannot be read: " + e.getMessage());
+      return null;
+    }
+  }
+
+  private @Nullable DjiLog log(Warnings warnings) {
+    try {
+      return Optional.ofNullable(file).flatMap(DjiLog::beside).map(DjiLog::read).orElse(null);
+    } catch (BadInputException e) {
+      warnings.accept(e.getMessage() + "; going on without it");
+      return null;
+    }
+  }
+}

@@ -1,0 +1,64 @@
+package dev.nadir.stream.video;
+
+import dev.nadir.BadInputException;
+import dev.nadir.Passwords;
+import dev.nadir.files.InputFile;
+import dev.nadir.stream.source.Source;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Tells from its name what kind of video a source is. */
+public final class Videos {
+  private static final Path STANDARD_INPUT = Path.of("/dev/stdin");
+
+  private Videos() {}
+
+  /** Whether a source is named by an address and not by a path. */
+  public static boolean isAddress(String source) {
+    return source.matches("(?s)[A-Za-z][A-Za-z0-9+]*://.*");
+  }
+
+  /** What to call an address. A password may hold any character. */
+  static String nameOf(String address) {
+    return Passwords.hide(address.replaceFirst("(?s)://[^:@/]*+:.*@", "://***@"));
+  }
+
+  /** Checks what can be checked without waiting. A camera or a server need not be there yet. */
+  public static Source open(String source, FrameFormat frames) {
+    Ffmpeg.load();
+    if (isAddress(source)) {
+      if (!frames.isEmpty()) {
+        throw new BadInputException(
+            "--size and --pixel-format are for cameras and raw frames, and a stream says its own");
+      }
+      return new LiveVideo(nameOf(source), Input.network(source, nameOf(source)));
+    }
+    if (source.equals("-") || source.equals(STANDARD_INPUT.toString())) {
+      return Files.isRegularFile(STANDARD_INPUT)
+          ? new VideoFile(
+              "standard input",
+              Input.local(Input.Kind.FILE, "file:" + STANDARD_INPUT, frames),
+              null)
+          : new LiveVideo("standard input", Input.local(Input.Kind.PIPE, "pipe:0", frames));
+    }
+    if (source.matches("/dev/(video|v4l/).*")) {
+      Ffmpeg.loadDevices();
+      return new LiveVideo(source, Input.local(Input.Kind.CAMERA, source, frames));
+    }
+    Path file = Path.of(source);
+    String url = "file:" + file;
+    if (Files.exists(file) && !Files.isRegularFile(file)) {
+      return new LiveVideo(
+          source,
+          Input.local(
+              source.startsWith("/dev/") ? Input.Kind.PIPE : Input.Kind.NAMED_PIPE, url, frames));
+    }
+    try {
+      InputFile.open(file).close();
+    } catch (IOException e) {
+      throw InputFile.unreadable(file, e);
+    }
+    return new VideoFile(source, Input.local(Input.Kind.FILE, url, frames), file);
+  }
+}

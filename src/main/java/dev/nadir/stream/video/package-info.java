@@ -1,0 +1,2 @@
+/** Video in and out, through FFmpeg. Internal. */
+package dev.nadir.stream.video;

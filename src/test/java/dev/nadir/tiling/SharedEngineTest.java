@@ -1,0 +1,67 @@
+package dev.nadir.tiling;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.nadir.NadirException;
+import dev.nadir.Progress;
+import dev.nadir.Workers;
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.select.EngineOptions;
+import dev.nadir.raster.Raster;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Masks;
+import dev.nadir.testing.TestModel;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+class SharedEngineTest {
+  @TempDir Path dir;
+
+  @Test
+  @Timeout(60)
+  void imagesThatShareAnEngineEachGetTheirOwnMaskThoughOneFails() {
+    List<Path> images =
+        IntStream.range(0, 12)
+            .mapToObj(
+                i ->
+                    Images.write(
+                        dir.resolve(i + ".png"), 40 + 37 * i, 300 - 20 * i, Images.patches(i, 13)))
+            .toList();
+    try (Segmenter segmenter =
+            Segmenter.open(
+                TestModel.open().blur(3, 1, 1).model(),
+                EngineOptions.onCpu(Precision.FP32, 2),
+                Masks.tiles(64, 16));
+        Workers threads = new Workers("test", 13);
+        Raster doomed = Raster.open(images.get(5))) {
+      List<CompletableFuture<byte[]>> masks =
+          images.stream()
+              .map(
+                  image -> CompletableFuture.supplyAsync(() -> Masks.of(segmenter, image), threads))
+              .toList();
+      for (int i = 0; i < 10; i++) {
+        assertThatThrownBy(
+                () ->
+                    segmenter.run(
+                        doomed,
+                        new Sinks(
+                            List.of(
+                                (rows, count) -> {
+                                  throw new NadirException("full");
+                                }),
+                            null),
+                        Progress.NONE))
+            .hasMessage("full");
+      }
+      IntStream.range(0, 12)
+          .forEach(
+              i -> assertThat(masks.get(i).join()).isEqualTo(Masks.of(segmenter, images.get(i))));
+    }
+  }
+}
