@@ -15,6 +15,7 @@
     <nadir.build.directory>${project.basedir}/target</nadir.build.directory>
     <quarkus.analytics.disabled>true</quarkus.analytics.disabled>
     <nadir.strict>true</nadir.strict>
+    <excludedGroups>slow</excludedGroups>
     <quarkus.version>3.33.2</quarkus.version>
     <javacpp.version>1.5.13</javacpp.version>
     <opencv.version>4.13.0-${javacpp.version}</opencv.version>
@@ -281,6 +282,14 @@
         <os><name>Linux</name><arch>aarch64</arch></os>
       </activation>
       <properties><nadir.platform>linux-arm64</nadir.platform></properties>
+    </profile>
+    <!-- The tests that train the heavy networks, and only those. -->
+    <profile>
+      <id>slow</id>
+      <properties>
+        <groups>slow</groups>
+        <excludedGroups/>
+      </properties>
     </profile>
     <profile>
       <id>cuda13</id>

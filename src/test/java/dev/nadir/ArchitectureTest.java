@@ -33,10 +33,10 @@ class ArchitectureTest {
     "vector, raster geo",
     "tiling, vector raster geo engine model graph device",
     "stream, tiling raster geo",
-    "eval, tiling raster model",
+    "chart,", "eval, tiling raster model geo engine nets graph",
     "bench, engine graph",
     "quantize, graph engine raster model",
-    "train, nets graph eval raster model device"
+    "train, nets graph eval raster model device chart"
   })
   void arrowsRunOneWay(String from, String allowed) {
     Set<String> mayUse = new HashSet<>(List.of((from + " files " + allowed).split(" ")));
@@ -63,7 +63,7 @@ class ArchitectureTest {
   @CsvSource({
     "ai.onnxruntime, engine.onnxruntime",
     "org.bytedeco.pytorch, train.torch",
-    "org.bytedeco.opencv, raster train",
+    "org.bytedeco.opencv, raster train eval",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, stream.telemetry",
     "com.fulcrumgenomics, raster",

@@ -77,7 +77,7 @@ final class FeedFlags {
     return (output == null ? model : model.withOutput(output)).withNormalisation(feed);
   }
 
-  private static Model find(String name) {
+  static Model find(String name) {
     return Model.bundled(name)
         .orElseGet(
             () -> {

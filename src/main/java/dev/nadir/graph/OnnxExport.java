@@ -25,7 +25,7 @@ public final class OnnxExport {
   private static final int IR_VERSION = 8;
 
   private final Weights weights;
-  private final GraphProto.Builder graph = GraphProto.newBuilder();
+  private final GraphWriter out = new GraphWriter();
   private final Map<Layer, String> names = new HashMap<>();
 
   private OnnxExport(Weights weights) {
@@ -38,7 +38,7 @@ public final class OnnxExport {
     for (Layer layer : network.layers()) {
       export.names.put(layer, export.emit(layer));
     }
-    GraphProto.Builder graph = export.graph.setName(network.name());
+    GraphProto.Builder graph = export.out.graph.setName(network.name());
     graph.getNodeBuilder(graph.getNodeCount() - 1).setOutput(0, "scores");
     graph.addInput(
         Tensors.declare("image", DataType.FLOAT, 1, 3, DECLARED_SIDE_PX, DECLARED_SIDE_PX));
@@ -66,23 +66,24 @@ public final class OnnxExport {
       return "image";
     } else if (op instanceof Op.Conv conv) {
       return conv(layer, conv, inputs.get(0));
-    } else if (op instanceof Op.Relu) {
-      return node("Relu", inputs);
-    } else if (op instanceof Op.Add) {
-      return node("Add", inputs);
-    } else if (op instanceof Op.Concat) {
-      return node("Concat", inputs, Nodes.integer("axis", 1));
-    } else if (op instanceof Op.FirstChannels) {
-      return node("Slice", List.of(inputs.get(0), longs(0), longs(layer.channels()), longs(1)));
-    } else if (op instanceof Op.Upsample upsample) {
-      return upsample(upsample, inputs.get(0));
-    } else if (op instanceof Op.DoubleNormalise) {
-      return doubleNormalise(inputs.get(0));
-    }
-    throw new IllegalArgumentException("no ONNX form for " + op);
-  }
+    } else if (op instanceof Op.Relu) { return out.node("Relu", inputs); }
+else if (op instanceof Op.Sigmoid) { return out.node("Sigmoid", inputs); }
+else if (op instanceof Op.Add) { return out.node("Add", inputs); }
+else if (op instanceof Op.Multiply) { return out.node("Mul", inputs); }
+else if (op instanceof Op.Gain gain) { String name = Role.GAIN.of(gain.name()); return out.node("Mul", inputs.get(0), out.constant(Tensors.ofFloats(name, weights.get(name), 1))); }
+else if (op instanceof Op.Concat) { return out.node("Concat", inputs, Nodes.integer("axis", 1)); }
+else if (op instanceof Op.FirstChannels) { return out.node("Slice", inputs.get(0), out.longs(0), out.longs(layer.channels()), out.longs(1)); }
+else if (op instanceof Op.MaxPool) { return out.node("MaxPool", inputs, Nodes.integers("kernel_shape", 3, 3), Nodes.integers("strides", 2, 2), Nodes.integers("pads", 1, 1, 1, 1)); }
+else if (op instanceof Op.Upsample upsample) {
+  float[] scales = {1, 1, upsample.factor(), upsample.factor()};
+  return resize(List.of(inputs.get(0), "", out.floats(scales, 4)), upsample.bilinear());
+} else if (op instanceof Op.Resize) {
+  String sizes = out.node("Concat", List.of(out.sizes(inputs.get(0), 0, 2), out.sizes(inputs.get(1), 2, 4)), Nodes.integer("axis", 0));
+  return resize(List.of(inputs.get(0), "", "", sizes), true);
+}
+return new AttentionExport(out).emit(op, inputs); }
 
-  private String conv(Layer layer, Op.Conv conv, String input) {
+private String conv(Layer layer, Op.Conv conv, String input) {
     float[] kernel = weights.get(Role.KERNEL.of(conv)).clone();
     float[] bias =
         conv.finish() == Op.Finish.NONE
@@ -100,62 +101,16 @@ public final class OnnxExport {
         }
       }
     }
-    graph.addInitializer(
-        Tensors.ofFloats(Role.KERNEL.of(conv), kernel, Parameter.of(layer).get(0).shape()));
-    graph.addInitializer(Tensors.ofFloats(Role.BIAS.of(conv), bias, bias.length));
-    int pad = conv.kernel() / 2;
-    graph.addNode(
-        Nodes.of(
-            "Conv",
-            conv.name(),
-            List.of(input, Role.KERNEL.of(conv), Role.BIAS.of(conv)),
-            Nodes.integers("kernel_shape", conv.kernel(), conv.kernel()),
-            Nodes.integers("strides", conv.stride(), conv.stride()),
-            Nodes.integers("pads", pad, pad, pad, pad)));
-    return conv.name();
-  }
+out.constant(Tensors.ofFloats(Role.KERNEL.of(conv), kernel, Parameter.of(layer).get(0).shape()));
+out.constant(Tensors.ofFloats(Role.BIAS.of(conv), bias, bias.length));
+Op.Kernel window = conv.kernel();
+out.graph.addNode(Nodes.of("Conv", conv.name(), List.of(input, Role.KERNEL.of(conv), Role.BIAS.of(conv)),
+ Nodes.integers("kernel_shape", window.rows(), window.columns()), Nodes.integers("strides", conv.stride(), conv.stride()),
+ Nodes.integers("dilations", window.dilation(), window.dilation()), Nodes.integer("group", window.depthwise() ? layer.channels() : 1),
+ Nodes.integers("pads", window.padRows(), window.padColumns(), window.padRows(), window.padColumns())));
+return conv.name(); }
 
-  private String upsample(Op.Upsample upsample, String input) {
-    String scales = "scales_" + graph.getInitializerCount();
-    graph.addInitializer(
-        Tensors.ofFloats(scales, new float[] {1, 1, upsample.factor(), upsample.factor()}, 4));
-    List<String> inputs = List.of(input, "", scales);
-    return upsample.bilinear()
-        ? node(
-            "Resize",
-            inputs,
-            Nodes.text("mode", "linear"),
-            Nodes.text("coordinate_transformation_mode", "half_pixel"))
-        : node(
-            "Resize",
-            inputs,
-            Nodes.text("mode", "nearest"),
-            Nodes.text("coordinate_transformation_mode", "asymmetric"),
-            Nodes.text("nearest_mode", "floor"));
-  }
-
-  /**
-   * L1 normalisation of a softmax is a second softmax, of its logarithm, and a constant factor
-   * cancels in it. So a mean can stand for the sum over pixels, and no value grows with the tile or
-   * underflows in FP16.
-   */
-  private String doubleNormalise(String input) {
-    AttributeProto pixels = Nodes.integers("axes", 2, 3);
-    String shifted = node("Sub", List.of(input, node("ReduceMax", List.of(input), pixels)));
-    String mean = node("ReduceMean", List.of(node("Exp", List.of(shifted))), pixels);
-    String logShare = node("Sub", List.of(shifted, node("Log", List.of(mean))));
-    return node("Softmax", List.of(logShare), Nodes.integer("axis", 1));
-  }
-
-  private String longs(long... values) {
-    String name = "indices_" + graph.getInitializerCount();
-    graph.addInitializer(Tensors.ofLongs(name, values));
-    return name;
-  }
-
-  private String node(String op, List<String> inputs, AttributeProto... attributes) {
-    String output = op.toLowerCase(Locale.ROOT) + "_" + graph.getNodeCount();
-    graph.addNode(Nodes.of(op, output, inputs, attributes));
-    return output;
-  }
-}
+private String resize(List<String> inputs, boolean bilinear) {
+ return bilinear ? out.node("Resize", inputs, Nodes.text("mode", "linear"), Nodes.text("coordinate_transformation_mode", "half_pixel"))
+  : out.node("Resize", inputs, Nodes.text("mode", "nearest"), Nodes.text("coordinate_transformation_mode", "asymmetric"), Nodes.text("nearest_mode", "floor"));
+}}

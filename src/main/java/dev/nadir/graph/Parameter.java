@@ -15,13 +15,13 @@ public record Parameter(String name, Role role, long[] shape) {
     KERNEL,
     BIAS,
     SCALE,
-    MEAN,
-    VARIANCE;
+    MEAN, VARIANCE, GAIN;
 
     /** The name of this array for a convolution. */
     public String of(Op.Conv conv) {
-      return conv.name() + "." + name().toLowerCase(Locale.ROOT);
-    }
+      return of(conv.name()); }
+/** The name of this array for a layer. */
+public String of(String layer) { return layer + "." + name().toLowerCase(Locale.ROOT); }
 
     /** Whether gradients change it; the others are running statistics. */
     public boolean learned() {
@@ -31,14 +31,15 @@ public record Parameter(String name, Role role, long[] shape) {
 
   /** The parameters that a layer owns. */
   public static List<Parameter> of(Layer layer) {
-    if (!(layer.op() instanceof Op.Conv conv)) {
+    if (layer.op() instanceof Op.Gain gain) { return List.of(new Parameter(Role.GAIN.of(gain.name()), Role.GAIN, new long[] {1})); }
+ if (!(layer.op() instanceof Op.Conv conv)) {
       return List.of();
     }
-    long[] kernel = {layer.channels(), layer.input().channels(), conv.kernel(), conv.kernel()};
+    long[] kernel = {layer.channels(), conv.kernel().depthwise() ? 1 : layer.input().channels(), conv.kernel().rows(), conv.kernel().columns()};
     List<Role> perChannel =
         switch (conv.finish()) {
           case NONE -> List.of();
-          case BIAS -> List.of(Role.BIAS);
+          case BIAS, SCORES -> List.of(Role.BIAS);
           case NORM, RESIDUAL_NORM -> List.of(Role.SCALE, Role.BIAS, Role.MEAN, Role.VARIANCE);
         };
     return Stream.concat(

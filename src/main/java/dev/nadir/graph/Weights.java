@@ -26,7 +26,7 @@ public record Weights(Map<String, float[]> arrays) {
                 case KERNEL -> (float) (random.nextGaussian() * deviation);
                 case SCALE -> faint ? FAINT_SCALE : 1;
                 case VARIANCE -> 1;
-                case BIAS, MEAN -> 0;
+                case BIAS, MEAN, GAIN -> 0;
               };
         }
         if (arrays.put(parameter.name(), values) != null) {

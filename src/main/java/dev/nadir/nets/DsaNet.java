@@ -32,7 +32,7 @@ final class DsaNet {
     Layer scores =
         stage9
             .convNormRelu("head.a", width, 3, 1)
-            .conv("head.b", classes, 1, 1, Finish.BIAS)
+            .classify("head.b", classes)
             .upsampleToImage();
 
     return new Network(
@@ -43,7 +43,7 @@ final class DsaNet {
             detailHead("detail2", stage2),
             detailHead("detail3", stage3),
             detailHead("detail4", stage4),
-            detailHead("detail9", stage9)));
+            detailHead("detail9", stage9)), List.of(), 0);
   }
 
   private static Layer basicStage(String name, Layer input, int width, int stride) {

@@ -6,32 +6,29 @@ import java.nio.file.Path;
 import java.util.List;
 
 /**
- * A whole image in memory, for training and scoring.
+ * A part of an image in memory.
  *
  * @param holes see {@link Raster#readHoles}
  * @param palette see {@link Raster#palette}
  */
 public record Picture(Path path, Canvas canvas, byte[] holes, List<Integer> palette) {
   /** Reads all of a file. */
-  public static Picture read(Path file, Reading reading) {
-    try (Raster raster = Raster.open(file, reading)) {
-      requireFits(raster);
-      Canvas canvas = Canvas.allocate(raster.width(), raster.height());
-      byte[] holes = new byte[raster.bounds().area()];
-      raster.read(raster.bounds(), canvas, 0, 0);
-      raster.readHoles(raster.bounds(), holes);
-      return new Picture(file, canvas, holes, raster.palette());
-    }
-  }
+public static Picture read(Path file, Reading reading) { try (Raster raster = Raster.open(file, reading)) { requireFits(raster); return read(raster, raster.bounds()); } }
+/** Reads a window of a raster. */
+public static Picture read(Raster raster, Window window) {
+ Canvas canvas = Canvas.allocate(window.width(), window.height());
+ byte[] holes = new byte[window.area()];
+ raster.read(window, canvas, 0, 0); raster.readHoles(window, holes);
+ return new Picture(raster.path(), canvas, holes, raster.palette()); }
 
-  /** Refuses a raster that is too large to hold whole. */
+/** Refuses a raster that is too large to hold whole. */
   public static void requireFits(Raster raster) {
     if ((long) raster.width() * raster.height() > DecodedImage.MAX_PIXELS) {
       throw new BadInputException(
           raster.path(),
           "is over the limit of "
               + DecodedImage.MAX_PIXELS / 1_000_000
-              + " megapixels for one photo, or one image of a dataset; cut it into pieces");
+              + " megapixels for one photo; cut it into pieces");
     }
   }
 

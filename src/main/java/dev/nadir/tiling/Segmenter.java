@@ -199,7 +199,9 @@ public final class Segmenter implements AutoCloseable {
             engines.notes());
   }
 
-  /** Text that changes whenever the same image could give another mask. */
+  /** The engine that runs its tiles, for a caller that is this segmenter's only user. */
+@Internal public synchronized Engine tileEngine() { return engine(usualTile, Workload.TILES); }
+/** Text that changes whenever the same image could give another mask. */
   @Internal
   public synchronized String fingerprint() {
     return List.of(

@@ -7,9 +7,9 @@ import java.nio.ByteBuffer;
  *
  * @param rgb NHWC bytes
  * @param ids a class id for each pixel, or 255
- * @param edges 1 on the labels' {@link EdgePyramid}, else 0
+ * 
  */
-public record Batch(int size, int sidePx, ByteBuffer rgb, ByteBuffer ids, ByteBuffer edges) {
+public record Batch(int size, int sidePx, ByteBuffer rgb, ByteBuffer ids) {
   /** Room for {@code size} square crops. */
   public static Batch allocate(int size, int sidePx) {
     int pixels = size * sidePx * sidePx;
@@ -17,7 +17,6 @@ public record Batch(int size, int sidePx, ByteBuffer rgb, ByteBuffer ids, ByteBu
         size,
         sidePx,
         ByteBuffer.allocateDirect(3 * pixels),
-        ByteBuffer.allocateDirect(pixels),
         ByteBuffer.allocateDirect(pixels));
   }
 }

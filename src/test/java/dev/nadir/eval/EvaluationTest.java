@@ -1,5 +1,7 @@
 package dev.nadir.eval;
 
+import dev.nadir.raster.Raster;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -43,13 +45,13 @@ class EvaluationTest {
             0x345678,
             0x456789);
     for (Path file : List.of(rgb, palette, grey, indices)) {
-      assertThat(LabelReader.of(List.of(file), CLASSES).read(file).ids())
+      assertThat(ids(file, file))
           .as(file.toString())
           .containsExactly(2, 0, 255);
     }
     Path unlabelled =
         Images.writeValues(folder.resolve("none.png"), 3, 1, (x, y) -> 0, 0x9b9b9b, 0x9b9b9c);
-    assertThat(LabelReader.of(List.of(unlabelled, rgb), CLASSES).read(unlabelled).ids())
+    assertThat(ids(unlabelled, rgb))
         .containsOnly(255);
   }
 
@@ -97,4 +99,6 @@ class EvaluationTest {
             Cli.run("eval", val, "--predictions", val.resolve("labels"), "--json").number("miou"))
         .isEqualTo(1);
   }
+
+private static byte[] ids(Path file, Path other) { try (Raster image = Raster.open(file); Labels labels = LabelReader.of(List.of(file, other), CLASSES).open(file, image)) { return labels.read(image.bounds()); } }
 }

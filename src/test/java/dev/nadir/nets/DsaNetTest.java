@@ -33,7 +33,7 @@ class DsaNetTest {
 
   @Test
   void attentionIsASoftmaxOverPixelsAndThenL1OverUnits() {
-    Network network = new Network("attention", Layer.image().doubleNormalise(), List.of());
+    Network network = Network.of("attention", Layer.image().doubleNormalise());
     ModelProto.Builder model = OnnxExport.of(network, Weights.random(network, 1)).toBuilder();
     model
         .getGraphBuilder()

@@ -1,5 +1,8 @@
 package dev.nadir.train;
 
+import dev.nadir.files.OutputFile;
+import dev.nadir.raster.Reading;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nadir.eval.Dataset;
@@ -43,11 +46,13 @@ class TargetsTest {
         folder.resolve("images/a.png"), 150, 100, (x, y) -> id.applyAsInt(x, y) * 0xffffff);
     Images.writeValues(folder.resolve("labels/a.png"), 150, 100, id);
     Batch batch = Batch.allocate(16, 64);
-    new Augmenter(new TrainingSet(Dataset.open(folder), ClassList.numbered(2)), 1).fill(batch, 0);
+    try (OutputFile scratch = OutputFile.reserve(folder.resolve("scratch"), false); TrainingSet data = new TrainingSet(Dataset.open(folder, Reading.COLORS), ClassList.numbered(3), scratch)) { new Augmenter(data, 1, 0.5).fill(batch, 0); assertThat(data.warnings()).singleElement().asString().contains("class 2", "cannot be learned"); }
     long matching =
         IntStream.range(0, batch.ids().capacity())
             .filter(i -> (batch.rgb().get(3 * i + 1) & 0xff) / 128 == batch.ids().get(i))
             .count();
     assertThat((double) matching / batch.ids().capacity()).isGreaterThan(0.99);
   }
+
+@Test void medianFrequencyWeightsAreTheMedianOverEachShare() { assertThat(ClassWeights.MEDIAN.of(new long[] {10, 0, 40, 80})).containsExactly(4, 0, 1, 0.5f); }
 }

@@ -36,7 +36,7 @@ final class Torch {
   static float[] values(Tensor tensor) {
     try (PointerScope scope = new PointerScope()) {
       float[] values = new float[(int) tensor.numel()];
-      tensor.detach().to(ScalarType.Float).contiguous().data_ptr_float().get(values);
+      tensor.detach().to(ScalarType.Float).cpu().contiguous().data_ptr_float().get(values);
       return values;
     }
   }

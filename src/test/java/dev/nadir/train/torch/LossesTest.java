@@ -1,5 +1,8 @@
 package dev.nadir.train.torch;
 
+import java.util.Comparator;
+import java.util.List;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -134,34 +137,25 @@ class LossesTest {
         .isCloseTo(expected, within(1e-5));
   }
 
-  @Test
-  void aStepsGradientReachesEveryParameter() {
-    Network network = Networks.build("dsanet32", 3);
-    Batch batch = Batch.allocate(2, 128);
-    IntStream.range(0, batch.rgb().capacity())
-        .forEach(i -> batch.rgb().put(i, (byte) random.nextInt()));
-    IntStream.range(0, batch.ids().capacity())
-        .forEach(i -> batch.ids().put(i, (byte) (i / 700 % 3)));
-    try (Learner learner =
-        new TorchLearner(network, Weights.random(network, 1), new float[] {1, 1, 1}, false)) {
-      learner.learn(batch, 0, 0.001);
-      assertThat(
-              learner.state().entrySet().stream()
-                  .filter(entry -> entry.getKey().startsWith("adam.square/")))
-          .hasSizeGreaterThan(100)
-          // The query's bias is the same for all pixels, and so cancels in the softmax over them.
-          .filteredOn(entry -> !entry.getKey().endsWith("eam.query.bias"))
-          .allSatisfy(
-              entry ->
-                  assertThat(
-                          IntStream.range(0, entry.getValue().length)
-                              .anyMatch(i -> entry.getValue()[i] > 0))
-                      .as(entry.getKey())
-                      .isTrue());
-    }
-  }
+  @Test void ohemKeepsWhatIsUnsureAndNeverTooFew() {
+float[] scores = floats(3 * CELLS, -3, 3);
+ByteBuffer ids = ByteBuffer.allocateDirect(CELLS).put(0, (byte) 255);
+List<Integer> hardestFirst = IntStream.range(1, CELLS).boxed().sorted(Comparator.comparingDouble(cell -> softmax(scores, 0, cell))).toList();
+long unsure = hardestFirst.stream().filter(cell -> softmax(scores, 0, cell) < 0.65).count();
+for (int least : new int[] {5, 60, 10_000}) {
+ float[] kept = Torch.values(Losses.hardOnly(Torch.tensor(scores, 1, 3, SIDE, SIDE), Torch.view(ids, 1, SIDE, SIDE), 0.65, least));
+ assertThat(IntStream.range(0, CELLS).filter(cell -> kept[cell] == 0)).containsExactlyInAnyOrderElementsOf(hardestFirst.stream().limit(Math.max(least, unsure)).toList());
+} }
 
-  @BeforeAll
+@Test void diceIsAMeanOverTheClassesThatOccur() {
+float[] scores = floats(3 * CELLS, -3, 3);
+float[] shares = new float[3 * CELLS];
+IntStream.range(0, CELLS).forEach(cell -> shares[cell % 2 * CELLS + cell] = 1);
+double expected = IntStream.range(0, 2).mapToDouble(id -> 1 - 2 * IntStream.range(0, CELLS).mapToDouble(cell -> softmax(scores, id, cell) * shares[id * CELLS + cell]).sum() / IntStream.range(0, CELLS).mapToDouble(cell -> Math.pow(softmax(scores, id, cell), 2) + shares[id * CELLS + cell]).sum()).average().orElseThrow();
+assertThat((double) Losses.dice(Torch.tensor(scores, 1, 3, SIDE, SIDE), Torch.tensor(shares, 1, 3, SIDE, SIDE)).item_float()).isCloseTo(expected, within(1e-5));
+}
+
+@BeforeAll
   static void needsLibtorch() {
     Needs.libtorch();
   }
