@@ -57,9 +57,55 @@
   </dependencyManagement>
 
   <dependencies>
+    <!-- Optional: a program that uses Nadir as a library needs none of these. -->
     <dependency>
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-picocli</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-rest</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-smallrye-health</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-smallrye-openapi</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-micrometer-registry-prometheus</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>leaflet</artifactId>
+      <version>1.9.4</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-statistics-distribution</artifactId>
+      <version>1.2</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>5.17.0</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.seleniumhq.selenium</groupId>
+      <artifactId>selenium-chrome-driver</artifactId>
+      <version>4.35.0</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -221,6 +267,13 @@
         <filtering>true</filtering>
       </resource>
       <resource>
+        <directory>src/main/web</directory>
+        <targetPath>META-INF/resources</targetPath>
+        <excludes>
+          <exclude>*.d.ts</exclude>
+        </excludes>
+      </resource>
+      <resource>
         <directory>engines</directory>
         <targetPath>dev/nadir/engines</targetPath>
         <includes>
@@ -234,6 +287,11 @@
     </resources>
     <plugins>
       <plugin>
+        <groupId>io.quarkus</groupId>
+        <artifactId>quarkus-maven-plugin</artifactId>
+        <version>${quarkus.version}</version>
+      </plugin>
+      <plugin>
         <artifactId>maven-resources-plugin</artifactId>
         <version>3.3.1</version>
       </plugin>
@@ -242,6 +300,7 @@
         <version>3.14.1</version>
         <configuration>
           <proc>none</proc>
+          <parameters>true</parameters>
         </configuration>
       </plugin>
       <plugin>
@@ -367,6 +426,8 @@
                 <goals><goal>build-classpath</goal></goals>
                 <configuration>
                   <includeScope>compile</includeScope>
+                  <!-- Only serve needs these, and it starts from the Quarkus application. -->
+                  <excludeGroupIds>io.quarkus,io.vertx,io.netty,io.smallrye,io.micrometer,io.prometheus,jakarta,org.eclipse,org.jboss,org.wildfly,org.slf4j,org.webjars,org.yaml,com.aayushatharva</excludeGroupIds>
                   <outputFile>${project.build.directory}/dependencies</outputFile>
                 </configuration>
               </execution>
@@ -483,7 +544,6 @@
           <plugin>
             <groupId>io.quarkus</groupId>
             <artifactId>quarkus-maven-plugin</artifactId>
-            <version>${quarkus.version}</version>
             <executions>
               <execution>
                 <goals><goal>build</goal></goals>

@@ -33,10 +33,34 @@ struct Config : Plain {
   Handle<Timings>* timings = nullptr;
 };
 
-struct Builder : Plain {
+struct Profile : Plain {
+  static constexpr const char* kind = "profile";
+  std::string shapes;
+};
+
+struct Builder {
   static constexpr const char* kind = "builder";
   Logger* logger;
+  void* profile;
+  void release(const void*) const {
+    if (profile) dies(profile, Profile::kind);
+  }
 };
+
+void* newProfile(Self<Builder>* builder) {
+  auto setDimensions = +[](Self<Profile>* self, const char* name, int which, const Dims* dims) {
+    self->get().shapes += " " + std::to_string(which) + "=" + name;
+    for (int axis = 0; axis < dims->rank; axis++) self->get().shapes += ":" + std::to_string(dims->sizes[axis]);
+    return true;
+  };
+  return builder->get().profile = create(Profile{}, nullptr, {{0, setDimensions}});
+}
+
+int addProfile(Self<Config>*, const Handle<Profile>* profile) {
+  if (!alive(profile, Profile::kind)) return -1;
+  event("profile" + profile->state->shapes);
+  return 0;
+}
 
 void* newMemory(const std::string& bytes, const void* factory) {
   auto data = +[](Self<Memory>* self) { return self->get().bytes.data(); };
@@ -64,6 +88,7 @@ void* newConfig(Self<Builder>* builder) {
        {9, +[](Self<Config>* self, int flag) { self->get().flags.insert(flag); }},
        {16, +[](Self<Config>* self, int core) { self->get().dlaCore = core; }},
        {18, +[](Self<Config>* self, int type) { self->get().onDla = type == 1; }},
+       {23, &addProfile},
        {38, &newTimings},
        {39, &setTimings},
        {41, +[](Self<Config>* self, int pool, size_t bytes) { self->get().workspace = pool == 0 ? bytes : 0; }}});
@@ -83,8 +108,8 @@ void* build(Self<Builder>* self, const Handle<Definition>* network, const Handle
   if (fails("kill")) raise(SIGKILL);
   if (fails("crash")) raise(SIGABRT);
   if (config.workspace == 0) violation("the workspace is not capped");
-  if (config.onDla && !config.flags.count(gpuFallback)) violation("DLA without GPU fallback");
-  if (fails("build") || !alive(config.timings, Timings::kind)) {
+
+  if (fails("build") || (config.onDla && !config.flags.count(gpuFallback)) || !alive(config.timings, Timings::kind)) {
     logger->log(Logger::error, "Could not find any implementation for node Injected");
     return nullptr;
   }
@@ -103,6 +128,10 @@ void* build(Self<Builder>* self, const Handle<Definition>* network, const Handle
 
 extern "C" void* createInferBuilder_INTERNAL(Logger* logger, int version) {
   if (version > getInferLibVersion()) violation("a builder was asked for in a later version than the library's");
-  return create(Builder{{}, logger}, nullptr,
-                {{3, +[](Self<Builder>*) { return dlaCores; }}, {5, &newConfig}, {6, &newNetwork}, {12, &build}});
+  return create(Builder{logger, nullptr}, nullptr,
+                {{3, +[](Self<Builder>*) { return dlaCores; }},
+                 {5, &newConfig},
+                 {6, &newNetwork},
+                 {7, &newProfile},
+                 {12, &build}});
 }

@@ -1,5 +1,7 @@
 // libcudart.so.12 and libcudart.so.13
+#include <chrono>
 #include <cstring>
+#include <memory>
 #include <string>
 
 #include "device.h"
@@ -13,8 +15,15 @@ enum Status { ok = 0, invalid = 1, noMemory = 2, oldDriver = 35, noDevice = 100,
 constexpr int hostToDevice = 1;
 constexpr char notYetWritten = '\xff';
 
+// One recording of an event. Its time is negative until the stream gets there.
+struct Mark {
+  Stream* stream;
+  size_t count;
+  double ms;
+};
 struct Event {
-  Stream* stream = nullptr;
+  bool timed;
+  std::shared_ptr<Mark> mark;
 };
 using Graph = std::vector<Work>;
 
@@ -102,7 +111,10 @@ int cudaMemcpyAsync(void* to, const void* from, size_t bytes, int kind, Stream* 
   if (!up) std::memset(target, notYetWritten, bytes);
   const char* host = up ? source : target;
   auto copy = [=, before = std::string(host, bytes)] {
-    if (std::memcmp(before.data(), host, bytes) != 0) return violation("a buffer was changed before synchronisation");
+    // A download may find there what the same download, queued before it, has brought.
+    bool repeated = !up && std::memcmp(source, target, bytes) == 0;
+    if (!repeated && std::memcmp(before.data(), host, bytes) != 0)
+      return violation("a buffer was changed before synchronisation");
     std::memcpy(target, source, bytes);
     return true;
   };
@@ -110,18 +122,51 @@ int cudaMemcpyAsync(void* to, const void* from, size_t bytes, int kind, Stream* 
   return ok;
 }
 
-int cudaEventCreateWithFlags(Event** event, unsigned) { return make(event, "event"); }
+int cudaEventCreateWithFlags(Event** event, unsigned flags) {
+  constexpr unsigned disableTiming = 2;
+  return make(event, "event", Event{(flags & disableTiming) == 0, nullptr});
+}
 
 int cudaEventDestroy(Event* event) { return status(dies(event, "event")); }
 
 int cudaEventRecord(Event* event, Stream* stream) {
+  auto lock = guard();
   if (!alive(event, "event") || !alive(stream, "stream")) return invalid;
-  event->stream = stream;
+  event->mark = std::make_shared<Mark>(Mark{stream, stream->finished + stream->queue.size() + 1, -1});
+  enqueue(stream,
+          {{}, [mark = event->mark] {
+             mark->ms =
+                 std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now().time_since_epoch()).count();
+             return true;
+           }});
   return ok;
 }
 
-int cudaEventSynchronize(Event* event) {
-  return alive(event, "event") ? cudaStreamSynchronize(event->stream) : invalid;
+int cudaEventSynchronize(const Event* event) {
+  auto lock = guard();
+  if (!alive(event, "event") || !(event->mark || violation("an event was awaited before it was recorded")))
+    return invalid;
+  return synchronize(event->mark->stream, event->mark->count) ? ok : launchFailed;
+}
+
+int cudaStreamWaitEvent(Stream* stream, const Event* event, unsigned) {
+  auto lock = guard();
+  if (!alive(stream, "stream") || !alive(event, "event") ||
+      !(event->mark || violation("a stream waits for an event that was not recorded")))
+    return invalid;
+  enqueue(stream, {{}, [mark = event->mark] { return synchronize(mark->stream, mark->count); }});
+  return ok;
+}
+
+int cudaEventElapsedTime(float* ms, const Event* start, const Event* end) {
+  auto lock = guard();
+  auto hasTime = [](const Event* event) {
+    return alive(event, "event") &&
+           ((event->timed && event->mark && event->mark->ms >= 0) || violation("an event has no time yet"));
+  };
+  if (!hasTime(start) || !hasTime(end)) return invalid;
+  *ms = static_cast<float>(end->mark->ms - start->mark->ms);
+  return ok;
 }
 
 int cudaStreamBeginCapture(Stream* stream, int) {

@@ -65,10 +65,11 @@ void enqueue(Stream* stream, const Work& work) {
   }
 }
 
-bool synchronize(Stream* stream) {
+bool synchronize(Stream* stream, size_t count) {
   bool worked = !stream->capturing || violation("a stream was synchronised during its capture");
-  for (; !stream->queue.empty(); stream->queue.pop_front()) worked = worked && stream->queue.front().run();
-  busyStreams.erase(stream);
+  for (; !stream->queue.empty() && stream->finished < count; stream->queue.pop_front(), stream->finished++)
+    worked = worked && stream->queue.front().run();
+  if (stream->queue.empty()) busyStreams.erase(stream);
   return worked;
 }
 

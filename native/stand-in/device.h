@@ -1,6 +1,7 @@
 // Device and pinned memory, and streams that defer their work.
 #pragma once
 #include <cstddef>
+#include <cstdint>
 #include <deque>
 #include <functional>
 #include <vector>
@@ -23,14 +24,15 @@ struct Work {
 
 struct Stream {
   std::deque<Work> queue;
+  size_t finished = 0;
   bool capturing = false;
   bool captureBroken = false;
   std::vector<Work> captured;
 };
 
 void enqueue(Stream* stream, const Work& work);
-// Runs all that is queued, and returns whether it all worked.
-bool synchronize(Stream* stream);
+// Runs what is queued, until the stream has finished `count` pieces in its life, and returns whether they all worked.
+bool synchronize(Stream* stream, size_t count = SIZE_MAX);
 // False, and a violation, if queued work uses this. The work of `except` does not count.
 bool idle(const void* used, const char* kind, const Stream* except = nullptr);
 

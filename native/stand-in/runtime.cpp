@@ -32,12 +32,17 @@ struct Engine {
   void release(const void*) { network.reset(); }
 };
 
+struct Profiler {
+  virtual void reportLayerTime(const char* name, float ms) = 0;
+};
+
 struct Context {
   static constexpr const char* kind = "context";
   const Engine* engine;
   std::vector<Tensor> tensors;
   std::map<std::string, void*> addresses;
   bool hasRun;
+  Profiler* profiler;
 
   static void release(const void* handle) { idle(handle, kind); }
 };
@@ -116,6 +121,10 @@ bool enqueueV3(Self<Context>* self, Stream* stream) {
   std::transform(context.addresses.begin(), context.addresses.end(), std::back_inserter(work.uses),
                  [](const auto& entry) { return entry.second; });
   enqueue(stream, work);
+  if (context.profiler) {
+    context.profiler->reportLayerTime("first stand-in layer", 1);
+    context.profiler->reportLayerTime("second stand-in layer", 3);
+  }
   return true;
 }
 
@@ -125,8 +134,12 @@ void* newContext(Self<Engine>* engine, int) {
     return nullptr;
   }
   auto shape = +[](Self<Context>* self, const char* name) { return dimsOf(named(self->get().tensors, name).shape); };
-  return create(Context{&engine->get(), engine->get().network->tensors, {}, false}, engine->handle(),
-                {{19, &setInputShape}, {20, shape}, {22, &setAddress}, {35, &enqueueV3}});
+  return create(Context{&engine->get(), engine->get().network->tensors, {}, false, nullptr}, engine->handle(),
+                {{3, +[](Self<Context>* self, Profiler* profiler) { self->get().profiler = profiler; }},
+                 {19, &setInputShape},
+                 {20, shape},
+                 {22, &setAddress},
+                 {35, &enqueueV3}});
 }
 
 Dims optimalShape(Self<Engine>* self, const char* name, int, int) {

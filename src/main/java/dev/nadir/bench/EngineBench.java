@@ -13,21 +13,16 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
- * Times an engine alone, on a fixed tile, by the host's clock. A run lasts until both its time and
+ * Times an engine as the pipeline uses it, on a fixed tile, by the host's clock. A run lasts until both its time and
  * its count are reached.
  */
 public record EngineBench(double warmUpMs, double durationSeconds, int iterations) {
   private record Query(Engine.Slot slot, long startNs, CompletableFuture<Long> endNs) {}
 
-  /** Checks the values. */
-  public EngineBench {
-    if (!(warmUpMs >= 0 && durationSeconds >= 0) || iterations < 1) {
-      throw new BadInputException(
-          "--warmUp and --duration must be 0 or more, and --iterations at least 1");
-    }
-  }
+  /** The latencies of a run's queries, and their rate. */
+public record Timing(Statistics latencyMs, double queriesPerSecond) {}
 
-  /** Keeps {@code inFlight} of the engine's slots running. */
+/** Keeps {@code inFlight} of the engine's slots running. */
   public Timing run(Engine engine, int inFlight) {
     List<Engine.Slot> slots = engine.slots().subList(0, inFlight);
     ByteBuffer pattern = TestPattern.of(engine.batch().width(), engine.batch().height());
@@ -62,7 +57,7 @@ public record EngineBench(double warmUpMs, double durationSeconds, int iteration
         submitted++;
       }
     }
-    return new Timing(latenciesMs.build().sorted().toArray(), (end - start) / 1e9);
+    double[] all = latenciesMs.build().toArray(); return new Timing(Statistics.of(all.length, i -> all[i]), all.length * 1e9 / (end - start));
   }
 
   private static Query submit(Engine.Slot slot) {

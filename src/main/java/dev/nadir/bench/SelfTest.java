@@ -28,7 +28,7 @@ public record SelfTest(
     long start = System.nanoTime();
     try (Engine engine = engines.open(width, height, Workload.TILES)) {
       double buildSeconds = (System.nanoTime() - start) / 1e9;
-      double latencyMs = TIMING.run(engine, 1).medianMs();
+      double latencyMs = TIMING.run(engine, 1).latencyMs().median();
       double tilesPerSecond = TIMING.tilesPerSecond(engine);
       return new SelfTest(
           precision,

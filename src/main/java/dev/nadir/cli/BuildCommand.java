@@ -1,5 +1,7 @@
 package dev.nadir.cli;
 
+import dev.nadir.tiling.ReportJson;
+
 import dev.nadir.BadInputException;
 import dev.nadir.engine.Backend;
 import dev.nadir.engine.Engine;
@@ -75,7 +77,7 @@ final class BuildCommand implements Runnable {
         OutputFile.write(output, force, plan.plan());
       }
       Run run = Run.of(engines, engine, tile, 0, 0);
-      Map<String, Object> json = Summary.engineFields(model, run);
+      Map<String, Object> json = ReportJson.engine(model, run);
       json.putAll(
           Json.object(
               "built",

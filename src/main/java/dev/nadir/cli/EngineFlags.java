@@ -65,15 +65,13 @@ final class EngineFlags {
   }
 
   /** For timing, a network without weights will do. */
-  Model modelOrUntrained(Console console) {
-    if (Networks.names().contains(model) && !Model.bundledNames().contains(model)) {
-      console.warn(model + " is untrained: it runs with random weights");
-      return Model.of(model, FeedFlags.untrained(model, FeedFlags.DEFAULT_CLASSES));
-    }
-    return model(console);
-  }
+  Model modelOrUntrained(Console console) { return modelOrUntrained(model, console); }
 
-  EngineOptions options(Console console) {
+Model modelOrUntrained(String name, Console console) {
+if (Networks.names().contains(name) && !Model.bundledNames().contains(name)) { console.warn(name + " is untrained: it runs with random weights"); return Model.of(name, FeedFlags.untrained(name, FeedFlags.DEFAULT_CLASSES)); }
+return model(name, console); }
+
+EngineOptions options(Console console) {
     return new EngineOptions(backend, precision, threads, device, dlaCore, false, console::note);
   }
 }

@@ -1,4 +1,6 @@
 package dev.nadir.cli;
+
+import dev.nadir.tiling.ReportJson;
 import dev.nadir.nets.Networks.Paper;
 
 import dev.nadir.BadInputException;
@@ -100,7 +102,7 @@ final class EvalCommand implements Runnable {
       AtomicReference<Run> last = new AtomicReference<>(segmenter.idleRun());
       evaluation.add(method == TestMethod.SLIDING ? (image, sink) -> SlidingWindows.run(segmenter.tileEngine(), image, sink) : (image, sink) -> last.set(segmenter.run(image, new Sinks(List.of(sink), null), Progress.NONE)), progress);
       Run run = requireNonNull(last.get());
-      json.putAll(Summary.engineFields(model, run));
+      json.putAll(ReportJson.engine(model, run));
       json.put("tta", options.tta());
       lines.addAll(Summary.engineLines(model, run));
       lines.add(asPaper ? "As in the paper: " + method : options.tta() ? "Test-time augmentation: four flips" : "No test-time augmentation");

@@ -1,5 +1,7 @@
 package dev.nadir.cli;
 
+import dev.nadir.tiling.ReportJson;
+
 import dev.nadir.LandClass;
 import dev.nadir.files.Json;
 import dev.nadir.model.Model;
@@ -36,7 +38,7 @@ record FolderSummary(
   }
 
   Map<String, Object> json() {
-    Map<String, Object> json = Summary.engineFields(model, engine);
+    Map<String, Object> json = ReportJson.engine(model, engine);
     json.putAll(
         Json.object(
             "segmented",
@@ -82,7 +84,7 @@ record FolderSummary(
     } else if (result.report() != null) {
       json.putAll(
           Json.object(
-              "notes", result.report().run().notes(), "classes", Summary.classes(result.report())));
+              "notes", result.report().run().notes(), "classes", ReportJson.classes(result.report())));
     }
     return json;
   }

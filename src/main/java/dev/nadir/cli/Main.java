@@ -1,5 +1,7 @@
 package dev.nadir.cli;
 
+import java.util.Optional;
+
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
 import dev.nadir.Passwords;
@@ -32,9 +34,9 @@ import picocli.CommandLine.Option;
     subcommands = {
       DemoCommand.class,
       SegmentCommand.class,
-      RunCommand.class,
+      RunCommand.class, ServeCommand.class,
       EvalCommand.class,
-      BenchCommand.class,
+      BenchCommand.class, CertifyCommand.class,
       BuildCommand.class,
       DoctorCommand.class,
       ModelsCommand.class,
@@ -61,7 +63,7 @@ public final class Main implements CommandLine.IVersionProvider {
     // multiple of the heap.
     System.setProperty("org.bytedeco.javacpp.maxPhysicalBytes", "0");
     System.setProperty("org.bytedeco.javacpp.maxBytes", "0");
-    if (Runtime.version().feature() >= FIRST_JAVA_THAT_LOGS_EXIT) {
+    if (Runtime.version().feature() >= FIRST_JAVA_THAT_LOGS_EXIT && Main.class.getResource("/org/jboss/logmanager/LogManager.class") != null) {
       // Exiting asks for a logger there, and Quarkus's logger complains unless it is in charge.
       System.setProperty("java.util.logging.manager", "org.jboss.logmanager.LogManager");
     }
@@ -94,7 +96,9 @@ public final class Main implements CommandLine.IVersionProvider {
   }
 
   private static int misused(CommandLine.ParameterException misuse, PrintWriter err) {
-    err.println("nadir: " + Console.plain(String.valueOf(misuse.getMessage())));
+Optional<String> lacked = misuse instanceof CommandLine.UnmatchedArgumentException unknown && misuse.getCommandLine().getCommand() instanceof BenchCommand ? TrtexecBuildFlags.lacked(unknown.getUnmatched()) : Optional.empty();
+if (lacked.isPresent()) { err.println("nadir: " + lacked.get() + " is a flag of trtexec's that bench lacks; 'nadir bench --help' lists those that it has"); return BAD_INPUT; }
+err.println("nadir: " + Console.plain(String.valueOf(misuse.getMessage())));
     List<String> close =
         misuse instanceof CommandLine.UnmatchedArgumentException unmatched
             ? unmatched.getSuggestions()

@@ -1,5 +1,7 @@
 package dev.nadir.cli;
 
+import dev.nadir.tiling.ReportJson;
+
 import dev.nadir.files.Json;
 import dev.nadir.model.Model;
 import dev.nadir.stream.Tally;
@@ -30,7 +32,7 @@ record RunSummary(
   }
 
   Map<String, Object> json() {
-    Map<String, Object> json = Summary.engineFields(model, run);
+    Map<String, Object> json = ReportJson.engine(model, run);
     json.putAll(
         Json.object(
             "source",

@@ -1,5 +1,7 @@
 package dev.nadir.cli;
 
+import dev.nadir.tiling.ReportJson;
+
 import dev.nadir.engine.Precision;
 import dev.nadir.files.Json;
 import dev.nadir.model.ClassList;
@@ -37,75 +39,16 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
     return lines;
   }
 
-  /** What ran, as the first fields of a JSON object. */
-  static Map<String, Object> engineFields(Model model, Run run) {
-    return Json.object(
-        "model",
-        model.name(),
-        "trained",
-        model.isTrained(),
-        "backend",
-        run.backend().toString(),
-        "precision",
-        run.precision().toString(),
-        "device",
-        run.device(),
-        "notes",
-        run.notes());
-  }
-
   double tilesPerSecond() {
     return report.tiles() / report.seconds();
   }
 
   Map<String, Object> json() {
-    Map<String, Object> json = engineFields(model, report.run());
-    json.putAll(
-        Json.object(
-            "input",
-            image.path().toString(),
-            "output",
-            outputs.mask().toString(),
-            "width",
-            image.width(),
-            "height",
-            image.height(),
-            "range",
-            List.of(image.range().min(), image.range().max()),
-            "tiles",
-            report.tiles(),
-            "tilesSkipped",
-            report.tilesSkipped(),
-            "seconds",
-            report.seconds(),
-            "tilesPerSecond",
-            tilesPerSecond(),
-            "classes",
-            classes(report)));
-    return json;
-  }
+Map<String, Object> json = ReportJson.of(model, report, image);
+json.putAll(Json.object("input", image.path().toString(), "output", outputs.mask().toString()));
+return json; }
 
-  static List<Map<String, Object>> classes(Report report) {
-    return report.classes().stream().map(Summary::json).toList();
-  }
-
-  private static Map<String, Object> json(ClassCover cover) {
-    return Json.object(
-        "id",
-        cover.id(),
-        "name",
-        cover.name(),
-        "color",
-        ClassList.hex(cover.color()),
-        "pixels",
-        cover.pixels(),
-        "share",
-        cover.share(),
-        "areaM2",
-        cover.areaM2().isPresent() ? cover.areaM2().getAsDouble() : null);
-  }
-
-  List<String> lines() {
+List<String> lines() {
     List<String> lines = engineLines(model, report.run());
     if (!image.range().equals(Range.BYTE)) {
       lines.add(

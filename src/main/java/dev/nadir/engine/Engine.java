@@ -28,8 +28,10 @@ public interface Engine extends AutoCloseable {
   /** All of its slots. Keeping every one in flight keeps the engine busy. */
   List<Slot> slots();
 
-  @Override
-  void close();
+  /** Loads its network anew, to be timed. That works after this engine is closed too. */
+TimedNetwork timed(TimedNetwork.Modes modes);
+
+@Override void close();
 
   /**
    * Native buffers for one batch. One thread uses a slot at a time, and different slots at once.

@@ -23,12 +23,12 @@ public final class TempFolder implements AutoCloseable {
   private final Path folder;
 
   /** Makes one in the system's place for temporary files. */
-  public TempFolder() {
-    try {
-      folder = Files.createTempDirectory("nadir-");
+  public TempFolder() { this(Path.of(System.getProperty("java.io.tmpdir"))); }
+
+/** Makes one in {@code parent}. */
+public TempFolder(Path parent) { try { folder = Files.createTempDirectory(parent, "nadir-");
     } catch (IOException e) {
-      throw new NadirException(
-          System.getProperty("java.io.tmpdir")
+      throw new NadirException(parent
               + ": a temporary folder cannot be made: "
               + InputFile.reason(e),
           e);
@@ -47,8 +47,10 @@ public final class TempFolder implements AutoCloseable {
     OPEN.remove(folder.toFile());
   }
 
-  private static void delete(File file) {
-    File[] children = file.listFiles();
+  /** Removes a folder and all that it holds, as far as it can. */
+public static void delete(Path folder) { delete(folder.toFile()); }
+
+private static void delete(File file) { File[] children = Files.isSymbolicLink(file.toPath()) ? null : file.listFiles();
     if (children != null) {
       Stream.of(children).forEach(TempFolder::delete);
     }

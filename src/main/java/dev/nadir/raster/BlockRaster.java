@@ -27,7 +27,7 @@ final class BlockRaster extends Raster {
   private final BlockLayout layout;
   private final PixelMapper mapper;
   private final Range range;
-  private final boolean isMask;
+  private final boolean isMask; private final boolean rawValues;
   private final @Nullable BlockRaster mask;
   private final Georeference georeference;
   private final Overviews overviews;
@@ -68,7 +68,7 @@ final class BlockRaster extends Raster {
     this.source = source;
     this.layout = source.layout();
     this.mask = mask;
-    this.isMask = isMask;
+    this.isMask = isMask; this.rawValues = reading.rawValues();
     this.georeference = georeference;
     this.overviews = overviews;
     this.range = Stretch.of(source, reading, mask);
@@ -101,7 +101,7 @@ final class BlockRaster extends Raster {
   @Override
   Raster smallestOfAtLeast(int minWidth, int minHeight) {
     Reading alike =
-        new Reading(mapper.chosen().stream().map(band -> band + 1).toList(), range, false);
+        new Reading(mapper.chosen().stream().map(band -> band + 1).toList(), range, rawValues);
     return overviews.smallest(minWidth, minHeight, source.bands(), alike).orElse(this);
   }
 

@@ -34,19 +34,19 @@ final class RasterFiles {
     }
   }
 
-  /** Throws {@link UnsupportedFormat} for a file that needs GDAL. */
-  static Raster openNatively(Path file, Reading reading) {
-    ByteBuffer start = ByteBuffer.allocate(4);
-    try (FileChannel channel = InputFile.open(file)) {
-      channel.read(start);
-    } catch (IOException e) {
-      throw InputFile.unreadable(file, e);
-    }
-    int magic = start.getInt(0);
-    if (TiffFile.hasMagic(magic)) {
+  static int magic(Path file) {
+ByteBuffer start = ByteBuffer.allocate(4);
+try (FileChannel channel = InputFile.open(file)) { channel.read(start); } catch (IOException e) { throw InputFile.unreadable(file, e); }
+return start.getInt(0); }
+
+static boolean isPhoto(int magic) { return magic == PngFile.MAGIC || magic >>> 8 == JpegFile.MAGIC; }
+
+/** Throws {@link UnsupportedFormat} for a file that needs GDAL. */
+static Raster openNatively(Path file, Reading reading) { int magic = magic(file);
+if (TiffFile.hasMagic(magic)) {
       return openTiff(TiffFile.open(file, file), reading);
     }
-    if (magic == PngFile.MAGIC || magic >>> 8 == JpegFile.MAGIC) {
+    if (isPhoto(magic)) {
       Georeference georeference = GeoSidecars.read(file, Georeference.NONE);
       // A sidecar speaks of the pixels as they are stored, so a picture that has one is not turned.
       boolean turn = !georeference.isPlaced() && Sibling.appended(file, ".msk").isEmpty();

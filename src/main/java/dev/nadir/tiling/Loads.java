@@ -14,15 +14,14 @@ import org.jspecify.annotations.Nullable;
  * An engine's slots, which images that are segmented at the same time take in turn. Thread-safe.
  */
 final class Loads {
-  private final Engine engine;
+  private final Engine engine; private final StageClock stages;
   private final BlockingQueue<Load> idle = new LinkedBlockingQueue<>();
 
   /** Fair, so that a large image cannot keep a small one waiting. */
   private final Semaphore turns;
 
-  Loads(Engine engine) {
-    this.engine = engine;
-    engine.slots().forEach(slot -> idle.add(new Load(slot, engine.batch())));
+  Loads(Engine engine, StageClock stages) { this.engine = engine; this.stages = stages;
+    engine.slots().forEach(slot -> idle.add(new Load(slot, engine.batch(), stages)));
     turns = new Semaphore(idle.size(), true);
   }
 
@@ -53,4 +52,6 @@ final class Loads {
     idle.add(load);
     turns.release();
   }
+
+StageClock stages() { return stages; }
 }

@@ -108,31 +108,25 @@ final class Pipeline {
   }
 
   private void stitch(Load.Cut cut, Workers writer, Progress progress) {
-    if (cut.view == 0) {
-      stitcher.begin(cut.tile);
-      tilesSkipped += cut.output == null ? 1 : 0;
-    }
-    if (cut.output != null) {
-      stitcher.add(cut.tile, cut.view, cut.output);
-    }
-    if (cut.view == grid.views() - 1) {
-      Window pixels = grid.finalPixels(cut.tile);
-      if (cut.coverage != Coverage.NONE) {
-        stitcher.classify(cut.tile, band);
-      }
-      band.punch(pixels, cut.coverage, cut.holes);
-      if (grid.column(cut.tile) == grid.x().count - 1) {
-        write(pixels.height(), writer);
-      }
-      progress.update(cut.tile + 1, grid.tiles());
-    }
-  }
+loads.stages().of(StageClock.Stage.BLEND).time(() -> blend(cut));
+if (cut.view == grid.views() - 1) {
+ if (grid.column(cut.tile) == grid.x().count - 1) { write(grid.finalPixels(cut.tile).height(), writer); }
+ progress.update(cut.tile + 1, grid.tiles());
+} }
 
-  private void write(int rows, Workers writer) {
+private void blend(Load.Cut cut) {
+if (cut.view == 0) { stitcher.begin(cut.tile); tilesSkipped += cut.output == null ? 1 : 0; }
+if (cut.output != null) { stitcher.add(cut.tile, cut.view, cut.output); }
+if (cut.view == grid.views() - 1) {
+ if (cut.coverage != Coverage.NONE) { stitcher.classify(cut.tile, band); }
+ band.punch(grid.finalPixels(cut.tile), cut.coverage, cut.holes);
+} }
+
+private void write(int rows, Workers writer) {
     Workers.await(written);
     Band finished = band;
     band = bandBeingWritten;
     bandBeingWritten = finished;
-    written = CompletableFuture.runAsync(() -> sinks.write(finished, rows), writer);
+    written = CompletableFuture.runAsync(() -> loads.stages().of(StageClock.Stage.WRITE).time(() -> sinks.write(finished, rows)), writer);
   }
 }

@@ -60,6 +60,7 @@ public final class Segmenter implements AutoCloseable {
   private final ReadWriteLock engineUse = new ReentrantReadWriteLock();
 
   private boolean closed;
+private final StageClock stages = new StageClock();
 
   private Segmenter(Model model, EngineOptions options, TilingOptions tiling, boolean overwrite) {
     this.model = model;
@@ -209,7 +210,13 @@ public final class Segmenter implements AutoCloseable {
         .toString();
   }
 
-  /** The model's classes. */
+  /** Where its engines come from, for a caller that is this segmenter's only user. */
+@Internal public Engines engines() { return engines; }
+
+/** How long its stages have worked. */
+@Internal public StageClock stages() { return stages; }
+
+/** The model's classes. */
   @Internal
   public ClassList classes() {
     return classes;
@@ -245,7 +252,7 @@ public final class Segmenter implements AutoCloseable {
     if (engine == null || !key.equals(engineKey)) {
       closeEngine();
       engine = engines.open(tile.width(), tile.height(), workload);
-      loads = new Loads(engine);
+      loads = new Loads(engine, stages);
       engineKey = key;
     }
     return engine;

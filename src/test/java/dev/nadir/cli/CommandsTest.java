@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
 import ai.onnx.proto.OnnxMl.StringStringEntryProto;
-import dev.nadir.bench.Timing;
 import dev.nadir.graph.Tensors;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Outcome;
@@ -97,32 +96,6 @@ class CommandsTest {
   void aModelFromALaterNadirIsRefused() {
     assertThatThrownBy(() -> TestModel.open().blur(1, 1, 0).metadata("nadir.format", "2").model())
         .hasMessageContaining("upgrade Nadir");
-  }
-
-  @Test
-  void benchReportsThroughputAndLatency() {
-    assertThat(
-            Cli.run(
-                    "bench",
-                    "--duration=0",
-                    "--iterations=2",
-                    "--warmUp=0",
-                    "--tile",
-                    64,
-                    "--model",
-                    "dsanet64")
-                .succeeded()
-                .out())
-        .contains("UNTRAINED", "Throughput: ", "Latency: min = ");
-  }
-
-  @ParameterizedTest
-  @CsvSource({"10, 90, 8", "100, 90, 89", "100, 99, 99", "1000, 99, 990"})
-  void percentilesAreTrtexecs(int count, float percent, double index) {
-    assertThat(
-            new Timing(IntStream.range(0, count).asDoubleStream().toArray(), 1)
-                .percentileMs(percent))
-        .isEqualTo(index);
   }
 
   @Test

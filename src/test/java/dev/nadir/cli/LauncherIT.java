@@ -1,4 +1,5 @@
 package dev.nadir.cli;
+import dev.nadir.testing.Program;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -51,11 +52,7 @@ class LauncherIT {
   @Test
   void theQuarkusApplicationRunsTheSameCommands() {
     Outcome demo =
-        Outcome.of(
-            Path.of(System.getProperty("java.home"), "bin", "java"),
-            "-jar",
-            "target/quarkus-app/quarkus-run.jar",
-            "demo",
+        Program.run("demo",
             "-o",
             folder,
             "--backend",

@@ -1,5 +1,7 @@
 package dev.nadir.engine.onnxruntime;
 
+import dev.nadir.engine.TimedNetwork;
+
 import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
@@ -27,7 +29,7 @@ public final class CpuEngine implements Engine {
   /** While every lane has a slot, one more is being filled and another read. */
   private static final int SPARE_SLOTS = 2;
 
-  private final Program program;
+  private final Program program; private final int threads;
   private final Precision precision;
   private final Session session;
   private final Workers lanes;
@@ -40,7 +42,7 @@ public final class CpuEngine implements Engine {
    *     second; else all threads share one tile, which gives it soonest
    */
   public CpuEngine(Program program, Precision precision, int threads, boolean parallelTiles) {
-    this.program = program;
+    this.program = program; this.threads = threads;
     this.precision = precision;
     this.session =
         new Session(
@@ -140,8 +142,12 @@ public final class CpuEngine implements Engine {
     return List.copyOf(slots);
   }
 
-  @Override
-  public void close() {
+  @Override public TimedNetwork timed(TimedNetwork.Modes modes) { return new TimedSession(program.source(), program.onnx(), new long[] {batch().tiles(), batch().height(), batch().width(), 3}, threads, modes.streams()); }
+
+/** ONNX Runtime's version. */
+public static String version() { return Session.environment().getVersion(); }
+
+@Override public void close() {
     lanes.close();
     for (CpuSlot slot : slots) {
       slot.input.values().forEach(OnnxTensor::close);

@@ -1,5 +1,8 @@
 package dev.nadir.engine.onnxruntime;
 
+import org.jspecify.annotations.Nullable;
+import java.nio.file.Path;
+
 import ai.onnx.proto.OnnxMl.ModelProto;
 import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
@@ -26,11 +29,13 @@ final class Session implements AutoCloseable {
   private boolean closed;
 
   /** {@code threads} work on each run. */
-  Session(String source, ModelProto onnx, int threads, Processor processor) {
-    OrtEnvironment environment = environment();
+  Session(String source, ModelProto onnx, int threads, Processor processor) { this(source, onnx, threads, processor, null); }
+
+/** With a {@code profile}, every operator is timed, into a file whose name starts so. */
+Session(String source, ModelProto onnx, int threads, Processor processor, @Nullable Path profile) { OrtEnvironment environment = environment();
     options = new SessionOptions();
     try {
-      options.setIntraOpNumThreads(threads);
+      options.setIntraOpNumThreads(threads); if (profile != null) { options.enableProfiling(profile.toString()); }
       options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
       if (needsWidePrecision(onnx, processor)) {
         options.addConfigEntry("session.x64quantprecision", "1");

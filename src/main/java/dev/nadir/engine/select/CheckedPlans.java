@@ -1,5 +1,7 @@
 package dev.nadir.engine.select;
 
+import java.util.Collections;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.nadir.device.DeviceProfile;
@@ -146,7 +148,7 @@ public final class CheckedPlans {
           .of(program.batch().width(), program.batch().height())
           .forEach(tile -> agreement.add(cpu, candidate, tile));
     }
-    double needed = requireNonNull(MIN_AGREEMENT.get(precision));
+    double needed = neededAgreement(precision);
     if (!agreement.allFinite()) {
       throw new PlanRejectedException("the plan gives NaN or infinite scores");
     }
@@ -160,4 +162,7 @@ public final class CheckedPlans {
     }
     return agreement.share();
   }
+
+/** The agreement with FP32 that a precision must keep. A plan of unknown precision is held to the lowest. */
+public static double neededAgreement(Precision precision) { return MIN_AGREEMENT.getOrDefault(precision, Collections.min(MIN_AGREEMENT.values())); }
 }

@@ -1,5 +1,7 @@
 package dev.nadir.engine.tensorrt;
 
+import java.util.stream.Stream;
+
 import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.ChildJvm;
 import dev.nadir.NadirException;
@@ -47,12 +49,7 @@ public final class BuildProcess {
           ChildJvm.of(
                   PlanBuilder.class,
                   options,
-                  List.of(
-                      folder.resolve("").toString(),
-                      settings.precision().name(),
-                      String.valueOf(settings.workspaceMb()),
-                      String.valueOf(settings.dlaCore())))
-              .redirectErrorStream(true)
+                  Stream.concat(Stream.of(folder.resolve("").toString()), settings.words().stream()).toList()).redirectErrorStream(true)
               .redirectOutput(folder.resolve("log").toFile())
               .start();
       int code = await(child, folder, listener);

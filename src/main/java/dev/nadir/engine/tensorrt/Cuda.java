@@ -1,10 +1,14 @@
 package dev.nadir.engine.tensorrt;
 
+import org.bytedeco.cuda.cudart.CUevent_st;
+
+import org.bytedeco.cuda.cudart.CUstream_st;
+
 import dev.nadir.NadirException;
 import java.nio.charset.StandardCharsets;
 import org.bytedeco.cuda.global.cudart;
 
-/** Turns CUDA's status codes into errors. */
+/** CUDA's calls, with their status codes as errors. */
 final class Cuda {
   private Cuda() {}
 
@@ -23,4 +27,8 @@ final class Cuda {
   static String describe(int status) {
     return cudart.cudaGetErrorString(status).getString(StandardCharsets.UTF_8);
   }
+
+static CUstream_st stream(Owner owner) { CUstream_st stream = new CUstream_st(); check(cudart.cudaStreamCreateWithFlags(stream, cudart.cudaStreamNonBlocking), "making a stream"); owner.onClose(() -> cudart.cudaStreamDestroy(stream)); return stream; }
+
+static CUevent_st event(int flags, Owner owner) { CUevent_st event = new CUevent_st(); check(cudart.cudaEventCreateWithFlags(event, flags), "making an event"); owner.onClose(() -> cudart.cudaEventDestroy(event)); return event; }
 }

@@ -1,5 +1,8 @@
 package dev.nadir.engine.tensorrt;
 
+import dev.nadir.engine.InputShape;
+import org.jspecify.annotations.Nullable;
+
 import dev.nadir.BadInputException;
 import dev.nadir.device.DeviceProfile;
 import java.util.ArrayList;
@@ -26,7 +29,7 @@ final class Plan {
   private final ICudaEngine engine;
   private final List<String> outputNames = new ArrayList<>();
 
-  Plan(String source, byte[] bytes, int dlaCore, Owner owner) {
+  Plan(String source, byte[] bytes, int dlaCore, @Nullable InputShape asked, Owner owner) {
     this.source = source;
     this.owner = owner;
     // The library's own version is passed, as the bindings were made for a later one than JetPack 6
@@ -56,11 +59,11 @@ final class Plan {
     }
     String name = inputNames.get(0);
     long[] declared = shape(engine.getTensorShape(name));
-    // A plan with open sizes runs at the ones that it was tuned for.
+    // Unless asked, a plan with open sizes runs at the ones that it was tuned for.
     input =
         binding(
             name,
-            Arrays.stream(declared).anyMatch(side -> side < 0)
+            asked != null ? asked.sidesFor(source, name, declared) : Arrays.stream(declared).anyMatch(side -> side < 0)
                 ? shape(engine.getProfileShape(name, 0, nvinfer.OptProfileSelector.kOPT))
                 : declared);
   }
@@ -68,10 +71,7 @@ final class Plan {
   /** A context whose input shape is set. One thread uses it at a time. */
   IExecutionContext newContext() {
     IExecutionContext context = owner.own(engine.createExecutionContext(), "making a context");
-    try (Dims64 dims = new Dims64()) {
-      dims.nbDims(input.shape().length);
-      IntStream.range(0, input.shape().length).forEach(axis -> dims.d(axis, input.shape()[axis]));
-      if (!context.setInputShape(input.name(), dims)) {
+    try (Dims64 dims = dims(input.shape())) {if (!context.setInputShape(input.name(), dims)) {
         throw Log.failure("setting the input's shape");
       }
     }
@@ -104,4 +104,6 @@ final class Plan {
       return IntStream.range(0, dims.nbDims()).mapToLong(dims::d).toArray();
     }
   }
+
+static Dims64 dims(long[] shape) { Dims64 dims = new Dims64(); dims.nbDims(shape.length); IntStream.range(0, shape.length).forEach(axis -> dims.d(axis, shape[axis])); return dims; }
 }

@@ -1,5 +1,13 @@
 package dev.nadir.engine.tensorrt;
 
+import dev.nadir.engine.InputShape;
+import java.util.Iterator;
+import java.util.List;
+
+import org.bytedeco.tensorrt.nvinfer.Dims64;
+
+import org.bytedeco.tensorrt.nvinfer.IOptimizationProfile;
+
 import dev.nadir.ChildJvm;
 import dev.nadir.NadirException;
 import dev.nadir.device.DeviceProfile;
@@ -42,7 +50,7 @@ public final class PlanBuilder {
     this.settings = settings;
   }
 
-  /** Takes the folder, and then the precision, workspace and DLA core. */
+  /** Takes the folder, and then the settings. */
   public static void main(String[] arguments) throws IOException {
     ChildJvm.endWithParent();
     Path folder = Path.of(arguments[0]);
@@ -51,11 +59,7 @@ public final class PlanBuilder {
       Gpu.open();
       new PlanBuilder(
               folder,
-              new BuildSettings(
-                  Precision.valueOf(arguments[1]),
-                  Integer.parseInt(arguments[2]),
-                  Integer.parseInt(arguments[3])))
-          .build();
+              BuildSettings.ofWords(List.of(arguments).subList(1, arguments.length))).build();
     } catch (NadirException e) {
       Files.writeString(folder.resolve(ERROR), String.valueOf(e.getMessage()));
       code = e instanceof PlanRejectedException ? UNSUPPORTED : FAILED;
@@ -101,16 +105,11 @@ public final class PlanBuilder {
   private void configure(IBuilder builder, IBuilderConfig config) {
     config.setMemoryPoolLimit(
         nvinfer.MemoryPoolType.kWORKSPACE, (long) settings.workspaceMb() << 20);
-    if (settings.precision() == Precision.FP32) {
-      // TF32 is on by default, and has no more mantissa than FP16.
-      config.clearFlag(BuilderFlag.kTF32);
-    } else {
-      config.setFlag(BuilderFlag.kFP16);
-    }
-    if (settings.precision() == Precision.INT8) {
-      config.setFlag(BuilderFlag.kINT8);
-    }
-    if (settings.dlaCore() != DeviceProfile.NO_DLA) {
+    if (!settings.allowed().contains(BuildSettings.Allow.TF32)) { config.clearFlag(BuilderFlag.kTF32); }
+if (settings.allowed().contains(BuildSettings.Allow.FP16)) { config.setFlag(BuilderFlag.kFP16); }
+if (settings.allowed().contains(BuildSettings.Allow.INT8)) { config.setFlag(BuilderFlag.kINT8); }
+if (!settings.shapes().isEmpty()) { addProfile(builder, config); }
+if (settings.dlaCore() != DeviceProfile.NO_DLA) {
       if (settings.dlaCore() >= builder.getNbDLACores()) {
         throw new NadirException(
             "DLA core "
@@ -121,9 +120,18 @@ public final class PlanBuilder {
       }
       config.setDefaultDeviceType(nvinfer.DeviceType.kDLA);
       config.setDLACore(settings.dlaCore());
-      config.setFlag(BuilderFlag.kGPU_FALLBACK);
-    }
-  }
+      if (settings.allowed().contains(BuildSettings.Allow.GPU_FALLBACK)) { config.setFlag(BuilderFlag.kGPU_FALLBACK); } } }
+
+/** The builder owns the profile. */
+private void addProfile(IBuilder builder, IBuilderConfig config) {
+IOptimizationProfile profile = builder.createOptimizationProfile();
+Iterator<InputShape> shapes = settings.shapes().iterator();
+for (nvinfer.OptProfileSelector which : List.of(nvinfer.OptProfileSelector.kMIN, nvinfer.OptProfileSelector.kOPT, nvinfer.OptProfileSelector.kMAX)) {
+ InputShape shape = shapes.next();
+ try (Dims64 dims = Plan.dims(shape.sides())) { if (!profile.setDimensions(shape.name(), which, dims)) { throw Log.failure("setting the shape " + shape); } }
+}
+if (config.addOptimizationProfile(profile) < 0) { throw Log.failure("adding the range of shapes"); }
+}
 
   /**
    * Timings that TensorRT refuses, as it does those of another device, are dropped for an empty

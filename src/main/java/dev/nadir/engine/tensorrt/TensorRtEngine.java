@@ -1,5 +1,8 @@
 package dev.nadir.engine.tensorrt;
 
+import java.util.function.Function;
+import dev.nadir.engine.TimedNetwork;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.nadir.Workers;
@@ -43,7 +46,7 @@ public final class TensorRtEngine implements Engine {
   private final BatchShape batch;
   private final OutputForm output;
   private final @Nullable Conversion conversion;
-  private boolean usesGraphs;
+  private final Function<TimedNetwork.Modes, TimedNetwork> timed; private boolean usesGraphs;
 
   private TensorRtEngine(
       byte[] bytes,
@@ -53,14 +56,9 @@ public final class TensorRtEngine implements Engine {
       @Nullable Model foreign) {
     this.precision = precision;
     this.waiters = new Workers("gpu", settings.lanes());
-    try {
-      Plan plan =
-          new Plan(
-              foreign != null ? foreign.name() : requireNonNull(program).source(),
-              bytes,
-              settings.dlaCore(),
-              owner);
-      List<Lane> lanes = new ArrayList<>();
+    String source = foreign != null ? foreign.name() : requireNonNull(program).source();
+timed = modes -> new TimedPlan(source, bytes, settings.dlaCore(), null, modes);
+try { Plan plan = new Plan(source, bytes, settings.dlaCore(), null, owner);List<Lane> lanes = new ArrayList<>();
       usesGraphs = settings.cudaGraphs();
       while (lanes.size() < settings.lanes()) {
         Lane lane = new Lane(plan, foreign != null ? foreign.outputIndex() : 0, owner);
@@ -210,8 +208,9 @@ public final class TensorRtEngine implements Engine {
     return List.copyOf(slots);
   }
 
-  @Override
-  public void close() {
+  @Override public TimedNetwork timed(TimedNetwork.Modes modes) { return timed.apply(modes); }
+
+@Override public void close() {
     waiters.close();
     slots.clear();
     owner.close();

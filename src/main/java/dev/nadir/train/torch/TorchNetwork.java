@@ -1,4 +1,6 @@
 package dev.nadir.train.torch;
+
+import org.bytedeco.pytorch.LongOptional;
 import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch.MemoryFormat;
 import dev.nadir.graph.Parameter.Role;
@@ -88,11 +90,14 @@ final class TorchNetwork {
 
   private Tensor normalised(Op.Conv conv, Tensor x, boolean training, BiConsumer<Op.Conv, Tensor> observer) {
     Op.Kernel kernel = conv.kernel();
-    boolean biased = !conv.finish().normalises() && conv.finish() != Op.Finish.NONE;
-    Tensor weights = tensor(Role.KERNEL.of(conv));
+boolean biased = !conv.finish().normalises() && conv.finish() != Op.Finish.NONE;
+Tensor weights = tensor(Role.KERNEL.of(conv));
 // BF16 kernels take channels in pairs. With an odd number, the gradient's kernel reads past its input, and now and then meets a NaN.
 ScalarType type = weights.size(0) % 2 == 0 ? compute.arithmetic() : ScalarType.Float;
-Tensor sum = torch.conv2d(x.to(type).contiguous(MemoryFormat.ChannelsLast), weights.to(type), biased ? new TensorOptional(tensor(Role.BIAS.of(conv)).to(type)) : new TensorOptional(), new long[] {conv.stride(), conv.stride()}, new long[] {kernel.padRows(), kernel.padColumns()}, new long[] {kernel.dilation(), kernel.dilation()}, kernel.depthwise() ? x.size(1) : 1);
+// On small maps, oneDNN's strided 1 x 1 kernel divides by zero and ends the process.
+int skip = kernel.rows() * kernel.columns() == 1 ? conv.stride() : 1;
+Tensor read = skip == 1 ? x : x.slice(2, new LongOptional(), new LongOptional(), skip).slice(3, new LongOptional(), new LongOptional(), skip);
+Tensor sum = torch.conv2d(read.to(type).contiguous(MemoryFormat.ChannelsLast), weights.to(type), biased ? new TensorOptional(tensor(Role.BIAS.of(conv)).to(type)) : new TensorOptional(), new long[] {conv.stride() / skip, conv.stride() / skip}, new long[] {kernel.padRows(), kernel.padColumns()}, new long[] {kernel.dilation(), kernel.dilation()}, kernel.depthwise() ? x.size(1) : 1);
     if (!conv.finish().normalises()) { return sum; }
     observer.accept(conv, sum);
     return torch.batch_norm(sum, optional(Role.SCALE, conv), optional(Role.BIAS, conv), optional(Role.MEAN, conv), optional(Role.VARIANCE, conv), training, NORM_MOMENTUM, Parameter.NORM_EPSILON, true);

@@ -67,8 +67,8 @@ class LearningTest {
     // Without decay, the first momentum is the gradient itself.
     Recipe recipe = new Recipe(name, 1, 2, 128, 0.001, new Method(Method.Optimizer.SGD, 0, Method.Schedule.POLY), paper.objective(), 0, 1);
     try (Learner learner = learner(network, Shaken.weights(network), recipe, Compute.PLAIN)) {
-      learner.learn(noise(2 * network.sizeMultiple()), 0, 0.001);
-      Map<String, float[]> state = learner.state();
+      // On less, the dilated strips of TANet would see only padding.
+learner.learn(noise(128), 0, 0.001); Map<String, float[]> state = learner.state();
       assertThat(network.trainingLayers().stream().flatMap(layer -> Parameter.of(layer).stream()).filter(parameter -> parameter.role().learned()).map(Parameter::name))
           .hasSizeGreaterThan(100)
           // The query's bias is the same for all pixels, and so cancels in the softmax over them.
