@@ -33,8 +33,11 @@ class ArchitectureTest {
     "vector, raster geo",
     "tiling, vector raster geo engine model graph device",
     "stream, tiling raster geo",
-    "chart,", "eval, tiling raster model geo engine nets graph",
-    "bench, engine graph model device raster tiling stream geo", "certify, bench chart engine model device raster tiling graph", "server, tiling stream raster vector model geo",
+    "chart,",
+    "eval, tiling raster model geo engine nets graph",
+    "bench, engine graph model device raster tiling stream geo",
+    "certify, bench chart engine model device raster tiling graph",
+    "server, tiling stream raster vector model geo",
     "quantize, graph engine raster model",
     "train, nets graph eval raster model device chart"
   })
@@ -63,7 +66,8 @@ class ArchitectureTest {
   @CsvSource({
     "ai.onnxruntime, engine.onnxruntime",
     "org.bytedeco.pytorch, train.torch",
-    "org.bytedeco.opencv, raster train eval server", "com.sun.jna, engine.tensorrt",
+    "org.bytedeco.opencv, raster train eval server",
+    "com.sun.jna, engine.tensorrt",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, stream.telemetry",
     "com.fulcrumgenomics, raster",
@@ -105,7 +109,12 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAnyPackage("java.awt..", "javax.imageio..")
         .check(PRODUCT);
-    noClasses().that().resideOutsideOfPackage("dev.nadir.server").should().dependOnClassesThat().haveNameMatching("java\\.net\\.(?!URI$).*")
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.nadir.server")
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching("java\\.net\\.(?!URI$).*")
         .check(PRODUCT);
   }
 

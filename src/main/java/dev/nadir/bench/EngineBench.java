@@ -1,6 +1,5 @@
 package dev.nadir.bench;
 
-import dev.nadir.BadInputException;
 import dev.nadir.Workers;
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.TestPattern;
@@ -13,16 +12,16 @@ import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /**
- * Times an engine as the pipeline uses it, on a fixed tile, by the host's clock. A run lasts until both its time and
- * its count are reached.
+ * Times an engine as the pipeline uses it, on a fixed tile, by the host's clock. A run lasts until
+ * both its time and its count are reached.
  */
 public record EngineBench(double warmUpMs, double durationSeconds, int iterations) {
   private record Query(Engine.Slot slot, long startNs, CompletableFuture<Long> endNs) {}
 
   /** The latencies of a run's queries, and their rate. */
-public record Timing(Statistics latencyMs, double queriesPerSecond) {}
+  public record Timing(Statistics latencyMs, double queriesPerSecond) {}
 
-/** Keeps {@code inFlight} of the engine's slots running. */
+  /** Keeps {@code inFlight} of the engine's slots running. */
   public Timing run(Engine engine, int inFlight) {
     List<Engine.Slot> slots = engine.slots().subList(0, inFlight);
     ByteBuffer pattern = TestPattern.of(engine.batch().width(), engine.batch().height());
@@ -57,7 +56,8 @@ public record Timing(Statistics latencyMs, double queriesPerSecond) {}
         submitted++;
       }
     }
-    double[] all = latenciesMs.build().toArray(); return new Timing(Statistics.of(all.length, i -> all[i]), all.length * 1e9 / (end - start));
+    double[] all = latenciesMs.build().toArray();
+    return new Timing(Statistics.of(all.length, i -> all[i]), all.length * 1e9 / (end - start));
   }
 
   private static Query submit(Engine.Slot slot) {

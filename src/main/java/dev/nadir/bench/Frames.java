@@ -1,36 +1,38 @@
 package dev.nadir.bench;
 
-import java.util.ArrayList;
 import dev.nadir.BadInputException;
-import java.nio.ByteBuffer;
-import dev.nadir.raster.ClassCounts;
-import java.util.concurrent.CompletableFuture;
-import dev.nadir.raster.DemoScene;
-import java.nio.file.Files;
-import dev.nadir.stream.source.Frame;
-import dev.nadir.stream.video.FrameFormat;
-import dev.nadir.raster.ImageFolder;
-import dev.nadir.stream.source.Inbox;
-import java.util.List;
-import dev.nadir.raster.MemoryRaster;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import dev.nadir.files.OutputFile;
-import java.nio.file.Path;
 import dev.nadir.Progress;
+import dev.nadir.Workers;
+import dev.nadir.files.OutputFile;
+import dev.nadir.files.TempFolder;
+import dev.nadir.raster.ClassCounts;
+import dev.nadir.raster.DemoScene;
+import dev.nadir.raster.ImageFolder;
+import dev.nadir.raster.MemoryRaster;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.Reading;
+import dev.nadir.raster.Window;
+import dev.nadir.stream.Sources;
+import dev.nadir.stream.source.Frame;
+import dev.nadir.stream.source.Inbox;
+import dev.nadir.stream.source.Source;
+import dev.nadir.stream.source.Warnings;
+import dev.nadir.stream.video.FrameFormat;
 import dev.nadir.tiling.Run;
 import dev.nadir.tiling.Segmenter;
 import dev.nadir.tiling.Sinks;
-import dev.nadir.stream.source.Source;
-import dev.nadir.stream.Sources;
-import dev.nadir.files.TempFolder;
-import dev.nadir.stream.source.Warnings;
-import dev.nadir.raster.Window;
-import dev.nadir.Workers;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
-/** Frames of one size in memory, as a camera's driver hands them over. Their creator closes them. */
+/**
+ * Frames of one size in memory, as a camera's driver hands them over. Their creator closes them.
+ */
 public final class Frames implements AutoCloseable {
   private static final int MAX_FRAMES = 8;
   private static final int MAX_SIDE_PX = 8192;
@@ -39,16 +41,31 @@ public final class Frames implements AutoCloseable {
   private final String origin;
   private @Nullable Window size;
 
-  /** The first few of an image, a folder or a video; with null, the demo's scene. Each is cut or mirrored to {@code size}, or else to the first one's. */
+  /**
+   * The first few of an image, a folder or a video; with null, the demo's scene. Each is cut or
+   * mirrored to {@code size}, or else to the first one's.
+   */
   public Frames(@Nullable Path source, @Nullable Window size) {
     this.size = source == null && size == null ? USUAL : size;
-    origin = source == null ? "a generated scene" : String.valueOf(source.toAbsolutePath().normalize().getFileName());
+    origin =
+        source == null
+            ? "a generated scene"
+            : String.valueOf(source.toAbsolutePath().normalize().getFileName());
     try (TempFolder folder = new TempFolder()) {
-      if (source == null) { OutputFile.write(folder.resolve("demo.png"), false, DemoScene.png()); }
+      if (source == null) {
+        OutputFile.write(folder.resolve("demo.png"), false, DemoScene.png());
+      }
       Path file = source == null ? folder.resolve("demo.png") : source;
       if (Files.isDirectory(file) || ImageFolder.isImage(file)) {
-        for (Path image : Files.isDirectory(file) ? ImageFolder.list(file).stream().limit(MAX_FRAMES).toList() : List.of(file)) { add(Raster.open(image)); }
-      } else { addVideo(file); }
+        for (Path image :
+            Files.isDirectory(file)
+                ? ImageFolder.list(file).stream().limit(MAX_FRAMES).toList()
+                : List.of(file)) {
+          add(Raster.open(image));
+        }
+      } else {
+        addVideo(file);
+      }
     } catch (RuntimeException e) {
       close();
       throw e;
@@ -56,26 +73,45 @@ public final class Frames implements AutoCloseable {
   }
 
   private void addVideo(Path file) {
-    if (!Files.isRegularFile(file)) { throw new BadInputException(file, "no such file"); }
+    if (!Files.isRegularFile(file)) {
+      throw new BadInputException(file, "no such file");
+    }
     Source video = Sources.open(file.toString(), new FrameFormat(null, null), file, Reading.COLORS);
     Inbox inbox = new Inbox(false, 0, MAX_FRAMES);
     try (Workers reader = new Workers("source", 1)) {
-      CompletableFuture<Void> read = CompletableFuture.runAsync(() -> video.read(inbox, new Warnings(warning -> {})), reader).whenComplete((done, failure) -> inbox.end());
+      CompletableFuture<Void> read =
+          CompletableFuture.runAsync(() -> video.read(inbox, new Warnings(warning -> {})), reader)
+              .whenComplete((done, failure) -> inbox.end());
       try {
         for (Optional<Inbox.Numbered> next = inbox.take(); next.isPresent(); next = inbox.take()) {
-          try (Frame frame = next.get().frame()) { add(frame.open().image()); }
+          try (Frame frame = next.get().frame()) {
+            add(frame.open().image());
+          }
         }
-      } finally { inbox.close(); }
+      } finally {
+        inbox.close();
+      }
       Workers.await(read);
     }
-    if (frames.isEmpty()) { throw new BadInputException(file, "has no frame that can be decoded"); }
+    if (frames.isEmpty()) {
+      throw new BadInputException(file, "has no frame that can be decoded");
+    }
   }
 
   private void add(Raster image) {
     try (image) {
       size = size == null ? image.bounds() : size;
-      if (Math.max(size.width(), size.height()) > MAX_SIDE_PX) { throw new BadInputException("a frame may have " + MAX_SIDE_PX + " pixels a side; give a smaller --frame-size"); }
-      Window centre = new Window((image.width() - size.width()) / 2, (image.height() - size.height()) / 2, size.width(), size.height()).within(image.bounds());
+      if (Math.max(size.width(), size.height()) > MAX_SIDE_PX) {
+        throw new BadInputException(
+            "a frame may have " + MAX_SIDE_PX + " pixels a side; give a smaller --frame-size");
+      }
+      Window centre =
+          new Window(
+                  (image.width() - size.width()) / 2,
+                  (image.height() - size.height()) / 2,
+                  size.width(),
+                  size.height())
+              .within(image.bounds());
       MemoryRaster frame = new MemoryRaster(image.path(), size.width(), size.height());
       frames.add(frame);
       image.read(centre, frame.canvas(), 0, 0);
@@ -84,25 +120,41 @@ public final class Frames implements AutoCloseable {
   }
 
   /** A frame; they come round again. */
-  public Raster get(long number) { return frames.get((int) (number % frames.size())); }
+  public Raster get(long number) {
+    return frames.get((int) (number % frames.size()));
+  }
 
   /** Their size and origin, in words. */
-  public String describe() { return get(0).width() + " x " + get(0).height() + " px, " + frames.size() + " from " + origin; }
+  public String describe() {
+    return get(0).width() + " x " + get(0).height() + " px, " + frames.size() + " from " + origin;
+  }
 
   /** Segments a frame into {@code mask}, as {@code run} does. */
   public Run segment(Segmenter segmenter, long number, byte[] mask) {
     Raster frame = get(number);
     ByteBuffer rows = ByteBuffer.wrap(mask);
-    return segmenter.run(frame, new Sinks(List.of(new ClassCounts(frame.width(), Optional.empty()), (more, count) -> rows.put(more, 0, count * frame.width())), null), Progress.NONE);
+    return segmenter.run(
+        frame,
+        new Sinks(
+            List.of(
+                new ClassCounts(frame.width(), Optional.empty()),
+                (more, count) -> rows.put(more, 0, count * frame.width())),
+            null),
+        Progress.NONE);
   }
 
   /** Segments frames, untimed, for at least this long. Returns what ran. */
   public Run warmUp(Segmenter segmenter, double ms, byte[] mask) {
     long startNs = System.nanoTime();
     Run run = segment(segmenter, 0, mask);
-    for (long number = 1; System.nanoTime() - startNs < ms * 1e6; number++) { run = segment(segmenter, number, mask); }
+    for (long number = 1; System.nanoTime() - startNs < ms * 1e6; number++) {
+      run = segment(segmenter, number, mask);
+    }
     return run;
   }
 
-  @Override public void close() { frames.forEach(Raster::close); }
+  @Override
+  public void close() {
+    frames.forEach(Raster::close);
+  }
 }

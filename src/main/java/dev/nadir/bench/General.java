@@ -1,10 +1,8 @@
 package dev.nadir.bench;
 
-import java.math.RoundingMode;
-
-import java.math.MathContext;
-
 import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
 import java.util.Locale;
 
 /** C's {@code %g}: six significant digits and no trailing zeros. Java's keeps the zeros. */
@@ -15,9 +13,17 @@ public final class General {
 
   /** A number as trtexec prints it. */
   public static String format(double value) {
-    if (!Double.isFinite(value)) { return Double.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf"; }
+    if (!Double.isFinite(value)) {
+      return Double.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
+    }
     BigDecimal rounded = new BigDecimal(value).round(SIX_DIGITS).stripTrailingZeros();
     int exponent = rounded.precision() - rounded.scale() - 1;
-    return exponent >= -4 && exponent < 6 ? rounded.toPlainString() : String.format(Locale.ROOT, "%se%+03d", rounded.scaleByPowerOfTen(-exponent).toPlainString(), exponent);
+    return exponent >= -4 && exponent < 6
+        ? rounded.toPlainString()
+        : String.format(
+            Locale.ROOT,
+            "%se%+03d",
+            rounded.scaleByPowerOfTen(-exponent).toPlainString(),
+            exponent);
   }
 }

@@ -7,12 +7,22 @@ import dev.nadir.engine.TimedNetwork;
 public record Schedule(float warmUpMs, float durationS, int iterations, float idleMs) {
   /** Checks the values. */
   public Schedule {
-    if (!(warmUpMs >= 0 && durationS >= 0 && idleMs >= 0 && Float.isFinite(warmUpMs + durationS + idleMs)) || iterations < 1 || iterations > Trace.MAX_QUERIES / 2) {
-      throw new BadInputException("--warmUp, --duration and --idleTime must be 0 or more, and --iterations from 1 to " + Trace.MAX_QUERIES / 2);
+    if (!(warmUpMs >= 0
+            && durationS >= 0
+            && idleMs >= 0
+            && Float.isFinite(warmUpMs + durationS + idleMs))
+        || iterations < 1
+        || iterations > Trace.MAX_QUERIES / 2) {
+      throw new BadInputException(
+          "--warmUp, --duration and --idleTime must be 0 or more, and --iterations from 1 to "
+              + Trace.MAX_QUERIES / 2);
     }
   }
 
-  /** trtexec's loop. Each round starts a query on every stream, and then waits for the oldest of each. */
+  /**
+   * trtexec's loop. Each round starts a query on every stream, and then waits for the oldest of
+   * each.
+   */
   public Trace run(TimedNetwork network) {
     Trace trace = new Trace();
     double[] timesMs = new double[TimedNetwork.TIMES];
@@ -21,13 +31,22 @@ public record Schedule(float warmUpMs, float durationS, int iterations, float id
     double reachedMs = 0;
     int round = 0;
     network.start();
-    for (int skipped = 0; round < iterations + skipped || reachedMs < warmUpMs + 1000.0 * durationS; round++) {
-      for (int stream = 0; stream < streams; stream++) { network.launch(stream, round % network.depth()); }
+    for (int skipped = 0;
+        round < iterations + skipped || reachedMs < warmUpMs + 1000.0 * durationS;
+        round++) {
+      for (int stream = 0; stream < streams; stream++) {
+        network.launch(stream, round % network.depth());
+      }
       reachedMs = round < lag ? 0 : collect(network, round - lag, timesMs, trace);
-      if (reachedMs < warmUpMs) { skipped += round < lag ? 0 : 1; }
-      else if (idleMs > 0) { Clock.SYSTEM.sleepUntil(System.nanoTime() + (long) (idleMs * 1e6)); }
+      if (reachedMs < warmUpMs) {
+        skipped += round < lag ? 0 : 1;
+      } else if (idleMs > 0) {
+        Clock.SYSTEM.sleepUntil(System.nanoTime() + (long) (idleMs * 1e6));
+      }
     }
-    for (int left = Math.max(0, round - lag); left < round; left++) { collect(network, left, timesMs, trace); }
+    for (int left = Math.max(0, round - lag); left < round; left++) {
+      collect(network, left, timesMs, trace);
+    }
     return trace.finish(warmUpMs);
   }
 

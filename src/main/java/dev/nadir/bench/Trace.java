@@ -1,29 +1,63 @@
 package dev.nadir.bench;
 
-import java.util.ArrayList;
 import dev.nadir.BadInputException;
-import java.util.stream.IntStream;
-import java.util.List;
 import dev.nadir.engine.TimedNetwork;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
 
-/** The times of a run's queries, in the columns of trtexec's {@code --exportTimes} and in its 32-bit floats. One thread uses it. */
+/**
+ * The times of a run's queries, in the columns of trtexec's {@code --exportTimes} and in its 32-bit
+ * floats. One thread uses it.
+ */
 public final class Trace {
   /** The most queries that a trace holds. */
   public static final int MAX_QUERIES = 20_000_000;
+
   private static final int PAGE_ROWS = 1 << 12;
 
   /** The columns, in the order of the file. */
   public enum Column {
-    START_ENQ, END_ENQ, START_H2D, END_H2D, START_COMPUTE, END_COMPUTE, START_D2H, END_D2H, H2D, COMPUTE, D2H, LATENCY;
+    START_ENQ,
+    END_ENQ,
+    START_H2D,
+    END_H2D,
+    START_COMPUTE,
+    END_COMPUTE,
+    START_D2H,
+    END_D2H,
+    H2D,
+    COMPUTE,
+    D2H,
+    LATENCY;
 
     static final List<Column> ALL = List.of(values());
-    private static final List<String> KEYS = List.of("startEnqMs", "endEnqMs", "startH2dMs", "endH2dMs", "startComputeMs", "endComputeMs", "startD2hMs", "endD2hMs", "h2dMs", "computeMs", "d2hMs", "latencyMs");
+    private static final List<String> KEYS =
+        List.of(
+            "startEnqMs",
+            "endEnqMs",
+            "startH2dMs",
+            "endH2dMs",
+            "startComputeMs",
+            "endComputeMs",
+            "startD2hMs",
+            "endD2hMs",
+            "h2dMs",
+            "computeMs",
+            "d2hMs",
+            "latencyMs");
 
-    int index() { return ALL.indexOf(this); }
+    int index() {
+      return ALL.indexOf(this);
+    }
 
-    String key() { return KEYS.get(index()); }
+    String key() {
+      return KEYS.get(index());
+    }
 
-    static int indexOf(String key) { return KEYS.indexOf(key); }
+    static int indexOf(String key) {
+      return KEYS.indexOf(key);
+    }
   }
 
   private final List<float[]> pages = new ArrayList<>();
@@ -35,7 +69,9 @@ public final class Trace {
   /** Adds a query from the times that a {@link TimedNetwork} gives. */
   void addTimes(double[] timesMs) {
     float[] row = new float[Column.ALL.size()];
-    for (int i = 0; i < TimedNetwork.TIMES; i++) { row[i] = (float) timesMs[i]; }
+    for (int i = 0; i < TimedNetwork.TIMES; i++) {
+      row[i] = (float) timesMs[i];
+    }
     for (int step = 0; step < 3; step++) {
       row[TimedNetwork.TIMES + step] = (float) (timesMs[3 + 2 * step] - timesMs[2 + 2 * step]);
       row[row.length - 1] += row[TimedNetwork.TIMES + step];
@@ -44,38 +80,74 @@ public final class Trace {
   }
 
   void add(float[] row) {
-    if (rows == MAX_QUERIES) { throw new BadInputException("a trace may hold " + MAX_QUERIES + " queries"); }
-    if (rows % PAGE_ROWS == 0) { pages.add(new float[PAGE_ROWS * row.length]); }
-    System.arraycopy(row, 0, pages.get(rows / PAGE_ROWS), rows++ % PAGE_ROWS * row.length, row.length);
+    if (rows == MAX_QUERIES) {
+      throw new BadInputException("a trace may hold " + MAX_QUERIES + " queries");
+    }
+    if (rows % PAGE_ROWS == 0) {
+      pages.add(new float[PAGE_ROWS * row.length]);
+    }
+    System.arraycopy(
+        row, 0, pages.get(rows / PAGE_ROWS), rows++ % PAGE_ROWS * row.length, row.length);
   }
 
-  /** Sorts the rows by their upload's start. The timed ones begin at the first whose compute starts after the warm-up. */
+  /**
+   * Sorts the rows by their upload's start. The timed ones begin at the first whose compute starts
+   * after the warm-up.
+   */
   Trace finish(float warmUp) {
-    order = IntStream.range(0, rows).mapToLong(row -> (long) Float.floatToIntBits(Math.max(0, stored(row, Column.START_H2D))) << 32 | row).sorted().mapToInt(key -> (int) key).toArray();
+    order =
+        IntStream.range(0, rows)
+            .mapToLong(
+                row ->
+                    (long) Float.floatToIntBits(Math.max(0, stored(row, Column.START_H2D))) << 32
+                        | row)
+            .sorted()
+            .mapToInt(key -> (int) key)
+            .toArray();
     warmUpMs = warmUp;
-    while (warmUps < rows && stored(order[warmUps], Column.START_COMPUTE) < warmUp) { warmUps++; }
+    while (warmUps < rows && stored(order[warmUps], Column.START_COMPUTE) < warmUp) {
+      warmUps++;
+    }
     return this;
   }
 
-  private float stored(int row, Column column) { return pages.get(row / PAGE_ROWS)[row % PAGE_ROWS * Column.ALL.size() + column.index()]; }
+  private float stored(int row, Column column) {
+    return pages.get(row / PAGE_ROWS)[row % PAGE_ROWS * Column.ALL.size() + column.index()];
+  }
 
   /** The number of timed queries. */
-  public int size() { return rows - warmUps; }
+  public int size() {
+    return rows - warmUps;
+  }
 
-  int warmUps() { return warmUps; }
+  int warmUps() {
+    return warmUps;
+  }
 
-  float warmUpMs() { return warmUpMs; }
+  float warmUpMs() {
+    return warmUpMs;
+  }
 
   /** A value of a timed query. */
-  public float get(int query, Column column) { return stored(order[warmUps + query], column); }
+  public float get(int query, Column column) {
+    return stored(order[warmUps + query], column);
+  }
 
-  float enqueueMs(int query) { return get(query, Column.END_ENQ) - get(query, Column.START_ENQ); }
+  float enqueueMs(int query) {
+    return get(query, Column.END_ENQ) - get(query, Column.START_ENQ);
+  }
 
-  float walltimeMs() { return get(size() - 1, Column.END_D2H) - get(0, Column.START_H2D); }
+  float walltimeMs() {
+    return get(size() - 1, Column.END_D2H) - get(0, Column.START_H2D);
+  }
 
   /** Queries a second. */
-  public float throughput() { return size() / walltimeMs() * 1000; }
+  public float throughput() {
+    return size() / walltimeMs() * 1000;
+  }
 
   /** The statistics of a column. */
-  public Statistics statistics(Column column) { return Statistics.of(size(), query -> get(query, column)); }
+  public Statistics statistics(Column column) {
+    return Statistics.of(size(), query -> get(query, column));
+  }
 }

@@ -1,10 +1,10 @@
 package dev.nadir.bench;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
 import dev.nadir.files.Json;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /**
  * A trace in trtexec's lines. Scripts parse them, so their wording is an interface.
@@ -14,19 +14,42 @@ import java.util.Map;
 public record TrtexecReport(Trace trace, int runsPerAverage, List<Float> percentiles, int streams) {
   /** Of a long trace's details, only this many lines at each end are shown. */
   private static final int LINES_AT_EACH_END = 200;
+
   private static final float UNSTABLE_PERCENT = 1;
 
   private record Metric(String label, String key, Statistics statistics) {}
 
   private List<Metric> metrics() {
-    return List.of(new Metric("Latency", "latencyMs", trace.statistics(Trace.Column.LATENCY)), new Metric("Enqueue Time", "enqueueMs", Statistics.of(trace.size(), trace::enqueueMs)), new Metric("H2D Latency", "h2dMs", trace.statistics(Trace.Column.H2D)), new Metric("GPU Compute Time", "computeMs", trace.statistics(Trace.Column.COMPUTE)), new Metric("D2H Latency", "d2hMs", trace.statistics(Trace.Column.D2H)));
+    return List.of(
+        new Metric("Latency", "latencyMs", trace.statistics(Trace.Column.LATENCY)),
+        new Metric("Enqueue Time", "enqueueMs", Statistics.of(trace.size(), trace::enqueueMs)),
+        new Metric("H2D Latency", "h2dMs", trace.statistics(Trace.Column.H2D)),
+        new Metric("GPU Compute Time", "computeMs", trace.statistics(Trace.Column.COMPUTE)),
+        new Metric("D2H Latency", "d2hMs", trace.statistics(Trace.Column.D2H)));
   }
 
-  private float totalComputeS() { return trace.statistics(Trace.Column.COMPUTE).mean() * trace.size() / 1000; }
+  private float totalComputeS() {
+    return trace.statistics(Trace.Column.COMPUTE).mean() * trace.size() / 1000;
+  }
 
   /** The lines, without their prefix. */
   public List<String> lines() {
-    List<String> lines = new ArrayList<>(List.of("Warmup completed " + trace.warmUps() + " queries over " + General.format(trace.warmUpMs()) + " ms", "Timing trace has " + trace.size() + " queries over " + General.format(trace.walltimeMs() / 1000) + " s", "", "=== Trace details ===", "Trace averages of " + runsPerAverage + " runs:"));
+    List<String> lines =
+        new ArrayList<>(
+            List.of(
+                "Warmup completed "
+                    + trace.warmUps()
+                    + " queries over "
+                    + General.format(trace.warmUpMs())
+                    + " ms",
+                "Timing trace has "
+                    + trace.size()
+                    + " queries over "
+                    + General.format(trace.walltimeMs() / 1000)
+                    + " s",
+                "",
+                "=== Trace details ===",
+                "Trace averages of " + runsPerAverage + " runs:"));
     long shown = (long) LINES_AT_EACH_END * runsPerAverage;
     for (long first = 0; first + runsPerAverage <= trace.size(); first += runsPerAverage) {
       if (first == shown && trace.size() > 2 * shown) {
@@ -35,10 +58,31 @@ public record TrtexecReport(Trace trace, int runsPerAverage, List<Float> percent
       }
       lines.add(average((int) first));
     }
-    lines.addAll(List.of("", "=== Performance summary ===", "Throughput: " + General.format(trace.throughput()) + " qps"));
+    lines.addAll(
+        List.of(
+            "",
+            "=== Performance summary ===",
+            "Throughput: " + General.format(trace.throughput()) + " qps"));
     for (Metric metric : metrics()) {
       Statistics of = metric.statistics;
-      lines.add(metric.label + ": min = " + ms(of.min()) + ", max = " + ms(of.max()) + ", mean = " + ms(of.mean()) + ", median = " + ms(of.median()) + percentiles.stream().map(percent -> ", percentile(" + General.format(percent) + "%) = " + ms(of.percentile(percent))).collect(Collectors.joining()));
+      lines.add(
+          metric.label
+              + ": min = "
+              + ms(of.min())
+              + ", max = "
+              + ms(of.max())
+              + ", mean = "
+              + ms(of.mean())
+              + ", median = "
+              + ms(of.median())
+              + percentiles.stream()
+                  .map(
+                      percent ->
+                          ", percentile("
+                              + General.format(percent)
+                              + "%) = "
+                              + ms(of.percentile(percent)))
+                  .collect(Collectors.joining()));
     }
     lines.add("Total Host Walltime: " + General.format(trace.walltimeMs() / 1000) + " s");
     lines.add("Total GPU Compute Time: " + General.format(totalComputeS()) + " s");
@@ -56,29 +100,70 @@ public record TrtexecReport(Trace trace, int runsPerAverage, List<Float> percent
       download += trace.get(query, Trace.Column.D2H);
       enqueue += trace.enqueueMs(query);
     }
-    return "Average on " + runsPerAverage + " runs - GPU latency: " + ms(compute / runsPerAverage) + " - Host latency: " + ms((upload + compute + download) / runsPerAverage) + " (enqueue " + ms(enqueue / runsPerAverage) + ")";
+    return "Average on "
+        + runsPerAverage
+        + " runs - GPU latency: "
+        + ms(compute / runsPerAverage)
+        + " - Host latency: "
+        + ms((upload + compute + download) / runsPerAverage)
+        + " (enqueue "
+        + ms(enqueue / runsPerAverage)
+        + ")";
   }
 
-  private static String ms(float value) { return General.format(value) + " ms"; }
+  private static String ms(float value) {
+    return General.format(value) + " ms";
+  }
 
   /** What trtexec 10.6 would warn of. */
   public List<String> warnings() {
     Statistics compute = trace.statistics(Trace.Column.COMPUTE);
-    String bound = "* Throughput may be bound by %s rather than GPU Compute and the GPU may be under-utilized.";
+    String bound =
+        "* Throughput may be bound by %s rather than GPU Compute and the GPU may be"
+            + " under-utilized.";
     List<String> warnings = new ArrayList<>();
-    if (Statistics.of(trace.size(), trace::enqueueMs).median() > 0.8f * compute.median()) { warnings.add(bound.replace("%s", "Enqueue Time")); }
-    if (trace.statistics(Trace.Column.H2D).median() >= compute.median()) { warnings.add(bound.replace("%s", "host-to-device transfers for the inputs")); }
-    if (trace.statistics(Trace.Column.D2H).median() >= compute.median()) { warnings.add(bound.replace("%s", "device-to-host transfers for the outputs")); }
-    if (compute.variation() > UNSTABLE_PERCENT) { warnings.add("* GPU compute time is unstable, with coefficient of variance = " + General.format(compute.variation()) + "%."); }
-    if (streams > 1) { warnings.add("* Multiple inference streams are used. Latencies may not be accurate, as queries overlap; go by the throughput."); }
+    if (Statistics.of(trace.size(), trace::enqueueMs).median() > 0.8f * compute.median()) {
+      warnings.add(bound.replace("%s", "Enqueue Time"));
+    }
+    if (trace.statistics(Trace.Column.H2D).median() >= compute.median()) {
+      warnings.add(bound.replace("%s", "host-to-device transfers for the inputs"));
+    }
+    if (trace.statistics(Trace.Column.D2H).median() >= compute.median()) {
+      warnings.add(bound.replace("%s", "device-to-host transfers for the outputs"));
+    }
+    if (compute.variation() > UNSTABLE_PERCENT) {
+      warnings.add(
+          "* GPU compute time is unstable, with coefficient of variance = "
+              + General.format(compute.variation())
+              + "%.");
+    }
+    if (streams > 1) {
+      warnings.add(
+          "* Multiple inference streams are used. Latencies may not be accurate, as queries"
+              + " overlap; go by the throughput.");
+    }
     return warnings;
   }
 
   /** The summary as JSON fields. */
   public Map<String, Object> fields() {
-    Map<String, Object> json = Json.object("queries", trace.size(), "warmUpQueries", trace.warmUps(), "throughputQps", trace.throughput());
+    Map<String, Object> json =
+        Json.object(
+            "queries",
+            trace.size(),
+            "warmUpQueries",
+            trace.warmUps(),
+            "throughputQps",
+            trace.throughput());
     metrics().forEach(metric -> json.put(metric.key, metric.statistics.fields(percentiles)));
-    json.putAll(Json.object("walltimeS", trace.walltimeMs() / 1000, "totalComputeS", totalComputeS(), "warnings", warnings()));
+    json.putAll(
+        Json.object(
+            "walltimeS",
+            trace.walltimeMs() / 1000,
+            "totalComputeS",
+            totalComputeS(),
+            "warnings",
+            warnings()));
     return json;
   }
 }

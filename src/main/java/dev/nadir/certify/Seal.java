@@ -1,25 +1,25 @@
 package dev.nadir.certify;
 
-import java.security.Signature;
-
-import java.util.Base64;
-import java.nio.ByteBuffer;
-import java.security.GeneralSecurityException;
-import java.util.HashMap;
-import java.util.HexFormat;
-import dev.nadir.files.Json;
-import java.util.List;
-import java.util.Map;
 import dev.nadir.NadirException;
-import org.jspecify.annotations.Nullable;
+import dev.nadir.files.Json;
+import dev.nadir.files.Sha256;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
 import java.security.PublicKey;
-import dev.nadir.files.Sha256;
-import java.nio.charset.StandardCharsets;
+import java.security.Signature;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A certificate's hash and signature. They cover its values and not its text, so a tool that indents the file or reorders its keys breaks neither.
- * {@code docs/certifying.md} gives the encoding.
+ * A certificate's hash and signature. They cover its values and not its text, so a tool that
+ * indents the file or reorders its keys breaks neither. {@code docs/certifying.md} gives the
+ * encoding.
  */
 final class Seal {
   static final String SIGNATURE = "ed25519";
@@ -36,12 +36,16 @@ final class Seal {
         signer.initSign(key);
         signer.update(digest);
         seal.put(SIGNATURE, Base64.getEncoder().encodeToString(signer.sign()));
-      } catch (GeneralSecurityException e) { throw new NadirException("the certificate cannot be signed: " + e.getMessage(), e); }
+      } catch (GeneralSecurityException e) {
+        throw new NadirException("the certificate cannot be signed: " + e.getMessage(), e);
+      }
     }
     return seal;
   }
 
-  static boolean isWhole(Map<String, Object> certificate, Map<?, ?> seal) { return HexFormat.of().formatHex(digest(certificate)).equals(seal.get(HASH)); }
+  static boolean isWhole(Map<String, Object> certificate, Map<?, ?> seal) {
+    return HexFormat.of().formatHex(digest(certificate)).equals(seal.get(HASH));
+  }
 
   static boolean isSignedBy(Map<String, Object> certificate, Map<?, ?> seal, PublicKey key) {
     try {
@@ -49,7 +53,9 @@ final class Seal {
       checker.initVerify(key);
       checker.update(digest(certificate));
       return checker.verify(Base64.getDecoder().decode(String.valueOf(seal.get(SIGNATURE))));
-    } catch (GeneralSecurityException | IllegalArgumentException malformed) { return false; }
+    } catch (GeneralSecurityException | IllegalArgumentException malformed) {
+      return false;
+    }
   }
 
   /** Of all fields but the seal. */
@@ -64,10 +70,14 @@ final class Seal {
   private static void add(@Nullable Object value, Sha256 hash) {
     if (value instanceof Map<?, ?> map) {
       add('o', map.size(), hash);
-      map.keySet().stream().map(String::valueOf).sorted().forEach(key -> {
-        add(key, hash);
-        add(map.get(key), hash);
-      });
+      map.keySet().stream()
+          .map(String::valueOf)
+          .sorted()
+          .forEach(
+              key -> {
+                add(key, hash);
+                add(map.get(key), hash);
+              });
     } else if (value instanceof List<?> list) {
       add('a', list.size(), hash);
       list.forEach(item -> add(item, hash));
@@ -76,11 +86,21 @@ final class Seal {
       add('s', bytes.length, hash);
       hash.add(ByteBuffer.wrap(bytes));
     } else if (value instanceof Number number) {
-      add('d', Double.doubleToLongBits(number instanceof Float ? Double.parseDouble(number.toString()) : number.doubleValue()), hash);
+      add(
+          'd',
+          Double.doubleToLongBits(
+              number instanceof Float
+                  ? Double.parseDouble(number.toString())
+                  : number.doubleValue()),
+          hash);
     } else if (value == null || value instanceof Boolean) {
       add(value == null ? 'n' : 'b', Boolean.TRUE.equals(value) ? 1 : 0, hash);
-    } else { throw new IllegalArgumentException("not JSON: " + value.getClass()); }
+    } else {
+      throw new IllegalArgumentException("not JSON: " + value.getClass());
+    }
   }
 
-  private static void add(char tag, long word, Sha256 hash) { hash.add(ByteBuffer.allocate(1 + Long.BYTES).put((byte) tag).putLong(word).flip()); }
+  private static void add(char tag, long word, Sha256 hash) {
+    hash.add(ByteBuffer.allocate(1 + Long.BYTES).put((byte) tag).putLong(word).flip());
+  }
 }

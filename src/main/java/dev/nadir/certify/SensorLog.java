@@ -1,15 +1,15 @@
 package dev.nadir.certify;
 
+import dev.nadir.Workers;
+import dev.nadir.device.Sensors;
+import dev.nadir.files.Json;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.concurrent.CompletableFuture;
-import dev.nadir.files.Json;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import dev.nadir.device.Sensors;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import dev.nadir.Workers;
 
 /** Reads the sensors on a thread of its own while a run lasts. Its creator closes it. */
 final class SensorLog implements AutoCloseable {
@@ -23,13 +23,17 @@ final class SensorLog implements AutoCloseable {
   SensorLog(Sensors sensors, double expectedSeconds) {
     this.sensors = sensors;
     long gapMs = (long) (1000 * Math.max(2, expectedSeconds / MAX_READINGS));
-    reader.execute(() -> {
-      do { read(); } while (!end.copy().completeOnTimeout(false, gapMs, TimeUnit.MILLISECONDS).join());
-    });
+    reader.execute(
+        () -> {
+          do {
+            read();
+          } while (!end.copy().completeOnTimeout(false, gapMs, TimeUnit.MILLISECONDS).join());
+        });
   }
 
   private synchronized void read() {
-    Map<String, Object> reading = Json.object("seconds", Math.rint((System.nanoTime() - zeroNs) / 1e8) / 10);
+    Map<String, Object> reading =
+        Json.object("seconds", Math.rint((System.nanoTime() - zeroNs) / 1e8) / 10);
     reading.putAll(sensors.read());
     readings.add(reading);
   }
@@ -37,13 +41,35 @@ final class SensorLog implements AutoCloseable {
   /** Takes a last reading, and gives them all with their summary. What no sensor tells is null. */
   synchronized Map<String, Object> finish() {
     read();
-    List<Double> hottest = readings.stream().flatMap(reading -> ((Map<?, ?>) Objects.requireNonNull(reading.get("temperaturesC"))).values().stream().map(Double.class::cast).max(Double::compare).stream()).toList();
-    List<Object> throttled = readings.stream().map(reading -> reading.get("throttled")).filter(Objects::nonNull).toList();
-    return Json.object("firstC", hottest.isEmpty() ? null : hottest.get(0), "lastC", hottest.isEmpty() ? null : hottest.get(hottest.size() - 1), "highestC", hottest.stream().max(Double::compare).orElse(null),
-        "throttledShare", throttled.isEmpty() ? null : (double) Collections.frequency(throttled, true) / throttled.size(), "readings", List.copyOf(readings));
+    List<Double> hottest =
+        readings.stream()
+            .flatMap(
+                reading ->
+                    ((Map<?, ?>) Objects.requireNonNull(reading.get("temperaturesC")))
+                        .values().stream().map(Double.class::cast).max(Double::compare).stream())
+            .toList();
+    List<Object> throttled =
+        readings.stream()
+            .map(reading -> reading.get("throttled"))
+            .filter(Objects::nonNull)
+            .toList();
+    return Json.object(
+        "firstC",
+        hottest.isEmpty() ? null : hottest.get(0),
+        "lastC",
+        hottest.isEmpty() ? null : hottest.get(hottest.size() - 1),
+        "highestC",
+        hottest.stream().max(Double::compare).orElse(null),
+        "throttledShare",
+        throttled.isEmpty()
+            ? null
+            : (double) Collections.frequency(throttled, true) / throttled.size(),
+        "readings",
+        List.copyOf(readings));
   }
 
-  @Override public void close() {
+  @Override
+  public void close() {
     end.complete(true);
     reader.close();
   }

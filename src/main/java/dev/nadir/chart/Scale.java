@@ -14,12 +14,20 @@ public record Scale(String title, double min, double max, List<Tick> ticks) {
     double span = high > low ? high - low : Math.max(Math.abs(high), 1);
     int exponent = (int) Math.floor(Math.log10(span / 5));
     double rough = span / 5 / Math.pow(10, exponent);
-    BigDecimal step = BigDecimal.valueOf(rough <= 1 ? 1 : rough <= 2 ? 2 : rough <= 5 ? 5 : 10).scaleByPowerOfTen(exponent);
+    BigDecimal step =
+        BigDecimal.valueOf(rough <= 1 ? 1 : rough <= 2 ? 2 : rough <= 5 ? 5 : 10)
+            .scaleByPowerOfTen(exponent);
     long first = (long) Math.floor(low / step.doubleValue());
     long last = Math.max(first + 1, (long) Math.ceil(high / step.doubleValue()));
-    List<Tick> ticks = LongStream.rangeClosed(first, last).mapToObj(count -> step.multiply(BigDecimal.valueOf(count))).map(value -> new Tick(value.doubleValue(), value.stripTrailingZeros().toPlainString())).toList();
+    List<Tick> ticks =
+        LongStream.rangeClosed(first, last)
+            .mapToObj(count -> step.multiply(BigDecimal.valueOf(count)))
+            .map(value -> new Tick(value.doubleValue(), value.stripTrailingZeros().toPlainString()))
+            .toList();
     return new Scale(title, ticks.get(0).value(), ticks.get(ticks.size() - 1).value(), ticks);
   }
 
-  double share(double value) { return Math.max(0, Math.min(1, (value - min) / (max - min))); }
+  double share(double value) {
+    return Math.max(0, Math.min(1, (value - min) / (max - min)));
+  }
 }

@@ -1,7 +1,5 @@
 package dev.nadir.cli;
 
-import dev.nadir.tiling.ReportJson;
-
 import dev.nadir.BadInputException;
 import dev.nadir.engine.Backend;
 import dev.nadir.engine.Engine;
@@ -13,6 +11,7 @@ import dev.nadir.files.Json;
 import dev.nadir.files.OutputFile;
 import dev.nadir.model.Model;
 import dev.nadir.raster.DemoScene;
+import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Run;
 import dev.nadir.tiling.TileSize;
 import dev.nadir.tiling.TilingOptions;

@@ -1,16 +1,14 @@
 package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
-import java.util.stream.Stream;
-
-import picocli.CommandLine;
-
 import dev.nadir.Passwords;
 import dev.nadir.files.Json;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -48,11 +46,14 @@ final class Console {
   }
 
   /** Prints a result that is meant to hold a secret. */
-void announce(Object value, String secretLine, String line) {
-command.commandLine().getOut().println(json ? Json.write(value) : secretLine + System.lineSeparator() + plain(line));
-}
+  void announce(Object value, String secretLine, String line) {
+    command
+        .commandLine()
+        .getOut()
+        .println(json ? Json.write(value) : secretLine + System.lineSeparator() + plain(line));
+  }
 
-void note(String line) {
+  void note(String line) {
     command.commandLine().getErr().println(plain(line));
   }
 
@@ -72,14 +73,38 @@ void note(String line) {
         System::nanoTime);
   }
 
-private Stream<String> givenOptions() { return command.commandLine().getParseResult().matchedOptions().stream().map(CommandLine.Model.OptionSpec::longestName); }
+  private Stream<String> givenOptions() {
+    return command.commandLine().getParseResult().matchedOptions().stream()
+        .map(CommandLine.Model.OptionSpec::longestName);
+  }
 
-/** Refuses any of these options, which do not go with {@code mode}. */
-void forbid(String mode, String... options) { givenOptions().filter(List.of(options)::contains).findFirst().ifPresent(option -> { throw new BadInputException(option + " does not go with " + mode); }); }
+  /** Refuses any of these options, which do not go with {@code mode}. */
+  void forbid(String mode, String... options) {
+    givenOptions()
+        .filter(List.of(options)::contains)
+        .findFirst()
+        .ifPresent(
+            option -> {
+              throw new BadInputException(option + " does not go with " + mode);
+            });
+  }
 
-/** Refuses all but these options. */
-void allowOnly(String mode, String... options) { forbid(mode, givenOptions().filter(option -> !List.of(options).contains(option) && !List.of(mode, "--json", "--verbose").contains(option)).toArray(String[]::new)); }
+  /** Refuses all but these options. */
+  void allowOnly(String mode, String... options) {
+    forbid(
+        mode,
+        givenOptions()
+            .filter(
+                option ->
+                    !List.of(options).contains(option)
+                        && !List.of(mode, "--json", "--verbose").contains(option))
+            .toArray(String[]::new));
+  }
 
-/** Warns of any of these options, which are taken so that scripts keep working. */
-void warnOfIdle(String where, String... options) { givenOptions().filter(List.of(options)::contains).forEach(option -> warn(option + " has no effect " + where)); }
+  /** Warns of any of these options, which are taken so that scripts keep working. */
+  void warnOfIdle(String where, String... options) {
+    givenOptions()
+        .filter(List.of(options)::contains)
+        .forEach(option -> warn(option + " has no effect " + where));
+  }
 }

@@ -65,13 +65,19 @@ final class EngineFlags {
   }
 
   /** For timing, a network without weights will do. */
-  Model modelOrUntrained(Console console) { return modelOrUntrained(model, console); }
+  Model modelOrUntrained(Console console) {
+    return modelOrUntrained(model, console);
+  }
 
-Model modelOrUntrained(String name, Console console) {
-if (Networks.names().contains(name) && !Model.bundledNames().contains(name)) { console.warn(name + " is untrained: it runs with random weights"); return Model.of(name, FeedFlags.untrained(name, FeedFlags.DEFAULT_CLASSES)); }
-return model(name, console); }
+  Model modelOrUntrained(String name, Console console) {
+    if (Networks.names().contains(name) && !Model.bundledNames().contains(name)) {
+      console.warn(name + " is untrained: it runs with random weights");
+      return Model.of(name, FeedFlags.untrained(name, FeedFlags.DEFAULT_CLASSES));
+    }
+    return model(name, console);
+  }
 
-EngineOptions options(Console console) {
+  EngineOptions options(Console console) {
     return new EngineOptions(backend, precision, threads, device, dlaCore, false, console::note);
   }
 }

@@ -1,7 +1,6 @@
 package dev.nadir.cli;
 
-import dev.nadir.tiling.ReportJson;
-import dev.nadir.nets.Networks.Paper;
+import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
 import dev.nadir.LandClass;
@@ -18,6 +17,8 @@ import dev.nadir.model.ClassFile;
 import dev.nadir.model.ClassList;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
+import dev.nadir.nets.Networks.Paper;
+import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Run;
 import dev.nadir.tiling.Segmenter;
 import dev.nadir.tiling.Sinks;
@@ -37,17 +38,52 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import static java.util.Objects.requireNonNull;
 
 @Command(name = "eval", description = "Score a model, or masks made earlier, against labels.")
 final class EvalCommand implements Runnable {
-  @Parameters(paramLabel = "DIR", description = "A folder with images/ and labels/, or ISPRS Potsdam or Vaihingen.") private Path folder;
-  @Option(names = "--predictions", order = 1, paramLabel = "DIR", description = "Score these masks, and run no model.") private @Nullable Path predictions;
-  @Option(names = "--classes", order = 2, paramLabel = "FILE", description = "The classes and their label colours. Default: the model's.") private @Nullable Path classFile;
-  @Option(names = {"-o", "--output"}, order = 3, paramLabel = "DIR", description = "Write the scores, the confusion matrix and a picture of each image's errors here.") private @Nullable Path output;
-  @Option(names = "--as-paper", order = 4, description = "Run the network as its paper does at test time.") private boolean asPaper;
-  @Option(names = "--paper", order = 5, paramLabel = "NET", description = "Follow this network's paper. Default: the model's, or DSANet's.") private @Nullable String paperOf;
-  @Option(names = "--force", order = 91, description = "Replace existing files.") private boolean force;
+  @Parameters(
+      paramLabel = "DIR",
+      description = "A folder with images/ and labels/, or ISPRS Potsdam or Vaihingen.")
+  private Path folder;
+
+  @Option(
+      names = "--predictions",
+      order = 1,
+      paramLabel = "DIR",
+      description = "Score these masks, and run no model.")
+  private @Nullable Path predictions;
+
+  @Option(
+      names = "--classes",
+      order = 2,
+      paramLabel = "FILE",
+      description = "The classes and their label colours. Default: the model's.")
+  private @Nullable Path classFile;
+
+  @Option(
+      names = {"-o", "--output"},
+      order = 3,
+      paramLabel = "DIR",
+      description =
+          "Write the scores, the confusion matrix and a picture of each image's errors here.")
+  private @Nullable Path output;
+
+  @Option(
+      names = "--as-paper",
+      order = 4,
+      description = "Run the network as its paper does at test time.")
+  private boolean asPaper;
+
+  @Option(
+      names = "--paper",
+      order = 5,
+      paramLabel = "NET",
+      description = "Follow this network's paper. Default: the model's, or DSANet's.")
+  private @Nullable String paperOf;
+
+  @Option(names = "--force", order = 91, description = "Replace existing files.")
+  private boolean force;
+
   @Mixin private EngineFlags engine;
   @Mixin private TilingFlags tiling;
   @Mixin private ReadingFlags reading;
@@ -56,20 +92,39 @@ final class EvalCommand implements Runnable {
   private final Map<String, Object> json = new LinkedHashMap<>();
   private final List<String> lines = new ArrayList<>();
 
-  @Override public void run() {
+  @Override
+  public void run() {
     Model model = engine.model(console);
-    Optional<String> network = Optional.ofNullable(paperOf).or(() -> model.file().metadata().network());
-    if (asPaper && (network.isEmpty() || predictions != null)) { throw new BadInputException(predictions != null ? "--as-paper runs a model, and --predictions runs none" : model.name() + " does not say which network it is; name one with --paper"); }
+    Optional<String> network =
+        Optional.ofNullable(paperOf).or(() -> model.file().metadata().network());
+    if (asPaper && (network.isEmpty() || predictions != null)) {
+      throw new BadInputException(
+          predictions != null
+              ? "--as-paper runs a model, and --predictions runs none"
+              : model.name() + " does not say which network it is; name one with --paper");
+    }
     Paper paper = network.map(Networks::paperOf).orElse(Paper.DSANET);
     Optional<Isprs> isprs = Isprs.at(folder, paper, reading.reading());
-    Dataset dataset = isprs.map(Isprs::test).orElseGet(() -> Dataset.open(folder, reading.reading()));
-    Optional<ClassList> given = Optional.ofNullable(classFile).map(ClassFile::read).or(() -> isprs.map(benchmark -> Isprs.CLASSES));
+    Dataset dataset =
+        isprs.map(Isprs::test).orElseGet(() -> Dataset.open(folder, reading.reading()));
+    Optional<ClassList> given =
+        Optional.ofNullable(classFile)
+            .map(ClassFile::read)
+            .or(() -> isprs.map(benchmark -> Isprs.CLASSES));
     reserveOutputs(dataset);
     Set<Integer> leftOut = isprs.map(Isprs::leftOut).orElse(Set.of());
     ScoreTable table;
     try (ProgressBar bar = console.progress("images")) {
-      if (predictions == null) { table = scoreModel(model, asPaper ? TestMethod.of(paper) : TestMethod.TILES, dataset, given, leftOut, bar); }
-      else {
+      if (predictions == null) {
+        table =
+            scoreModel(
+                model,
+                asPaper ? TestMethod.of(paper) : TestMethod.TILES,
+                dataset,
+                given,
+                leftOut,
+                bar);
+      } else {
         ClassList classes = given.orElseGet(() -> Segmenter.classesOf(model));
         Evaluation evaluation = evaluation(dataset, classes);
         evaluation.addPredictions(predictions, bar);
@@ -78,47 +133,94 @@ final class EvalCommand implements Runnable {
       }
     }
     isprs.ifPresent(benchmark -> lines.add(benchmark.describe()));
-    lines.add(Console.format("%d images, %d labelled pixels; labels %s; means over every class that occurs%s", dataset.images().size(), table.confusion().pixels(), isprs.filter(Isprs::eroded).isPresent() ? "with eroded boundaries" : "as given, not eroded", leftOut.isEmpty() ? "" : " but clutter"));
+    lines.add(
+        Console.format(
+            "%d images, %d labelled pixels; labels %s; means over every class that occurs%s",
+            dataset.images().size(),
+            table.confusion().pixels(),
+            isprs.filter(Isprs::eroded).isPresent()
+                ? "with eroded boundaries"
+                : "as given, not eroded",
+            leftOut.isEmpty() ? "" : " but clutter"));
     json.putAll(Json.object("protocol", List.copyOf(lines), "images", dataset.images().size()));
     json.putAll(table.json());
     lines.addAll(table.lines());
-    isprs.flatMap(benchmark -> network.flatMap(benchmark::published)).ifPresent(figure -> lines.add("The paper's own figure, not measured here: " + figure + " %"));
+    isprs
+        .flatMap(benchmark -> network.flatMap(benchmark::published))
+        .ifPresent(
+            figure -> lines.add("The paper's own figure, not measured here: " + figure + " %"));
     if (output != null) {
-      OutputFile.write(output.resolve("confusion.csv"), force, table.csv().getBytes(StandardCharsets.UTF_8));
-      OutputFile.write(output.resolve("scores.json"), force, (Json.write(json) + "\n").getBytes(StandardCharsets.UTF_8));
+      OutputFile.write(
+          output.resolve("confusion.csv"), force, table.csv().getBytes(StandardCharsets.UTF_8));
+      OutputFile.write(
+          output.resolve("scores.json"),
+          force,
+          (Json.write(json) + "\n").getBytes(StandardCharsets.UTF_8));
       lines.add("Wrote scores.json, confusion.csv and errors/ in " + output);
     }
     console.result(json, lines);
   }
 
-  private ScoreTable scoreModel(Model model, TestMethod method, Dataset dataset, Optional<ClassList> given, Set<Integer> leftOut, Progress progress) {
+  private ScoreTable scoreModel(
+      Model model,
+      TestMethod method,
+      Dataset dataset,
+      Optional<ClassList> given,
+      Set<Integer> leftOut,
+      Progress progress) {
     TilingOptions options = method.apply(tiling.options());
     try (Segmenter segmenter = Segmenter.open(model, engine.options(console), options)) {
       ClassList classes = given.orElse(segmenter.classes());
-      if (classes.size() != segmenter.classes().size() && segmenter.classes().size() != LandClass.NO_DATA) {
-        throw new BadInputException((classFile != null ? classFile : folder) + " lists " + classes.size() + " classes, but " + model.name() + " has " + segmenter.classes().size());
+      if (classes.size() != segmenter.classes().size()
+          && segmenter.classes().size() != LandClass.NO_DATA) {
+        throw new BadInputException(
+            (classFile != null ? classFile : folder)
+                + " lists "
+                + classes.size()
+                + " classes, but "
+                + model.name()
+                + " has "
+                + segmenter.classes().size());
       }
       Evaluation evaluation = evaluation(dataset, classes);
       AtomicReference<Run> last = new AtomicReference<>(segmenter.idleRun());
-      evaluation.add(method == TestMethod.SLIDING ? (image, sink) -> SlidingWindows.run(segmenter.tileEngine(), image, sink) : (image, sink) -> last.set(segmenter.run(image, new Sinks(List.of(sink), null), Progress.NONE)), progress);
+      evaluation.add(
+          method == TestMethod.SLIDING
+              ? (image, sink) -> SlidingWindows.run(segmenter.tileEngine(), image, sink)
+              : (image, sink) ->
+                  last.set(segmenter.run(image, new Sinks(List.of(sink), null), Progress.NONE)),
+          progress);
       Run run = requireNonNull(last.get());
       json.putAll(ReportJson.engine(model, run));
       json.put("tta", options.tta());
       lines.addAll(Summary.engineLines(model, run));
-      lines.add(asPaper ? "As in the paper: " + method : options.tta() ? "Test-time augmentation: four flips" : "No test-time augmentation");
+      lines.add(
+          asPaper
+              ? "As in the paper: " + method
+              : options.tta() ? "Test-time augmentation: four flips" : "No test-time augmentation");
       return new ScoreTable(evaluation.result(), classes, leftOut);
     }
   }
 
-  private Evaluation evaluation(Dataset dataset, ClassList classes) { return new Evaluation(dataset, classes, output == null ? null : (image, png) -> OutputFile.write(pictureOf(image), force, png)); }
+  private Evaluation evaluation(Dataset dataset, ClassList classes) {
+    return new Evaluation(
+        dataset,
+        classes,
+        output == null ? null : (image, png) -> OutputFile.write(pictureOf(image), force, png));
+  }
 
-  private Path pictureOf(Path image) { return requireNonNull(output).resolve("errors").resolve(InputFile.stem(image) + ".png"); }
+  private Path pictureOf(Path image) {
+    return requireNonNull(output).resolve("errors").resolve(InputFile.stem(image) + ".png");
+  }
 
   private void reserveOutputs(Dataset dataset) {
     if (output != null) {
       OutputFile.createFolder(output);
       OutputFile.createFolder(output.resolve("errors"));
-      Stream.concat(Stream.of("scores.json", "confusion.csv").map(output::resolve), dataset.images().stream().map(this::pictureOf)).forEach(file -> OutputFile.reserve(file, force).close());
+      Stream.concat(
+              Stream.of("scores.json", "confusion.csv").map(output::resolve),
+              dataset.images().stream().map(this::pictureOf))
+          .forEach(file -> OutputFile.reserve(file, force).close());
     }
   }
 }

@@ -1,19 +1,11 @@
 package dev.nadir.cli;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
-import dev.nadir.raster.Reading;
-import java.util.function.Supplier;
-import java.util.concurrent.TimeUnit;
-
-
 import dev.nadir.BadInputException;
 import dev.nadir.files.OutputFile;
-import dev.nadir.model.Model;
+import dev.nadir.raster.Reading;
 import dev.nadir.stream.DiskReserve;
 import dev.nadir.stream.Flight;
 import dev.nadir.stream.FrameSink;
-import dev.nadir.stream.Mapped;
 import dev.nadir.stream.OverlayStream;
 import dev.nadir.stream.OverlayVideo;
 import dev.nadir.stream.ResultFolder;
@@ -22,21 +14,24 @@ import dev.nadir.stream.source.Source;
 import dev.nadir.stream.source.Warnings;
 import dev.nadir.stream.video.Destination;
 import dev.nadir.tiling.Segmenter;
-import dev.nadir.tiling.TilingOptions;
 import java.nio.file.Path;
 import java.util.Objects;
-import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
-/** The options that say how a source is read and where its results go; and the flight that they describe. */
+/**
+ * The options that say how a source is read and where its results go; and the flight that they
+ * describe.
+ */
 final class FlightFlags {
-/** A flight that is over. */
-record Flown(Flight flight, @Nullable Path folder, @Nullable Path video, long linesLost) {}
+  /** A flight that is over. */
+  record Flown(Flight flight, @Nullable Path folder, @Nullable Path video, long linesLost) {}
 
   @Option(
       names = {"-o", "--output"},
@@ -96,31 +91,63 @@ record Flown(Flight flight, @Nullable Path folder, @Nullable Path video, long li
       description = "Replace an existing video. Without it, the new one gets a number.")
   private boolean force;
 
-@Mixin private SourceFlags camera;
+  @Mixin private SourceFlags camera;
 
-Source open(String sourceName, Reading reading) {
- check(sourceName);
- return camera.open(sourceName, Objects.requireNonNullElse(folder, Path.of("")), reading);
-}
+  Source open(String sourceName, Reading reading) {
+    check(sourceName);
+    return camera.open(sourceName, Objects.requireNonNullElse(folder, Path.of("")), reading);
+  }
 
-void requireUnused() {
- if (folder != null || masks || video != null || stream != null || maxFrames != Long.MAX_VALUE || Double.isFinite(durationS)) { throw new BadInputException("-o, --masks, --video, --stream, --max-frames and --duration need a SOURCE"); }
-}
+  void requireUnused() {
+    if (folder != null
+        || masks
+        || video != null
+        || stream != null
+        || maxFrames != Long.MAX_VALUE
+        || Double.isFinite(durationS)) {
+      throw new BadInputException(
+          "-o, --masks, --video, --stream, --max-frames and --duration need a SOURCE");
+    }
+  }
 
-/** Flies until the source ends, a limit is reached or a signal comes. The segmenter is asked for once the outputs are open. */
-Flown fly(Source source, Supplier<Segmenter> segmenter, Warnings warnings, StopSignals signals, Function<Flight, FrameSink> watcher) {
- DiskReserve reserve = new DiskReserve((long) reserveMb << 20, warnings);
- try (ResultFolder results = folder == null ? null : new ResultFolder(folder, masks ? format : null, reserve, source::remember);
-   OverlayVideo recording = video == null ? null : new OverlayVideo(video, force, reserve);
-   OverlayStream sending = stream == null ? null : new OverlayStream(Destination.address(stream), warnings)) {
-  Inbox inbox = new Inbox(source.isLive(), results == null ? 0 : results.nextNumber(), maxFrames);
-  Flight flight = new Flight(source, inbox, segmenter.get(), camera.lens(), warnings);
-  signals.onStop(inbox::close);
-  if (Double.isFinite(durationS)) { CompletableFuture.delayedExecutor((long) (durationS * 1000), TimeUnit.MILLISECONDS, Runnable::run).execute(inbox::close); }
-  flight.run(Stream.of(results, recording, sending, watcher.apply(flight)).filter(Objects::nonNull).toList());
-  return new Flown(flight, folder, recording == null ? null : recording.file(), results == null ? 0 : results.linesLost());
- }
-}
+  /**
+   * Flies until the source ends, a limit is reached or a signal comes. The segmenter is asked for
+   * once the outputs are open.
+   */
+  Flown fly(
+      Source source,
+      Supplier<Segmenter> segmenter,
+      Warnings warnings,
+      StopSignals signals,
+      Function<Flight, FrameSink> watcher) {
+    DiskReserve reserve = new DiskReserve((long) reserveMb << 20, warnings);
+    try (ResultFolder results =
+            folder == null
+                ? null
+                : new ResultFolder(folder, masks ? format : null, reserve, source::remember);
+        OverlayVideo recording = video == null ? null : new OverlayVideo(video, force, reserve);
+        OverlayStream sending =
+            stream == null ? null : new OverlayStream(Destination.address(stream), warnings)) {
+      Inbox inbox =
+          new Inbox(source.isLive(), results == null ? 0 : results.nextNumber(), maxFrames);
+      Flight flight = new Flight(source, inbox, segmenter.get(), camera.lens(), warnings);
+      signals.onStop(inbox::close);
+      if (Double.isFinite(durationS)) {
+        CompletableFuture.delayedExecutor(
+                (long) (durationS * 1000), TimeUnit.MILLISECONDS, Runnable::run)
+            .execute(inbox::close);
+      }
+      flight.run(
+          Stream.of(results, recording, sending, watcher.apply(flight))
+              .filter(Objects::nonNull)
+              .toList());
+      return new Flown(
+          flight,
+          folder,
+          recording == null ? null : recording.file(),
+          results == null ? 0 : results.linesLost());
+    }
+  }
 
   private void check(String sourceName) {
     if (masks && folder == null) {
@@ -133,11 +160,12 @@ Flown fly(Source source, Supplier<Segmenter> segmenter, Warnings warnings, StopS
     if (!format.matches("tif|png")) {
       throw new BadInputException("--format must be tif or png, not '" + format + "'");
     }
-    if (stream != null) { Destination.address(stream); }
+    if (stream != null) {
+      Destination.address(stream);
+    }
     if (video != null) {
       Destination.file(video);
       OutputFile.requireDistinct(video, Path.of(sourceName), "source");
     }
   }
-
 }

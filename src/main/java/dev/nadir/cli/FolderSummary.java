@@ -1,13 +1,12 @@
 package dev.nadir.cli;
 
-import dev.nadir.tiling.ReportJson;
-
 import dev.nadir.LandClass;
 import dev.nadir.files.Json;
 import dev.nadir.model.Model;
 import dev.nadir.tiling.ClassCover;
 import dev.nadir.tiling.FolderJob;
 import dev.nadir.tiling.Report;
+import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Run;
 import java.nio.file.Path;
 import java.util.List;
@@ -84,7 +83,10 @@ record FolderSummary(
     } else if (result.report() != null) {
       json.putAll(
           Json.object(
-              "notes", result.report().run().notes(), "classes", ReportJson.classes(result.report())));
+              "notes",
+              result.report().run().notes(),
+              "classes",
+              ReportJson.classes(result.report())));
     }
     return json;
   }

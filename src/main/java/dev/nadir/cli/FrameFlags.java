@@ -2,26 +2,45 @@ package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
 import dev.nadir.bench.Frames;
+import dev.nadir.raster.Window;
+import java.nio.file.Path;
 import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import dev.nadir.raster.Window;
 
 /** The options that choose the frames for a timing from frame to mask. */
 final class FrameFlags {
-  @Option(names = "--frames", order = 8, paramLabel = "PATH", description = "An image, a folder or a video to take frames from. Default: a generated scene.")
+  @Option(
+      names = "--frames",
+      order = 8,
+      paramLabel = "PATH",
+      description =
+          "An image, a folder or a video to take frames from. Default: a generated scene.")
   private @Nullable Path source;
 
-  @Option(names = "--frame-size", order = 8, paramLabel = "WxH", description = "Cut or mirror them to this size. Default: their own, or 1920x1080.")
+  @Option(
+      names = "--frame-size",
+      order = 8,
+      paramLabel = "WxH",
+      description = "Cut or mirror them to this size. Default: their own, or 1920x1080.")
   private @Nullable String size;
 
-  boolean areGiven() { return source != null || size != null; }
+  boolean areGiven() {
+    return source != null || size != null;
+  }
 
   Frames open() {
-    Matcher sides = Pattern.compile("\\s*([1-9]\\d{0,5})\\s*[xX×*]\\s*([1-9]\\d{0,5})\\s*").matcher(String.valueOf(size));
-    if (size != null && !sides.matches()) { throw new BadInputException("--frame-size cannot be '" + size + "'; write it like 1920x1080"); }
-    return new Frames(source, size == null ? null : new Window(0, 0, Integer.parseInt(sides.group(1)), Integer.parseInt(sides.group(2))));
+    Matcher sides =
+        Pattern.compile("\\s*([1-9]\\d{0,5})\\s*[xX×*]\\s*([1-9]\\d{0,5})\\s*")
+            .matcher(String.valueOf(size));
+    if (size != null && !sides.matches()) {
+      throw new BadInputException("--frame-size cannot be '" + size + "'; write it like 1920x1080");
+    }
+    return new Frames(
+        source,
+        size == null
+            ? null
+            : new Window(0, 0, Integer.parseInt(sides.group(1)), Integer.parseInt(sides.group(2))));
   }
 }

@@ -1,7 +1,5 @@
 package dev.nadir.cli;
 
-import java.util.Optional;
-
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
 import dev.nadir.Passwords;
@@ -11,6 +9,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -34,9 +33,11 @@ import picocli.CommandLine.Option;
     subcommands = {
       DemoCommand.class,
       SegmentCommand.class,
-      RunCommand.class, ServeCommand.class,
+      RunCommand.class,
+      ServeCommand.class,
       EvalCommand.class,
-      BenchCommand.class, CertifyCommand.class,
+      BenchCommand.class,
+      CertifyCommand.class,
       BuildCommand.class,
       DoctorCommand.class,
       ModelsCommand.class,
@@ -63,7 +64,8 @@ public final class Main implements CommandLine.IVersionProvider {
     // multiple of the heap.
     System.setProperty("org.bytedeco.javacpp.maxPhysicalBytes", "0");
     System.setProperty("org.bytedeco.javacpp.maxBytes", "0");
-    if (Runtime.version().feature() >= FIRST_JAVA_THAT_LOGS_EXIT && Main.class.getResource("/org/jboss/logmanager/LogManager.class") != null) {
+    if (Runtime.version().feature() >= FIRST_JAVA_THAT_LOGS_EXIT
+        && Main.class.getResource("/org/jboss/logmanager/LogManager.class") != null) {
       // Exiting asks for a logger there, and Quarkus's logger complains unless it is in charge.
       System.setProperty("java.util.logging.manager", "org.jboss.logmanager.LogManager");
     }
@@ -96,9 +98,20 @@ public final class Main implements CommandLine.IVersionProvider {
   }
 
   private static int misused(CommandLine.ParameterException misuse, PrintWriter err) {
-Optional<String> lacked = misuse instanceof CommandLine.UnmatchedArgumentException unknown && misuse.getCommandLine().getCommand() instanceof BenchCommand ? TrtexecBuildFlags.lacked(unknown.getUnmatched()) : Optional.empty();
-if (lacked.isPresent()) { err.println("nadir: " + lacked.get() + " is a flag of trtexec's that bench lacks; 'nadir bench --help' lists those that it has"); return BAD_INPUT; }
-err.println("nadir: " + Console.plain(String.valueOf(misuse.getMessage())));
+    Optional<String> lacked =
+        misuse instanceof CommandLine.UnmatchedArgumentException unknown
+                && misuse.getCommandLine().getCommand() instanceof BenchCommand
+            ? TrtexecBuildFlags.lacked(unknown.getUnmatched())
+            : Optional.empty();
+    if (lacked.isPresent()) {
+      err.println(
+          "nadir: "
+              + lacked.get()
+              + " is a flag of trtexec's that bench lacks; 'nadir bench --help' lists those that it"
+              + " has");
+      return BAD_INPUT;
+    }
+    err.println("nadir: " + Console.plain(String.valueOf(misuse.getMessage())));
     List<String> close =
         misuse instanceof CommandLine.UnmatchedArgumentException unmatched
             ? unmatched.getSuggestions()

@@ -13,26 +13,88 @@ import picocli.CommandLine.Option;
 /** The options that say how a network learns. */
 final class RecipeFlags {
   /** Where the values that are not given come from. */
-  enum Base { PAPER, QUICK }
+  enum Base {
+    PAPER,
+    QUICK
+  }
 
-  @Option(names = "--recipe", order = 20, paramLabel = "paper|quick", description = "The defaults of the options below. Default: the paper's, or quick with --from.") private @Nullable Base base;
-  @Option(names = "--steps", order = 21, paramLabel = "N", description = "The length of the run.") private @Nullable Integer steps;
-  @Option(names = "--batch", order = 22, paramLabel = "N", description = "Crops in a step.") private @Nullable Integer batch;
-  @Option(names = "--crop", order = 23, paramLabel = "PX", description = "The side of a crop.") private @Nullable Integer cropPx;
-  @Option(names = "--learning-rate", order = 24, paramLabel = "RATE", description = "The peak rate.") private @Nullable Double learningRate;
-  @Option(names = "--losses", order = 25, paramLabel = "LIST", description = "Beside cross-entropy: any of msd, hse, ohem, aux and dice, with commas; or none.") private @Nullable String losses;
-  @Option(names = "--mosaic", order = 26, paramLabel = "SHARE", description = "The share of crops that get a part of another pasted in. Default: 0.") private double mosaic;
-  @Option(names = "--seed", order = 27, paramLabel = "N", description = "Decides the first weights and every crop. Default: 1.") private long seed = 1;
+  @Option(
+      names = "--recipe",
+      order = 20,
+      paramLabel = "paper|quick",
+      description =
+          "The defaults of the options below. Default: the paper's, or quick with --from.")
+  private @Nullable Base base;
+
+  @Option(names = "--steps", order = 21, paramLabel = "N", description = "The length of the run.")
+  private @Nullable Integer steps;
+
+  @Option(names = "--batch", order = 22, paramLabel = "N", description = "Crops in a step.")
+  private @Nullable Integer batch;
+
+  @Option(names = "--crop", order = 23, paramLabel = "PX", description = "The side of a crop.")
+  private @Nullable Integer cropPx;
+
+  @Option(
+      names = "--learning-rate",
+      order = 24,
+      paramLabel = "RATE",
+      description = "The peak rate.")
+  private @Nullable Double learningRate;
+
+  @Option(
+      names = "--losses",
+      order = 25,
+      paramLabel = "LIST",
+      description =
+          "Beside cross-entropy: any of msd, hse, ohem, aux and dice, with commas; or none.")
+  private @Nullable String losses;
+
+  @Option(
+      names = "--mosaic",
+      order = 26,
+      paramLabel = "SHARE",
+      description = "The share of crops that get a part of another pasted in. Default: 0.")
+  private double mosaic;
+
+  @Option(
+      names = "--seed",
+      order = 27,
+      paramLabel = "N",
+      description = "Decides the first weights and every crop. Default: 1.")
+  private long seed = 1;
 
   Recipe recipe(String network, boolean fineTuning) {
-    Recipe usual = base == Base.QUICK || (base == null && fineTuning) ? Recipe.quick(network, fineTuning) : Recipe.ofPaper(network);
-    return new Recipe(usual.network(), Objects.requireNonNullElse(steps, usual.steps()), Objects.requireNonNullElse(batch, usual.batch()), Objects.requireNonNullElse(cropPx, usual.cropPx()), Objects.requireNonNullElse(learningRate, usual.learningRate()),
-        usual.method(), losses == null ? usual.objective() : usual.objective().with(parse(losses)), mosaic, seed);
+    Recipe usual =
+        base == Base.QUICK || (base == null && fineTuning)
+            ? Recipe.quick(network, fineTuning)
+            : Recipe.ofPaper(network);
+    return new Recipe(
+        usual.network(),
+        Objects.requireNonNullElse(steps, usual.steps()),
+        Objects.requireNonNullElse(batch, usual.batch()),
+        Objects.requireNonNullElse(cropPx, usual.cropPx()),
+        Objects.requireNonNullElse(learningRate, usual.learningRate()),
+        usual.method(),
+        losses == null ? usual.objective() : usual.objective().with(parse(losses)),
+        mosaic,
+        seed);
   }
 
   private static Set<Loss> parse(String list) {
-    return Stream.of(list.strip().split("[\\s,;+]+")).filter(word -> !word.equalsIgnoreCase("none"))
-        .map(word -> Stream.of(Loss.values()).filter(loss -> loss.name().equalsIgnoreCase(word)).findFirst().orElseThrow(() -> new BadInputException("--losses has the unknown loss '" + word + "'; the known ones are msd, hse, ohem, aux, dice and none")))
+    return Stream.of(list.strip().split("[\\s,;+]+"))
+        .filter(word -> !word.equalsIgnoreCase("none"))
+        .map(
+            word ->
+                Stream.of(Loss.values())
+                    .filter(loss -> loss.name().equalsIgnoreCase(word))
+                    .findFirst()
+                    .orElseThrow(
+                        () ->
+                            new BadInputException(
+                                "--losses has the unknown loss '"
+                                    + word
+                                    + "'; the known ones are msd, hse, ohem, aux, dice and none")))
         .collect(Collectors.toSet());
   }
 }

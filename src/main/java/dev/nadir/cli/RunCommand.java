@@ -1,33 +1,18 @@
 package dev.nadir.cli;
 
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.Optional;
-
-
-import dev.nadir.BadInputException;
-import dev.nadir.files.OutputFile;
 import dev.nadir.model.Model;
-import dev.nadir.stream.DiskReserve;
 import dev.nadir.stream.Flight;
 import dev.nadir.stream.FrameSink;
 import dev.nadir.stream.Mapped;
-import dev.nadir.stream.OverlayStream;
-import dev.nadir.stream.OverlayVideo;
-import dev.nadir.stream.ResultFolder;
-import dev.nadir.stream.source.Inbox;
 import dev.nadir.stream.source.Source;
 import dev.nadir.stream.source.Warnings;
-import dev.nadir.stream.video.Destination;
 import dev.nadir.tiling.Segmenter;
 import dev.nadir.tiling.TilingOptions;
-import java.nio.file.Path;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicReference;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -43,35 +28,57 @@ final class RunCommand implements Callable<Integer> {
           "A video, a folder of photos, rtsp://..., udp://..., /dev/videoN, or - for a pipe.")
   private String sourceName;
 
-@Mixin private FlightFlags flags;
-@Mixin private EngineFlags engine;
-@Mixin private TilingFlags tiling;
-@Mixin private ReadingFlags reading;
-@Mixin private Console console;
+  @Mixin private FlightFlags flags;
+  @Mixin private EngineFlags engine;
+  @Mixin private TilingFlags tiling;
+  @Mixin private ReadingFlags reading;
+  @Mixin private Console console;
 
-@Override public Integer call() {
- AtomicReference<Segmenter> opened = new AtomicReference<>();
- try (StopSignals signals = new StopSignals(); StatusLine status = console.status()) {
-  Source source = flags.open(sourceName, reading.reading());
-  Model model = engine.model(console);
-  TilingOptions tiles = tiling.options();
-  FlightFlags.Flown flown = flags.fly(source, () -> opened.updateAndGet(none -> Segmenter.open(model, engine.options(console), tiles)), new Warnings(status::say), signals, flight -> new Watcher(flight, status, System.nanoTime()));
-  RunSummary summary = new RunSummary(model, source.name(), flown.flight().lastRun(), flown.flight().figures(), flown.folder(), flown.video(), flown.linesLost());
-  status.close();
-  console.result(summary.json(), summary.lines());
-  return summary.linesLost() == 0 ? 0 : Main.FAILED;
- } finally {
-  Optional.ofNullable(opened.get()).ifPresent(Segmenter::close);
- }
-}
+  @Override
+  public Integer call() {
+    AtomicReference<Segmenter> opened = new AtomicReference<>();
+    try (StopSignals signals = new StopSignals();
+        StatusLine status = console.status()) {
+      Source source = flags.open(sourceName, reading.reading());
+      Model model = engine.model(console);
+      TilingOptions tiles = tiling.options();
+      FlightFlags.Flown flown =
+          flags.fly(
+              source,
+              () ->
+                  opened.updateAndGet(
+                      none -> Segmenter.open(model, engine.options(console), tiles)),
+              new Warnings(status::say),
+              signals,
+              flight -> new Watcher(flight, status, System.nanoTime()));
+      RunSummary summary =
+          new RunSummary(
+              model,
+              source.name(),
+              flown.flight().lastRun(),
+              flown.flight().figures(),
+              flown.folder(),
+              flown.video(),
+              flown.linesLost());
+      status.close();
+      console.result(summary.json(), summary.lines());
+      return summary.linesLost() == 0 ? 0 : Main.FAILED;
+    } finally {
+      Optional.ofNullable(opened.get()).ifPresent(Segmenter::close);
+    }
+  }
 
-/** Shows the status. */
-private record Watcher(Flight flight, StatusLine status, long startNs) implements FrameSink {
- @Override public void accept(Mapped frame) {}
+  /** Shows the status. */
+  private record Watcher(Flight flight, StatusLine status, long startNs) implements FrameSink {
+    @Override
+    public void accept(Mapped frame) {}
 
- @Override public void tick() {
-  long elapsedNs = System.nanoTime() - startNs;
-  if (status.isDue(elapsedNs)) { status.show(elapsedNs, RunSummary.status(flight.figures())); }
- }
-}
+    @Override
+    public void tick() {
+      long elapsedNs = System.nanoTime() - startNs;
+      if (status.isDue(elapsedNs)) {
+        status.show(elapsedNs, RunSummary.status(flight.figures()));
+      }
+    }
+  }
 }

@@ -1,10 +1,9 @@
 package dev.nadir.cli;
 
-import dev.nadir.tiling.ReportJson;
-
 import dev.nadir.files.Json;
 import dev.nadir.model.Model;
 import dev.nadir.stream.Tally;
+import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Run;
 import java.nio.file.Files;
 import java.nio.file.Path;

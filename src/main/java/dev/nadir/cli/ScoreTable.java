@@ -24,41 +24,104 @@ import java.util.stream.Stream;
  */
 record ScoreTable(Confusion confusion, ClassList classes, Set<Integer> leftOut) {
   private static final Map<String, ToDoubleFunction<ClassScore>> MEASURES = new LinkedHashMap<>();
+
   static {
-    MEASURES.put("precision", ClassScore::precision); MEASURES.put("recall", ClassScore::recall); MEASURES.put("specificity", ClassScore::specificity);
-    MEASURES.put("F1", ClassScore::f1); MEASURES.put("IoU", ClassScore::iou);
+    MEASURES.put("precision", ClassScore::precision);
+    MEASURES.put("recall", ClassScore::recall);
+    MEASURES.put("specificity", ClassScore::specificity);
+    MEASURES.put("F1", ClassScore::f1);
+    MEASURES.put("IoU", ClassScore::iou);
   }
 
-  double meanF1() { return confusion.mean(ClassScore::f1, leftOut); }
-  double meanIou() { return confusion.mean(ClassScore::iou, leftOut); }
+  double meanF1() {
+    return confusion.mean(ClassScore::f1, leftOut);
+  }
+
+  double meanIou() {
+    return confusion.mean(ClassScore::iou, leftOut);
+  }
 
   Map<String, Object> json() {
     List<Object> rows = new ArrayList<>();
     for (LandClass known : classes.classes()) {
       ClassScore score = confusion.scores().get(known.id());
-      Map<String, Object> row = Json.object("id", known.id(), "name", known.name(), "pixels", score.hits() + score.misses());
-      MEASURES.forEach((name, measure) -> row.putAll(Json.object(name.toLowerCase(Locale.ROOT), Double.isNaN(measure.applyAsDouble(score)) ? null : measure.applyAsDouble(score))));
+      Map<String, Object> row =
+          Json.object(
+              "id", known.id(), "name", known.name(), "pixels", score.hits() + score.misses());
+      MEASURES.forEach(
+          (name, measure) ->
+              row.putAll(
+                  Json.object(
+                      name.toLowerCase(Locale.ROOT),
+                      Double.isNaN(measure.applyAsDouble(score))
+                          ? null
+                          : measure.applyAsDouble(score))));
       rows.add(row);
     }
-    return Json.object("pixels", confusion.pixels(), "oa", confusion.accuracy(), "mf1", meanF1(), "miou", meanIou(), "classes", rows, "confusion", classes.classes().stream().map(known -> confusion.row(known.id())).toList());
+    return Json.object(
+        "pixels",
+        confusion.pixels(),
+        "oa",
+        confusion.accuracy(),
+        "mf1",
+        meanF1(),
+        "miou",
+        meanIou(),
+        "classes",
+        rows,
+        "confusion",
+        classes.classes().stream().map(known -> confusion.row(known.id())).toList());
   }
 
   List<String> lines() {
-    String name = "%-" + classes.classes().stream().mapToInt(known -> known.name().length()).reduce(5, Math::max) + "s";
-    List<String> lines = new ArrayList<>(List.of(Console.format(name, "class") + MEASURES.keySet().stream().map(title -> Console.format(" %11s", title)).collect(Collectors.joining())));
+    String name =
+        "%-"
+            + classes.classes().stream()
+                .mapToInt(known -> known.name().length())
+                .reduce(5, Math::max)
+            + "s";
+    List<String> lines =
+        new ArrayList<>(
+            List.of(
+                Console.format(name, "class")
+                    + MEASURES.keySet().stream()
+                        .map(title -> Console.format(" %11s", title))
+                        .collect(Collectors.joining())));
     for (LandClass known : classes.classes()) {
       ClassScore score = confusion.scores().get(known.id());
-      lines.add(Console.format(name, known.name()) + MEASURES.values().stream().map(measure -> measure.applyAsDouble(score)).map(value -> Double.isNaN(value) ? Console.format(" %11s", "-") : Console.format(" %11.4f", value)).collect(Collectors.joining()));
+      lines.add(
+          Console.format(name, known.name())
+              + MEASURES.values().stream()
+                  .map(measure -> measure.applyAsDouble(score))
+                  .map(
+                      value ->
+                          Double.isNaN(value)
+                              ? Console.format(" %11s", "-")
+                              : Console.format(" %11.4f", value))
+                  .collect(Collectors.joining()));
     }
-    lines.add(Console.format("OA %.4f  mF1 %.4f  mIoU %.4f", confusion.accuracy(), meanF1(), meanIou()));
+    lines.add(
+        Console.format("OA %.4f  mF1 %.4f  mIoU %.4f", confusion.accuracy(), meanF1(), meanIou()));
     return lines;
   }
 
   /** A row for each label, and a column for each prediction. */
   String csv() {
     List<List<?>> rows = new ArrayList<>();
-    rows.add(Stream.of(Stream.of("label \\ prediction"), classes.classes().stream().map(LandClass::name), Stream.of("none")).flatMap(Function.identity()).toList());
-    classes.classes().forEach(known -> rows.add(Stream.concat(Stream.of(known.name()), confusion.row(known.id()).stream()).toList()));
+    rows.add(
+        Stream.of(
+                Stream.of("label \\ prediction"),
+                classes.classes().stream().map(LandClass::name),
+                Stream.of("none"))
+            .flatMap(Function.identity())
+            .toList());
+    classes
+        .classes()
+        .forEach(
+            known ->
+                rows.add(
+                    Stream.concat(Stream.of(known.name()), confusion.row(known.id()).stream())
+                        .toList()));
     return Csv.of(rows);
   }
 }

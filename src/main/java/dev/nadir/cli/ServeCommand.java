@@ -1,52 +1,82 @@
 package dev.nadir.cli;
 
-import dev.nadir.server.Access;
 import dev.nadir.BadInputException;
-import picocli.CommandLine.Command;
-import java.util.concurrent.CompletableFuture;
-import dev.nadir.server.jobs.DataFolder;
-import dev.nadir.engine.select.EngineOptions;
-import java.nio.file.Files;
-import dev.nadir.server.jobs.Images;
-import dev.nadir.files.Json;
-import dev.nadir.server.LiveView;
-import picocli.CommandLine.Mixin;
-import dev.nadir.server.jobs.ModelPool;
 import dev.nadir.NadirException;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import dev.nadir.raster.OpenCv;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import dev.nadir.Passwords;
-import java.nio.file.Path;
-import dev.nadir.tiling.Segmenter;
+import dev.nadir.Workers;
+import dev.nadir.engine.select.EngineOptions;
+import dev.nadir.files.Json;
+import dev.nadir.raster.OpenCv;
+import dev.nadir.server.Access;
+import dev.nadir.server.LiveView;
 import dev.nadir.server.Server;
 import dev.nadir.server.Services;
-import dev.nadir.stream.source.Source;
+import dev.nadir.server.jobs.DataFolder;
+import dev.nadir.server.jobs.Images;
+import dev.nadir.server.jobs.ModelPool;
 import dev.nadir.server.jobs.StateFolder;
-import dev.nadir.tiling.TilingOptions;
+import dev.nadir.stream.source.Source;
 import dev.nadir.stream.source.Warnings;
-import dev.nadir.Workers;
+import dev.nadir.tiling.Segmenter;
+import dev.nadir.tiling.TilingOptions;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
-@Command(name = "serve", description = {"Serve a map page and an HTTP API, with no need of the internet.", "Ctrl-C or SIGTERM stops it."})
+@Command(
+    name = "serve",
+    description = {
+      "Serve a map page and an HTTP API, with no need of the internet.",
+      "Ctrl-C or SIGTERM stops it."
+    })
 final class ServeCommand implements Runnable {
-  @Parameters(arity = "0..1", paramLabel = "SOURCE", description = "A source, as 'run' takes it, to show live.")
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "SOURCE",
+      description = "A source, as 'run' takes it, to show live.")
   private @Nullable String sourceName;
 
-  @Option(names = "--host", order = -5, paramLabel = "H", description = "The address to listen on. Default: 127.0.0.1. Any other than loopback needs the printed token.")
+  @Option(
+      names = "--host",
+      order = -5,
+      paramLabel = "H",
+      description =
+          "The address to listen on. Default: 127.0.0.1. Any other than loopback needs the printed"
+              + " token.")
   private String host = "127.0.0.1";
 
-  @Option(names = "--port", order = -4, paramLabel = "N", description = "Default: 8080. 0 takes a free one.")
+  @Option(
+      names = "--port",
+      order = -4,
+      paramLabel = "N",
+      description = "Default: 8080. 0 takes a free one.")
   private int port = 8080;
 
-  @Option(names = "--data", order = -3, paramLabel = "DIR", description = "Offer the images under this folder, to be mapped in place.")
+  @Option(
+      names = "--data",
+      order = -3,
+      paramLabel = "DIR",
+      description = "Offer the images under this folder, to be mapped in place.")
   private @Nullable Path data;
 
-  @Option(names = "--state", order = -2, paramLabel = "DIR", description = "Where jobs are kept. Default: ~/.local/state/nadir.")
+  @Option(
+      names = "--state",
+      order = -2,
+      paramLabel = "DIR",
+      description = "Where jobs are kept. Default: ~/.local/state/nadir.")
   private @Nullable Path state;
 
-  @Option(names = "--max-upload", order = -1, paramLabel = "MB", description = "The largest upload. Default: 4096.")
+  @Option(
+      names = "--max-upload",
+      order = -1,
+      paramLabel = "MB",
+      description = "The largest upload. Default: 4096.")
   private int maxUploadMb = 4096;
 
   @Mixin private FlightFlags flight;
@@ -55,40 +85,66 @@ final class ServeCommand implements Runnable {
   @Mixin private ReadingFlags reading;
   @Mixin private Console console;
 
-  @Override public void run() {
-    if (maxUploadMb < 1) { throw new BadInputException("--max-upload must be at least 1"); }
-    if (sourceName == null) { flight.requireUnused(); }
+  @Override
+  public void run() {
+    if (maxUploadMb < 1) {
+      throw new BadInputException("--max-upload must be at least 1");
+    }
+    if (sourceName == null) {
+      flight.requireUnused();
+    }
     Access access = Access.of(host, port);
     Images images = new Images(new DataFolder(data), reading.reading());
     Source source = sourceName == null ? null : flight.open(sourceName, reading.reading());
     LiveView live = source == null ? null : new LiveView(source.name());
     EngineOptions options = engine.options(console);
     TilingOptions tiles = tiling.options();
-    ModelPool models = new ModelPool(engine.model(console), model -> Segmenter.open(model, options, tiles));
+    ModelPool models =
+        new ModelPool(engine.model(console), model -> Segmenter.open(model, options, tiles));
     Path jobs = state != null ? state : usualState();
-    try (Services services = new Services(access, new StateFolder(jobs), models, images, (long) maxUploadMb << 20, live, console::warn)) {
+    try (Services services =
+        new Services(
+            access,
+            new StateFolder(jobs),
+            models,
+            images,
+            (long) maxUploadMb << 20,
+            live,
+            console::warn)) {
       CompletableFuture<Segmenter> segmenter = models.engine(null);
-      Server.serve(services, url -> {
-        CompletableFuture<Void> end = new CompletableFuture<>();
-        try (StopSignals signals = new StopSignals()) {
-          signals.onStop(() -> end.complete(null));
-          console.announce(Json.object("url", url, "token", access.token(), "state", jobs.toString()), "Nadir is at " + url, "Jobs are kept in " + jobs);
-          Workers.await(CompletableFuture.anyOf(end, segmenter));
-          if (source != null && live != null && !end.isDone()) { fly(source, segmenter.join(), live, signals); }
-          OpenCv.load();
-          Workers.await(end);
-        }
-      });
+      Server.serve(
+          services,
+          url -> {
+            CompletableFuture<Void> end = new CompletableFuture<>();
+            try (StopSignals signals = new StopSignals()) {
+              signals.onStop(() -> end.complete(null));
+              console.announce(
+                  Json.object("url", url, "token", access.token(), "state", jobs.toString()),
+                  "Nadir is at " + url,
+                  "Jobs are kept in " + jobs);
+              Workers.await(CompletableFuture.anyOf(end, segmenter));
+              if (source != null && live != null && !end.isDone()) {
+                fly(source, segmenter.join(), live, signals);
+              }
+              OpenCv.load();
+              Workers.await(end);
+            }
+          });
     }
   }
 
   /** The page stays up when the source ends or fails. */
   private void fly(Source source, Segmenter segmenter, LiveView live, StopSignals signals) {
     try {
-      flight.fly(source, () -> segmenter, new Warnings(console::note), signals, started -> {
-        live.follow(started);
-        return live;
-      });
+      flight.fly(
+          source,
+          () -> segmenter,
+          new Warnings(console::note),
+          signals,
+          started -> {
+            live.follow(started);
+            return live;
+          });
       live.end("The source has ended.");
     } catch (NadirException e) {
       console.warn(String.valueOf(e.getMessage()));
@@ -98,8 +154,12 @@ final class ServeCommand implements Runnable {
 
   private static Path usualState() {
     String base = Objects.requireNonNullElse(System.getenv("XDG_STATE_HOME"), "");
-    String home = Objects.requireNonNullElse(System.getenv("HOME"), System.getProperty("user.home"));
-    if (base.isEmpty() && !Files.isDirectory(Path.of(home))) { throw new BadInputException("there is no home folder to keep jobs in; name a folder with --state DIR"); }
+    String home =
+        Objects.requireNonNullElse(System.getenv("HOME"), System.getProperty("user.home"));
+    if (base.isEmpty() && !Files.isDirectory(Path.of(home))) {
+      throw new BadInputException(
+          "there is no home folder to keep jobs in; name a folder with --state DIR");
+    }
     return (base.isEmpty() ? Path.of(home, ".local", "state") : Path.of(base)).resolve("nadir");
   }
 }

@@ -1,16 +1,14 @@
 package dev.nadir.cli;
 
-import dev.nadir.tiling.ReportJson;
-
 import dev.nadir.engine.Precision;
 import dev.nadir.files.Json;
-import dev.nadir.model.ClassList;
 import dev.nadir.model.Model;
 import dev.nadir.raster.Range;
 import dev.nadir.raster.Raster;
 import dev.nadir.tiling.ClassCover;
 import dev.nadir.tiling.Outputs;
 import dev.nadir.tiling.Report;
+import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Run;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -44,11 +42,12 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
   }
 
   Map<String, Object> json() {
-Map<String, Object> json = ReportJson.of(model, report, image);
-json.putAll(Json.object("input", image.path().toString(), "output", outputs.mask().toString()));
-return json; }
+    Map<String, Object> json = ReportJson.of(model, report, image);
+    json.putAll(Json.object("input", image.path().toString(), "output", outputs.mask().toString()));
+    return json;
+  }
 
-List<String> lines() {
+  List<String> lines() {
     List<String> lines = engineLines(model, report.run());
     if (!image.range().equals(Range.BYTE)) {
       lines.add(

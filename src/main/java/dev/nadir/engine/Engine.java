@@ -29,9 +29,10 @@ public interface Engine extends AutoCloseable {
   List<Slot> slots();
 
   /** Loads its network anew, to be timed. That works after this engine is closed too. */
-TimedNetwork timed(TimedNetwork.Modes modes);
+  TimedNetwork timed(TimedNetwork.Modes modes);
 
-@Override void close();
+  @Override
+  void close();
 
   /**
    * Native buffers for one batch. One thread uses a slot at a time, and different slots at once.

@@ -1,10 +1,9 @@
 package dev.nadir.engine;
 
 import dev.nadir.Half;
-import java.util.SplittableRandom;
-
 import java.nio.ByteBuffer;
 import java.util.Random;
+import java.util.SplittableRandom;
 
 /** A tile for trial runs and timing. */
 public final class TestPattern {
@@ -32,12 +31,17 @@ public final class TestPattern {
     return pixels.flip();
   }
 
-/** trtexec's input: floats from -1 to 1, or any bytes. Wider integers stay 0. */
-public static void fillRandomly(ByteBuffer values, int valueBytes, boolean floating) {
-SplittableRandom random = new SplittableRandom(1);
-for (int at = 0; at < values.capacity(); at += valueBytes) {
- if (floating && valueBytes == Float.BYTES) { values.putFloat(at, random.nextFloat(-1, 1)); }
- else if (floating) { values.putShort(at, Half.of(random.nextFloat(-1, 1))); }
- else if (valueBytes == 1) { values.put(at, (byte) random.nextInt()); }
-} }
+  /** trtexec's input: floats from -1 to 1, or any bytes. Wider integers stay 0. */
+  public static void fillRandomly(ByteBuffer values, int valueBytes, boolean floating) {
+    SplittableRandom random = new SplittableRandom(1);
+    for (int at = 0; at < values.capacity(); at += valueBytes) {
+      if (floating && valueBytes == Float.BYTES) {
+        values.putFloat(at, random.nextFloat(-1, 1));
+      } else if (floating) {
+        values.putShort(at, Half.of(random.nextFloat(-1, 1)));
+      } else if (valueBytes == 1) {
+        values.put(at, (byte) random.nextInt());
+      }
+    }
+  }
 }

@@ -1,11 +1,13 @@
 package dev.nadir.engine;
 
-import java.util.function.ObjDoubleConsumer;
-
 import java.util.Arrays;
+import java.util.function.ObjDoubleConsumer;
 import java.util.stream.Collectors;
 
-/** A network alone, on fixed inputs, with the times of each query. One thread uses it, and its creator closes it. */
+/**
+ * A network alone, on fixed inputs, with the times of each query. One thread uses it, and its
+ * creator closes it.
+ */
 public interface TimedNetwork extends AutoCloseable {
   /** The start and the end of enqueue, upload, compute and download. */
   int TIMES = 8;
@@ -34,11 +36,18 @@ public interface TimedNetwork extends AutoCloseable {
   /** Waits for a query, and gives its {@link #TIMES} in milliseconds. */
   void await(int stream, int place, double[] timesMs);
 
-  /** Makes runs of its own with a profiler on, and tells each layer's name and milliseconds in each. */
+  /**
+   * Makes runs of its own with a profiler on, and tells each layer's name and milliseconds in each.
+   */
   void profile(int runs, ObjDoubleConsumer<String> layers);
 
-  @Override void close();
+  @Override
+  void close();
 
   /** A name and a shape in the form of {@link #input}. */
-  static String describe(String name, long[] shape) { return name + "=" + Arrays.stream(shape).mapToObj(String::valueOf).collect(Collectors.joining("x")); }
+  static String describe(String name, long[] shape) {
+    return name
+        + "="
+        + Arrays.stream(shape).mapToObj(String::valueOf).collect(Collectors.joining("x"));
+  }
 }

@@ -1,13 +1,12 @@
 package dev.nadir.eval;
 
-import java.util.Set;
-import java.util.stream.LongStream;
-
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /**
  * One confusion matrix, summed over images. Unlabelled pixels are left out; a labelled pixel with
@@ -63,13 +62,25 @@ public final class Confusion {
   }
 
   /** The mean of a measure over the classes that are in the labels or the predictions. */
-  public double mean(ToDoubleFunction<ClassScore> measure) { return mean(measure, Set.of()); }
-/** What one label's pixels were predicted as: each class, and then none. */
-public List<Long> row(int label) {
- int start = label * VALUES;
- return LongStream.concat(Arrays.stream(counts, start, start + classes), LongStream.of(Arrays.stream(counts, start + classes, start + VALUES).sum())).boxed().toList(); }
-/** The mean of a measure over the classes that occur, without those in {@code leftOut}. */
-public double mean(ToDoubleFunction<ClassScore> measure, Set<Integer> leftOut) { return IntStream.range(0, classes).filter(id -> !leftOut.contains(id)).mapToObj(scores()::get)
+  public double mean(ToDoubleFunction<ClassScore> measure) {
+    return mean(measure, Set.of());
+  }
+
+  /** What one label's pixels were predicted as: each class, and then none. */
+  public List<Long> row(int label) {
+    int start = label * VALUES;
+    return LongStream.concat(
+            Arrays.stream(counts, start, start + classes),
+            LongStream.of(Arrays.stream(counts, start + classes, start + VALUES).sum()))
+        .boxed()
+        .toList();
+  }
+
+  /** The mean of a measure over the classes that occur, without those in {@code leftOut}. */
+  public double mean(ToDoubleFunction<ClassScore> measure, Set<Integer> leftOut) {
+    return IntStream.range(0, classes)
+        .filter(id -> !leftOut.contains(id))
+        .mapToObj(scores()::get)
         .mapToDouble(measure)
         .filter(value -> !Double.isNaN(value))
         .average()

@@ -19,10 +19,18 @@ import java.util.stream.Stream;
  * @param reading how the images' samples become RGB
  */
 public record Dataset(Path folder, List<Path> images, List<Path> labels, Reading reading) {
-  /** Lists a folder with {@code images/} and {@code labels/}, and names the first image that has no label. */
+  /**
+   * Lists a folder with {@code images/} and {@code labels/}, and names the first image that has no
+   * label.
+   */
   public static Dataset open(Path folder, Reading reading) {
-    if (!Files.isDirectory(folder.resolve("images")) || !Files.isDirectory(folder.resolve("labels"))) {
-      throw new BadInputException(folder, Files.isDirectory(folder) ? "a dataset needs the folders images/ and labels/" : "no such folder");
+    if (!Files.isDirectory(folder.resolve("images"))
+        || !Files.isDirectory(folder.resolve("labels"))) {
+      throw new BadInputException(
+          folder,
+          Files.isDirectory(folder)
+              ? "a dataset needs the folders images/ and labels/"
+              : "no such folder");
     }
     List<Path> images = ImageFolder.list(folder.resolve("images"));
     return new Dataset(folder, images, match(images, folder.resolve("labels"), "label"), reading);
@@ -32,14 +40,29 @@ public record Dataset(Path folder, List<Path> images, List<Path> labels, Reading
   static List<Path> match(List<Path> images, Path folder, String role) {
     Map<String, List<Path>> byStem;
     try (Stream<Path> entries = Files.list(folder)) {
-      byStem = entries.filter(file -> ImageFolder.isImage(file) || PolygonLabels.isPolygons(file)).collect(Collectors.groupingBy(InputFile::stem));
-    } catch (IOException e) { throw InputFile.unreadable(folder, e); }
+      byStem =
+          entries
+              .filter(file -> ImageFolder.isImage(file) || PolygonLabels.isPolygons(file))
+              .collect(Collectors.groupingBy(InputFile::stem));
+    } catch (IOException e) {
+      throw InputFile.unreadable(folder, e);
+    }
     List<Path> matches = new ArrayList<>();
     for (Path image : images) {
       List<Path> found = byStem.getOrDefault(InputFile.stem(image), List.of());
       // Labelling tools leave a .json of their own beside the mask that they export.
-      found = found.size() > 1 ? found.stream().filter(file -> !InputFile.extension(file).equals("json")).toList() : found;
-      if (found.size() != 1) { throw new BadInputException(image, (found.isEmpty() ? "has no " : "has more than one ") + role + " of the same name in " + folder); }
+      found =
+          found.size() > 1
+              ? found.stream().filter(file -> !InputFile.extension(file).equals("json")).toList()
+              : found;
+      if (found.size() != 1) {
+        throw new BadInputException(
+            image,
+            (found.isEmpty() ? "has no " : "has more than one ")
+                + role
+                + " of the same name in "
+                + folder);
+      }
       matches.add(found.get(0));
     }
     return matches;

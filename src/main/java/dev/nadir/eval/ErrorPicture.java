@@ -11,7 +11,10 @@ import java.util.List;
 import java.util.function.IntUnaryOperator;
 import org.bytedeco.javacpp.PointerScope;
 
-/** One image's errors as four panels: the image, its labels, the prediction, and the wrong pixels in red. */
+/**
+ * One image's errors as four panels: the image, its labels, the prediction, and the wrong pixels in
+ * red.
+ */
 final class ErrorPicture {
   private static final int MAX_PANEL_PX = 1024;
   private static final int GAP_PX = 6;
@@ -36,7 +39,9 @@ final class ErrorPicture {
 
   /** Takes whole rows, from the top down. */
   void add(Window rows, byte[] labels, byte[] classes) {
-    for (; rowsKept < height && (long) rowsKept * image.height() / height < rows.bottom(); rowsKept++) {
+    for (;
+        rowsKept < height && (long) rowsKept * image.height() / height < rows.bottom();
+        rowsKept++) {
       int start = (int) ((long) rowsKept * image.height() / height - rows.y()) * image.width();
       for (int x = 0; x < width; x++) {
         int at = start + (int) ((long) x * image.width() / width);
@@ -49,17 +54,34 @@ final class ErrorPicture {
   byte[] png(ClassList classes) {
     Raster small = image.resampled(width, height);
     Picture picture = Picture.read(small, small.bounds());
-    IntUnaryOperator color = id -> (id & 0xff) < classes.size() ? classes.classes().get(id & 0xff).color() : UNLABELLED;
-    List<IntUnaryOperator> panels = List.of(picture::rgb, at -> color.applyAsInt(truth[at]), at -> color.applyAsInt(predicted[at]),
-        at -> truth[at] != predicted[at] && truth[at] != (byte) LandClass.NO_DATA ? WRONG : (128 + (picture.rgb(at) >> 9 & 0x7f)) * 0x010101);
+    IntUnaryOperator color =
+        id -> (id & 0xff) < classes.size() ? classes.classes().get(id & 0xff).color() : UNLABELLED;
+    List<IntUnaryOperator> panels =
+        List.of(
+            picture::rgb,
+            at -> color.applyAsInt(truth[at]),
+            at -> color.applyAsInt(predicted[at]),
+            at ->
+                truth[at] != predicted[at] && truth[at] != (byte) LandClass.NO_DATA
+                    ? WRONG
+                    : (128 + (picture.rgb(at) >> 9 & 0x7f)) * 0x010101);
     Canvas page = Canvas.allocate(2 * width + GAP_PX, 2 * height + GAP_PX);
     for (int panel = 0; panel < 4; panel++) {
       for (int at = 0; at < truth.length; at++) {
         int rgb = panels.get(panel).applyAsInt(at);
-        int to = 3 * ((panel / 2 * (height + GAP_PX) + at / width) * page.width() + panel % 2 * (width + GAP_PX) + at % width);
-        page.rgb().put(to, (byte) rgb).put(to + 1, (byte) (rgb >> 8)).put(to + 2, (byte) (rgb >> 16));
+        int to =
+            3
+                * ((panel / 2 * (height + GAP_PX) + at / width) * page.width()
+                    + panel % 2 * (width + GAP_PX)
+                    + at % width);
+        page.rgb()
+            .put(to, (byte) rgb)
+            .put(to + 1, (byte) (rgb >> 8))
+            .put(to + 2, (byte) (rgb >> 16));
       }
     }
-    try (PointerScope scope = OpenCv.scope()) { return OpenCv.encode(page.matrix(), "png"); }
+    try (PointerScope scope = OpenCv.scope()) {
+      return OpenCv.encode(page.matrix(), "png");
+    }
   }
 }

@@ -1,10 +1,12 @@
 package dev.nadir.eval;
-import dev.nadir.nets.Networks.Paper;
+
+import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
 import dev.nadir.LandClass;
 import dev.nadir.files.InputFile;
 import dev.nadir.model.ClassList;
+import dev.nadir.nets.Networks.Paper;
 import dev.nadir.raster.Reading;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -23,16 +25,21 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
 
-/** The ISPRS Potsdam or Vaihingen benchmark in its official folders, as one of the papers uses it. */
+/**
+ * The ISPRS Potsdam or Vaihingen benchmark in its official folders, as one of the papers uses it.
+ */
 public final class Isprs {
   /** The benchmark's classes. */
   public static final ClassList CLASSES = classes();
+
   private static final int CLUTTER = 5;
   private static final int MAX_DEPTH = 5;
-  private static final Pattern POTSDAM = Pattern.compile("(?i)top_potsdam_0?(\\d+)_0?(\\d+)_(RGB|IRRG|RGBIR|label|label_noBoundary)\\.tif");
-  private static final Pattern VAIHINGEN = Pattern.compile("(?i)top_mosaic_09cm_area(\\d+)(_noBoundary)?\\.tif");
+  private static final Pattern POTSDAM =
+      Pattern.compile(
+          "(?i)top_potsdam_0?(\\d+)_0?(\\d+)_(RGB|IRRG|RGBIR|label|label_noBoundary)\\.tif");
+  private static final Pattern VAIHINGEN =
+      Pattern.compile("(?i)top_mosaic_09cm_area(\\d+)(_noBoundary)?\\.tif");
   private static final String LABEL = "label";
   private static final String ERODED = "label_noboundary";
 
@@ -40,67 +47,152 @@ public final class Isprs {
   private final Site site;
   private final Paper paper;
   private final Reading reading;
+
   /** By kind, and then by tile. */
   private final Map<String, Map<String, Path>> files;
 
-  private Isprs(Path folder, Site site, Paper paper, Reading reading, Map<String, Map<String, Path>> files) { this.folder = folder; this.site = site; this.paper = paper; this.reading = reading; this.files = files; }
+  private Isprs(
+      Path folder, Site site, Paper paper, Reading reading, Map<String, Map<String, Path>> files) {
+    this.folder = folder;
+    this.site = site;
+    this.paper = paper;
+    this.reading = reading;
+    this.files = files;
+  }
 
   private static ClassList classes() {
-    List<String> names = List.of("impervious surfaces", "building", "low vegetation", "tree", "car", "clutter");
+    List<String> names =
+        List.of("impervious surfaces", "building", "low vegetation", "tree", "car", "clutter");
     List<Integer> colors = List.of(0xffffff, 0x0000ff, 0x00ffff, 0x00ff00, 0xffff00, 0xff0000);
-    return new ClassList(IntStream.range(0, names.size()).mapToObj(id -> new LandClass(id, names.get(id), colors.get(id))).toList(), colors);
+    return new ClassList(
+        IntStream.range(0, names.size())
+            .mapToObj(id -> new LandClass(id, names.get(id), colors.get(id)))
+            .toList(),
+        colors);
   }
 
   /** The benchmark under {@code folder}, if that is no ordinary dataset and has its files. */
   public static Optional<Isprs> at(Path folder, Paper paper, Reading reading) {
-    if (!Files.isDirectory(folder) || Files.isDirectory(folder.resolve("images"))) { return Optional.empty(); }
+    if (!Files.isDirectory(folder) || Files.isDirectory(folder.resolve("images"))) {
+      return Optional.empty();
+    }
     Map<Site, Map<String, Map<String, Path>>> found = new EnumMap<>(Site.class);
-    try (Stream<Path> all = Files.walk(folder, MAX_DEPTH, FileVisitOption.FOLLOW_LINKS)) { all.sorted().forEach(file -> sort(file, found)); }
-    catch (IOException e) { throw InputFile.unreadable(folder, e); }
-    catch (UncheckedIOException e) { throw InputFile.unreadable(folder, requireNonNull(e.getCause())); }
-    if (found.size() > 1) { throw new BadInputException(folder, "holds both Potsdam and Vaihingen; name the folder of one"); }
-    return found.entrySet().stream().findFirst().map(site -> new Isprs(folder, site.getKey(), paper, reading, site.getValue()));
+    try (Stream<Path> all = Files.walk(folder, MAX_DEPTH, FileVisitOption.FOLLOW_LINKS)) {
+      all.sorted().forEach(file -> sort(file, found));
+    } catch (IOException e) {
+      throw InputFile.unreadable(folder, e);
+    } catch (UncheckedIOException e) {
+      throw InputFile.unreadable(folder, requireNonNull(e.getCause()));
+    }
+    if (found.size() > 1) {
+      throw new BadInputException(
+          folder, "holds both Potsdam and Vaihingen; name the folder of one");
+    }
+    return found.entrySet().stream()
+        .findFirst()
+        .map(site -> new Isprs(folder, site.getKey(), paper, reading, site.getValue()));
   }
 
   private static void sort(Path file, Map<Site, Map<String, Map<String, Path>>> found) {
     Matcher potsdam = POTSDAM.matcher(String.valueOf(file.getFileName()));
     Matcher vaihingen = VAIHINGEN.matcher(String.valueOf(file.getFileName()));
-    BiFunction<Site, String, Map<String, Path>> shelf = (site, kind) -> found.computeIfAbsent(site, key -> new HashMap<>()).computeIfAbsent(kind, key -> new HashMap<>());
-    if (potsdam.matches()) { shelf.apply(Site.POTSDAM, potsdam.group(3).toLowerCase(Locale.ROOT)).putIfAbsent(potsdam.group(1) + "_" + potsdam.group(2), file); }
-    else if (vaihingen.matches()) {
+    BiFunction<Site, String, Map<String, Path>> shelf =
+        (site, kind) ->
+            found
+                .computeIfAbsent(site, key -> new HashMap<>())
+                .computeIfAbsent(kind, key -> new HashMap<>());
+    if (potsdam.matches()) {
+      shelf
+          .apply(Site.POTSDAM, potsdam.group(3).toLowerCase(Locale.ROOT))
+          .putIfAbsent(potsdam.group(1) + "_" + potsdam.group(2), file);
+    } else if (vaihingen.matches()) {
       // An image and its label have the same name; only the folder tells them apart.
       boolean image = requireNonNull(file.toAbsolutePath().getParent()).endsWith("top");
-      shelf.apply(Site.VAIHINGEN, vaihingen.group(2) != null ? ERODED : image ? "irrg" : LABEL).putIfAbsent(vaihingen.group(1), file);
+      shelf
+          .apply(Site.VAIHINGEN, vaihingen.group(2) != null ? ERODED : image ? "irrg" : LABEL)
+          .putIfAbsent(vaihingen.group(1), file);
     }
   }
 
   /** The tiles to learn from, with full labels. */
-  public Dataset training() { return dataset(site.training(paper), LABEL); }
-  /** The tiles that the paper holds back, if any. */
-  public Optional<Dataset> validation() { return Optional.of(site.validation(paper)).filter(tiles -> !tiles.isEmpty()).map(tiles -> dataset(tiles, LABEL)); }
-  /** The tiles that the paper reports on, with its kind of labels. */
-  public Dataset test() { return dataset(site.test(paper), eroded() ? ERODED : LABEL); }
-  /** Whether the paper scores on labels without their boundaries. */
-  public boolean eroded() { return paper == Paper.SDRNET || paper == Paper.TANET; }
-  /** The classes that the paper's means leave out. */
-  public Set<Integer> leftOut() { return paper == Paper.ACAM_DAFFM ? Set.of() : Set.of(CLUTTER); }
-  /** The site, the paper and the bands, in words. */
-  public String describe() { return "ISPRS " + site + ", " + bands().toUpperCase(Locale.ROOT) + ", the test tiles for " + paper + " (" + String.join(" ", site.test(paper)) + ")"; }
-  /** What the paper reports for a network here, if it does. */
-  public Optional<String> published(String network) { return site.published(network); }
+  public Dataset training() {
+    return dataset(site.training(paper), LABEL);
+  }
 
-  private String bands() { return site == Site.VAIHINGEN || paper == Paper.DSANET || paper == Paper.SPANET ? "irrg" : "rgb"; }
+  /** The tiles that the paper holds back, if any. */
+  public Optional<Dataset> validation() {
+    return Optional.of(site.validation(paper))
+        .filter(tiles -> !tiles.isEmpty())
+        .map(tiles -> dataset(tiles, LABEL));
+  }
+
+  /** The tiles that the paper reports on, with its kind of labels. */
+  public Dataset test() {
+    return dataset(site.test(paper), eroded() ? ERODED : LABEL);
+  }
+
+  /** Whether the paper scores on labels without their boundaries. */
+  public boolean eroded() {
+    return paper == Paper.SDRNET || paper == Paper.TANET;
+  }
+
+  /** The classes that the paper's means leave out. */
+  public Set<Integer> leftOut() {
+    return paper == Paper.ACAM_DAFFM ? Set.of() : Set.of(CLUTTER);
+  }
+
+  /** The site, the paper and the bands, in words. */
+  public String describe() {
+    return "ISPRS "
+        + site
+        + ", "
+        + bands().toUpperCase(Locale.ROOT)
+        + ", the test tiles for "
+        + paper
+        + " ("
+        + String.join(" ", site.test(paper))
+        + ")";
+  }
+
+  /** What the paper reports for a network here, if it does. */
+  public Optional<String> published(String network) {
+    return site.published(network);
+  }
+
+  private String bands() {
+    return site == Site.VAIHINGEN || paper == Paper.DSANET || paper == Paper.SPANET
+        ? "irrg"
+        : "rgb";
+  }
 
   private Dataset dataset(List<String> tiles, String labelKind) {
     boolean fourBands = !files.containsKey(bands()) && files.containsKey("rgbir");
-    Reading chosen = fourBands && reading.bands().isEmpty() ? new Reading(bands().equals("rgb") ? List.of(1, 2, 3) : List.of(4, 1, 2), reading.range(), false) : reading;
-    return new Dataset(folder, find(tiles, fourBands ? "rgbir" : bands(), bands().toUpperCase(Locale.ROOT) + " image"), find(tiles, labelKind, labelKind.equals(ERODED) ? "eroded (noBoundary) label" : "label"), chosen);
+    Reading chosen =
+        fourBands && reading.bands().isEmpty()
+            ? new Reading(
+                bands().equals("rgb") ? List.of(1, 2, 3) : List.of(4, 1, 2), reading.range(), false)
+            : reading;
+    return new Dataset(
+        folder,
+        find(tiles, fourBands ? "rgbir" : bands(), bands().toUpperCase(Locale.ROOT) + " image"),
+        find(tiles, labelKind, labelKind.equals(ERODED) ? "eroded (noBoundary) label" : "label"),
+        chosen);
   }
 
   private List<Path> find(List<String> tiles, String kind, String what) {
     Map<String, Path> shelf = files.getOrDefault(kind, Map.of());
     List<String> missing = tiles.stream().filter(tile -> !shelf.containsKey(tile)).toList();
-    if (!missing.isEmpty()) { throw new BadInputException(folder, "has no " + what + " for these tiles of " + site + ": " + String.join(" ", missing) + "; unpack all of the benchmark's archives under it"); }
+    if (!missing.isEmpty()) {
+      throw new BadInputException(
+          folder,
+          "has no "
+              + what
+              + " for these tiles of "
+              + site
+              + ": "
+              + String.join(" ", missing)
+              + "; unpack all of the benchmark's archives under it");
+    }
     return tiles.stream().map(shelf::get).toList();
   }
 }

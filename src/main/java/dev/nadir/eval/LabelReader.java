@@ -16,9 +16,12 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * Opens labels: polygons, or images that hold ids or colours. Values that belong to no class mean "unlabelled". One thread uses it.
+ * Opens labels: polygons, or images that hold ids or colours. Values that belong to no class mean
+ * "unlabelled". One thread uses it.
  *
- * <p>A palette image can be meant either way, and one that is all unlabelled looks like neither. So the choice is made once for a set of files: they hold colours if any of them shows a class's label colour.
+ * <p>A palette image can be meant either way, and one that is all unlabelled looks like neither. So
+ * the choice is made once for a set of files: they hold colours if any of them shows a class's
+ * label colour.
  */
 public final class LabelReader {
   private static final int GREY = 0x010101;
@@ -30,77 +33,143 @@ public final class LabelReader {
 
   private final ClassList classes;
   private final List<Integer> colors;
+
   /** ISPRS's colours are corners of the RGB cube, and two of its files miss them by a little. */
   private final boolean cornersOnly;
+
   private final Map<Integer, Stray> strays = new HashMap<>();
 
   private LabelReader(ClassList classes, List<Integer> colors) {
-    this.classes = classes; this.colors = colors;
+    this.classes = classes;
+    this.colors = colors;
     cornersOnly = colors.equals(Isprs.CLASSES.labelColors());
   }
 
   /** A reader for {@code files}. */
   public static LabelReader of(List<Path> files, ClassList classes) {
     // A colour such as black is also the grey of an id, so it proves nothing.
-    int[] telling = classes.labelColors().stream().mapToInt(Integer::intValue).filter(color -> color % GREY != 0 || color / GREY >= classes.size()).filter(color -> color != 0xffffff || classes.size() == 2).sorted().toArray();
-    boolean colored = telling.length > 0 && files.stream().anyMatch(file -> !PolygonLabels.isPolygons(file) && shows(file, telling));
+    int[] telling =
+        classes.labelColors().stream()
+            .mapToInt(Integer::intValue)
+            .filter(color -> color % GREY != 0 || color / GREY >= classes.size())
+            .filter(color -> color != 0xffffff || classes.size() == 2)
+            .sorted()
+            .toArray();
+    boolean colored =
+        telling.length > 0
+            && files.stream()
+                .anyMatch(file -> !PolygonLabels.isPolygons(file) && shows(file, telling));
     return new LabelReader(classes, colored ? classes.labelColors() : List.of());
   }
 
   private static boolean shows(Path file, int[] wanted) {
     try (Raster raster = Raster.open(file, Reading.VALUES)) {
-      return bands(raster).stream().map(band -> Picture.read(raster, band)).anyMatch(picture -> IntStream.range(0, picture.holes().length).anyMatch(pixel -> picture.holes()[pixel] == 0 && Arrays.binarySearch(wanted, color(picture, pixel)) >= 0));
+      return bands(raster).stream()
+          .map(band -> Picture.read(raster, band))
+          .anyMatch(
+              picture ->
+                  IntStream.range(0, picture.holes().length)
+                      .anyMatch(
+                          pixel ->
+                              picture.holes()[pixel] == 0
+                                  && Arrays.binarySearch(wanted, color(picture, pixel)) >= 0));
     }
   }
 
   /** A raster's rows, in windows that fit in memory. */
   static List<Window> bands(Raster raster) {
     int rows = Math.max(1, BAND_PIXELS / raster.width());
-    return IntStream.iterate(0, y -> y < raster.height(), y -> y + rows).mapToObj(y -> new Window(0, y, raster.width(), rows).within(raster.bounds())).toList();
+    return IntStream.iterate(0, y -> y < raster.height(), y -> y + rows)
+        .mapToObj(y -> new Window(0, y, raster.width(), rows).within(raster.bounds()))
+        .toList();
   }
 
   /** Opens one of the files, and refuses it if it does not lie on the grid of {@code image}. */
   public Labels open(Path file, Raster image) {
-    if (PolygonLabels.isPolygons(file)) { return new PolygonLabels(file, image, classes); }
+    if (PolygonLabels.isPolygons(file)) {
+      return new PolygonLabels(file, image, classes);
+    }
     Raster raster = Raster.open(file, Reading.VALUES);
     if (!raster.bounds().equals(image.bounds())) {
       raster.close();
-      throw new BadInputException(file, "has " + raster.width() + " x " + raster.height() + " pixels, but " + image.path() + " has " + image.width() + " x " + image.height());
+      throw new BadInputException(
+          file,
+          "has "
+              + raster.width()
+              + " x "
+              + raster.height()
+              + " pixels, but "
+              + image.path()
+              + " has "
+              + image.width()
+              + " x "
+              + image.height());
     }
     return new Labels() {
-      @Override public byte[] read(Window window) { return ids(Picture.read(raster, window)); }
-      @Override public void close() { raster.close(); }
+      @Override
+      public byte[] read(Window window) {
+        return ids(Picture.read(raster, window));
+      }
+
+      @Override
+      public void close() {
+        raster.close();
+      }
     };
   }
 
   /** The values of no class that were read, the most frequent first. */
-  public List<Stray> strays() { return strays.values().stream().sorted(Comparator.comparingLong(Stray::pixels).reversed()).toList(); }
+  public List<Stray> strays() {
+    return strays.values().stream()
+        .sorted(Comparator.comparingLong(Stray::pixels).reversed())
+        .toList();
+  }
 
   private byte[] ids(Picture picture) {
     byte[] ids = picture.holes();
     for (int start = 0, end; start < ids.length; start = end) {
       int value = value(picture, start);
       end = start + 1;
-      while (end < ids.length && ids[end] == ids[start] && value(picture, end) == value) { end++; }
+      while (end < ids.length && ids[end] == ids[start] && value(picture, end) == value) {
+        end++;
+      }
       if (ids[start] == 0) {
         int id = colors.isEmpty() ? idOfGrey(picture.path(), value) : colors.indexOf(value);
         Arrays.fill(ids, start, end, (byte) id);
         if (id < 0 && (strays.size() < MAX_STRAYS || strays.containsKey(value))) {
-          strays.merge(value, new Stray(colors.isEmpty() ? "id " + value / GREY : "colour " + ClassList.hex(value), picture.path(), end - start), (old, more) -> new Stray(old.value, old.file, old.pixels + more.pixels));
-        } 
+          strays.merge(
+              value,
+              new Stray(
+                  colors.isEmpty() ? "id " + value / GREY : "colour " + ClassList.hex(value),
+                  picture.path(),
+                  end - start),
+              (old, more) -> new Stray(old.value, old.file, old.pixels + more.pixels));
+        }
       }
     }
     return ids;
   }
 
   private int value(Picture picture, int pixel) {
-    return colors.isEmpty() ? picture.rgb(pixel) : cornersOnly ? (color(picture, pixel) >> 7 & GREY) * 0xff : color(picture, pixel);
+    return colors.isEmpty()
+        ? picture.rgb(pixel)
+        : cornersOnly ? (color(picture, pixel) >> 7 & GREY) * 0xff : color(picture, pixel);
   }
 
   private int idOfGrey(Path file, int rgb) {
-    if (rgb % GREY != 0) { throw new BadInputException(file, "has the colour " + ClassList.hex(rgb) + ", and no label shows the colour of any class; give the right colours with --classes FILE"); }
+    if (rgb % GREY != 0) {
+      throw new BadInputException(
+          file,
+          "has the colour "
+              + ClassList.hex(rgb)
+              + ", and no label shows the colour of any class; give the right colours with"
+              + " --classes FILE");
+    }
     return rgb / GREY < classes.size() || rgb / GREY == LandClass.NO_DATA ? rgb / GREY : -1;
   }
 
-  private static int color(Picture picture, int pixel) { int rgb = picture.rgb(pixel); return (rgb & 0xff) < picture.palette().size() ? picture.palette().get(rgb & 0xff) : rgb; }
+  private static int color(Picture picture, int pixel) {
+    int rgb = picture.rgb(pixel);
+    return (rgb & 0xff) < picture.palette().size() ? picture.palette().get(rgb & 0xff) : rgb;
+  }
 }

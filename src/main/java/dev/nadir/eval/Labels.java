@@ -4,7 +4,12 @@ import dev.nadir.raster.Window;
 
 /** The classes of one image's pixels. Whoever opens them closes them, and one thread uses them. */
 public interface Labels extends AutoCloseable {
-  /** A class id for each pixel of a window, row by row, and {@link LandClass#NO_DATA} where there is none. */
+  /**
+   * A class id for each pixel of a window, row by row, and {@link LandClass#NO_DATA} where there is
+   * none.
+   */
   byte[] read(Window window);
-  @Override default void close() {}
+
+  @Override
+  default void close() {}
 }

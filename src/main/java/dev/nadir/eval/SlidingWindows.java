@@ -14,10 +14,14 @@ import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 
-/** SPANet's test: windows of 448 px at steps of 100, each in four flips, with their probabilities averaged. It costs 80 times a plain run. */
+/**
+ * SPANet's test: windows of 448 px at steps of 100, each in four flips, with their probabilities
+ * averaged. It costs 80 times a plain run.
+ */
 public final class SlidingWindows {
   /** The side of a window. */
   public static final int WINDOW_PX = 448;
+
   /** The distance between windows. */
   public static final int STEP_PX = 100;
 
@@ -27,11 +31,13 @@ public final class SlidingWindows {
   private final int columns;
   private final int rows;
   private final int classes;
+
   /** By cell, and then by class. */
   private final float[] sums;
 
   private SlidingWindows(Engine engine, Raster image) {
-    this.engine = engine; this.image = image;
+    this.engine = engine;
+    this.image = image;
     stride = engine.output().stride();
     classes = engine.output().channels();
     columns = (Math.max(WINDOW_PX, image.width()) + stride - 1) / stride;
@@ -42,12 +48,16 @@ public final class SlidingWindows {
   /** Sends an image's classes to {@code sink}. The engine takes one window at a time. */
   public static void run(Engine engine, Raster image, RowSink sink) {
     OutputForm form = engine.output();
-    if (form.kind() != ScoreKind.LOGITS || form.marginPx() > 0 || STEP_PX % form.stride() != 0) { throw new BadInputException("SPANet's test needs logits at a stride of 1, 2 or 4 px"); }
+    if (form.kind() != ScoreKind.LOGITS || form.marginPx() > 0 || STEP_PX % form.stride() != 0) {
+      throw new BadInputException("SPANet's test needs logits at a stride of 1, 2 or 4 px");
+    }
     Picture.requireFits(image);
     SlidingWindows windows = new SlidingWindows(engine, image);
     for (int y : windows.origins(windows.rows)) {
       for (int x : windows.origins(windows.columns)) {
-        for (int view = 0; view < 4; view++) { windows.add(x, y, view % 2 == 1, view >= 2); }
+        for (int view = 0; view < 4; view++) {
+          windows.add(x, y, view % 2 == 1, view >= 2);
+        }
       }
     }
     windows.classify(sink);
@@ -55,7 +65,9 @@ public final class SlidingWindows {
 
   private int[] origins(int cells) {
     int last = cells * stride - WINDOW_PX;
-    return IntStream.concat(IntStream.iterate(0, at -> at < last, at -> at + STEP_PX), IntStream.of(last)).toArray();
+    return IntStream.concat(
+            IntStream.iterate(0, at -> at < last, at -> at + STEP_PX), IntStream.of(last))
+        .toArray();
   }
 
   private void add(int x, int y, boolean flipColumns, boolean flipRows) {
@@ -77,35 +89,50 @@ public final class SlidingWindows {
       double top = Arrays.stream(odds).max().orElseThrow();
       Arrays.setAll(odds, id -> Math.exp(odds[id] - top));
       double total = Arrays.stream(odds).sum();
-      for (int id = 0; id < classes; id++) { sums[(row * columns + column) * classes + id] += (float) (odds[id] / total); }
+      for (int id = 0; id < classes; id++) {
+        sums[(row * columns + column) * classes + id] += (float) (odds[id] / total);
+      }
     }
   }
 
   private void classify(RowSink sink) {
     for (int first = 0; first < sums.length; first += classes) {
       float windows = 0;
-      for (int id = 0; id < classes; id++) { windows += sums[first + id]; }
-      for (int id = 0; id < classes; id++) { sums[first + id] /= windows; }
+      for (int id = 0; id < classes; id++) {
+        windows += sums[first + id];
+      }
+      for (int id = 0; id < classes; id++) {
+        sums[first + id] /= windows;
+      }
     }
     byte[] line = new byte[image.width()];
     for (int y = 0; y < image.height(); y++) {
       image.readHoles(new Window(0, y, line.length, 1), line);
-      for (int x = 0; x < line.length; x++) { line[x] |= best(place(x, columns), place(y, rows)); }
+      for (int x = 0; x < line.length; x++) {
+        line[x] |= best(place(x, columns), place(y, rows));
+      }
       sink.write(line, 1);
     }
   }
 
-  private float place(int pixel, int cells) { return Math.max(0, Math.min(cells - 1.001f, (pixel + 0.5f) / stride - 0.5f)); }
+  private float place(int pixel, int cells) {
+    return Math.max(0, Math.min(cells - 1.001f, (pixel + 0.5f) / stride - 0.5f));
+  }
 
   private byte best(float x, float y) {
     float right = x - (int) x;
     float down = y - (int) y;
     int best = 0;
     float most = -1;
-    for (int id = 0, at = ((int) y * columns + (int) x) * classes; id < classes; id++, at++) {
+    for (int id = 0, at = (((int) y) * columns + (int) x) * classes; id < classes; id++, at++) {
       int below = at + columns * classes;
-      float share = (1 - down) * ((1 - right) * sums[at] + right * sums[at + classes]) + down * ((1 - right) * sums[below] + right * sums[below + classes]);
-      if (share > most) { most = share; best = id; }
+      float share =
+          (1 - down) * ((1 - right) * sums[at] + right * sums[at + classes])
+              + down * ((1 - right) * sums[below] + right * sums[below + classes]);
+      if (share > most) {
+        most = share;
+        best = id;
+      }
     }
     return (byte) best;
   }

@@ -1,5 +1,7 @@
 package dev.nadir.files;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nadir.Half;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -9,7 +11,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import static java.util.Objects.requireNonNull;
 
 /**
  * A safetensors file, as flat arrays of floats.
@@ -25,7 +26,15 @@ public record Safetensors(Map<String, String> metadata, Map<String, float[]> arr
     long start = 0;
     for (Map.Entry<String, float[]> array : arrays.entrySet()) {
       int length = array.getValue().length;
-      header.put(array.getKey(), Json.object("dtype", "F32", "shape", List.of(length), "data_offsets", List.of(start, start + 4L * length)));
+      header.put(
+          array.getKey(),
+          Json.object(
+              "dtype",
+              "F32",
+              "shape",
+              List.of(length),
+              "data_offsets",
+              List.of(start, start + 4L * length)));
       start += 4L * length;
     }
     byte[] text = Json.write(header).getBytes(StandardCharsets.UTF_8);
@@ -40,32 +49,59 @@ public record Safetensors(Map<String, String> metadata, Map<String, float[]> arr
     }
   }
 
-  /** Reads the arrays of F32, F16 and BF16, and passes over others. Nothing, if the file is damaged or of another format. */
+  /**
+   * Reads the arrays of F32, F16 and BF16, and passes over others. Nothing, if the file is damaged
+   * or of another format.
+   */
   public static Optional<Safetensors> read(Path file) {
-    ByteBuffer bytes = ByteBuffer.wrap(InputFile.bytes(file, Integer.MAX_VALUE - 8)).order(ByteOrder.LITTLE_ENDIAN);
+    ByteBuffer bytes =
+        ByteBuffer.wrap(InputFile.bytes(file, Integer.MAX_VALUE - 8))
+            .order(ByteOrder.LITTLE_ENDIAN);
     try {
       int headerBytes = Math.toIntExact(bytes.getLong());
-      Map<?, ?> header = (Map<?, ?>) Json.parse(new String(bytes.array(), Long.BYTES, headerBytes, StandardCharsets.UTF_8)).orElseThrow();
+      Map<?, ?> header =
+          (Map<?, ?>)
+              Json.parse(new String(bytes.array(), Long.BYTES, headerBytes, StandardCharsets.UTF_8))
+                  .orElseThrow();
       Safetensors stored = new Safetensors(new LinkedHashMap<>(), new LinkedHashMap<>());
-      header.forEach((name, value) -> {
-        Map<?, ?> entry = (Map<?, ?>) value;
-        if (name.equals(METADATA)) { entry.forEach((key, text) -> stored.metadata.put((String) key, (String) text)); }
-        else if (requireNonNull(entry.get("dtype")) instanceof String type && type.matches("F32|B?F16")) {
-          List<?> offsets = (List<?>) requireNonNull(entry.get("data_offsets"));
-          int start = (Integer) offsets.get(0);
-          stored.arrays.put((String) name, floats(bytes.slice(Long.BYTES + headerBytes + start, (Integer) offsets.get(1) - start).order(ByteOrder.LITTLE_ENDIAN), type));
-        }
-      });
+      header.forEach(
+          (name, value) -> {
+            Map<?, ?> entry = (Map<?, ?>) value;
+            if (name.equals(METADATA)) {
+              entry.forEach((key, text) -> stored.metadata.put((String) key, (String) text));
+            } else if (requireNonNull(entry.get("dtype")) instanceof String type
+                && type.matches("F32|B?F16")) {
+              List<?> offsets = (List<?>) requireNonNull(entry.get("data_offsets"));
+              int start = (Integer) offsets.get(0);
+              stored.arrays.put(
+                  (String) name,
+                  floats(
+                      bytes
+                          .slice(Long.BYTES + headerBytes + start, (Integer) offsets.get(1) - start)
+                          .order(ByteOrder.LITTLE_ENDIAN),
+                      type));
+            }
+          });
       return Optional.of(stored);
-    } catch (RuntimeException damaged) { return Optional.empty(); }
+    } catch (RuntimeException damaged) {
+      return Optional.empty();
+    }
   }
 
   private static float[] floats(ByteBuffer data, String type) {
     float[] values = new float[data.remaining() / (type.equals("F32") ? 4 : 2)];
     for (int i = 0; i < values.length; i++) {
-      values[i] = switch (type) { case "F32" -> data.getFloat(); case "F16" -> Half.toFloat(data.getShort()); default -> Float.intBitsToFloat(data.getShort() << 16); };
+      values[i] =
+          switch (type) {
+            case "F32" -> data.getFloat();
+            case "F16" -> Half.toFloat(data.getShort());
+            default -> Float.intBitsToFloat(data.getShort() << 16);
+          };
     }
     return values;
   }
-  private static ByteBuffer buffer(int size) { return ByteBuffer.allocate(size).order(ByteOrder.LITTLE_ENDIAN); }
+
+  private static ByteBuffer buffer(int size) {
+    return ByteBuffer.allocate(size).order(ByteOrder.LITTLE_ENDIAN);
+  }
 }

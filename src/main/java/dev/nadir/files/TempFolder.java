@@ -23,15 +23,17 @@ public final class TempFolder implements AutoCloseable {
   private final Path folder;
 
   /** Makes one in the system's place for temporary files. */
-  public TempFolder() { this(Path.of(System.getProperty("java.io.tmpdir"))); }
+  public TempFolder() {
+    this(Path.of(System.getProperty("java.io.tmpdir")));
+  }
 
-/** Makes one in {@code parent}. */
-public TempFolder(Path parent) { try { folder = Files.createTempDirectory(parent, "nadir-");
+  /** Makes one in {@code parent}. */
+  public TempFolder(Path parent) {
+    try {
+      folder = Files.createTempDirectory(parent, "nadir-");
     } catch (IOException e) {
-      throw new NadirException(parent
-              + ": a temporary folder cannot be made: "
-              + InputFile.reason(e),
-          e);
+      throw new NadirException(
+          parent + ": a temporary folder cannot be made: " + InputFile.reason(e), e);
     }
     OPEN.add(folder.toFile());
   }
@@ -48,9 +50,12 @@ public TempFolder(Path parent) { try { folder = Files.createTempDirectory(parent
   }
 
   /** Removes a folder and all that it holds, as far as it can. */
-public static void delete(Path folder) { delete(folder.toFile()); }
+  public static void delete(Path folder) {
+    delete(folder.toFile());
+  }
 
-private static void delete(File file) { File[] children = Files.isSymbolicLink(file.toPath()) ? null : file.listFiles();
+  private static void delete(File file) {
+    File[] children = Files.isSymbolicLink(file.toPath()) ? null : file.listFiles();
     if (children != null) {
       Stream.of(children).forEach(TempFolder::delete);
     }

@@ -11,25 +11,50 @@ public final class Locator {
   private final Affine placement;
   private final @Nullable CoordinateTransform transform;
 
-  private Locator(Affine placement, @Nullable CoordinateTransform transform) { this.placement = placement; this.transform = transform; }
+  private Locator(Affine placement, @Nullable CoordinateTransform transform) {
+    this.placement = placement;
+    this.transform = transform;
+  }
 
   /** For coordinates that are on the grid's own system. */
-  public static Locator on(Affine placement) { return new Locator(placement, null); }
+  public static Locator on(Affine placement) {
+    return new Locator(placement, null);
+  }
 
-  /** For coordinates in {@code from}, with east first; nothing if they cannot be brought to {@code to}. */
+  /**
+   * For coordinates in {@code from}, with east first; nothing if they cannot be brought to {@code
+   * to}.
+   */
   public static Optional<Locator> of(Crs from, Crs to, Affine placement) {
-    return from.epsg() > 0 && from.epsg() == to.epsg() ? Optional.of(on(placement))
-        : from.proj().flatMap(Epsg::system).flatMap(source -> to.proj().flatMap(Epsg::system).map(target -> new Locator(placement, new BasicCoordinateTransform(source, target))));
+    return from.epsg() > 0 && from.epsg() == to.epsg()
+        ? Optional.of(on(placement))
+        : from.proj()
+            .flatMap(Epsg::system)
+            .flatMap(
+                source ->
+                    to.proj()
+                        .flatMap(Epsg::system)
+                        .map(
+                            target ->
+                                new Locator(
+                                    placement, new BasicCoordinateTransform(source, target))));
   }
 
   /** The column and row; NaN for a point that the image's system does not reach. */
   public double[] pixel(double x, double y) {
     ProjCoordinate point = new ProjCoordinate(x, y);
-    try { point = transform == null ? point : transform.transform(point, new ProjCoordinate()); }
-    catch (RuntimeException outOfReach) { return new double[] {Double.NaN, Double.NaN}; }
+    try {
+      point = transform == null ? point : transform.transform(point, new ProjCoordinate());
+    } catch (RuntimeException outOfReach) {
+      return new double[] {Double.NaN, Double.NaN};
+    }
     double east = point.x - placement.originX();
     double north = point.y - placement.originY();
-    double area = placement.xPerColumn() * placement.yPerRow() - placement.xPerRow() * placement.yPerColumn();
-    return new double[] {(east * placement.yPerRow() - north * placement.xPerRow()) / area, (north * placement.xPerColumn() - east * placement.yPerColumn()) / area};
+    double area =
+        placement.xPerColumn() * placement.yPerRow() - placement.xPerRow() * placement.yPerColumn();
+    return new double[] {
+      (east * placement.yPerRow() - north * placement.xPerRow()) / area,
+      (north * placement.xPerColumn() - east * placement.yPerColumn()) / area
+    };
   }
 }

@@ -7,8 +7,19 @@ package dev.nadir.graph;
  * @param fixedCells its pixels, if their number does not depend on the image
  */
 record Extent(int stride, int fixedCells) {
-  static Extent strided(int stride) { return new Extent(stride, 0); }
-  static Extent fixed(int cells) { return new Extent(0, cells); }
-  Extent reduced(int factor) { return new Extent(stride * factor, fixedCells); }
-  long cells(int imageSidePx) { return stride == 0 ? fixedCells : (long) (imageSidePx / stride) * (imageSidePx / stride); }
+  static Extent strided(int stride) {
+    return new Extent(stride, 0);
+  }
+
+  static Extent fixed(int cells) {
+    return new Extent(0, cells);
+  }
+
+  Extent reduced(int factor) {
+    return new Extent(stride * factor, fixedCells);
+  }
+
+  long cells(int imageSidePx) {
+    return stride == 0 ? fixedCells : (long) (imageSidePx / stride) * (imageSidePx / stride);
+  }
 }

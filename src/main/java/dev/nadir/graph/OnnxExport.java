@@ -2,7 +2,6 @@ package dev.nadir.graph;
 
 import static java.util.Objects.requireNonNull;
 
-import ai.onnx.proto.OnnxMl.AttributeProto;
 import ai.onnx.proto.OnnxMl.GraphProto;
 import ai.onnx.proto.OnnxMl.ModelProto;
 import ai.onnx.proto.OnnxMl.OperatorSetIdProto;
@@ -10,7 +9,6 @@ import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import dev.nadir.graph.Parameter.Role;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 
 /**
@@ -66,24 +64,45 @@ public final class OnnxExport {
       return "image";
     } else if (op instanceof Op.Conv conv) {
       return conv(layer, conv, inputs.get(0));
-    } else if (op instanceof Op.Relu) { return out.node("Relu", inputs); }
-else if (op instanceof Op.Sigmoid) { return out.node("Sigmoid", inputs); }
-else if (op instanceof Op.Add) { return out.node("Add", inputs); }
-else if (op instanceof Op.Multiply) { return out.node("Mul", inputs); }
-else if (op instanceof Op.Gain gain) { String name = Role.GAIN.of(gain.name()); return out.node("Mul", inputs.get(0), out.constant(Tensors.ofFloats(name, weights.get(name), 1))); }
-else if (op instanceof Op.Concat) { return out.node("Concat", inputs, Nodes.integer("axis", 1)); }
-else if (op instanceof Op.FirstChannels) { return out.node("Slice", inputs.get(0), out.longs(0), out.longs(layer.channels()), out.longs(1)); }
-else if (op instanceof Op.MaxPool) { return out.node("MaxPool", inputs, Nodes.integers("kernel_shape", 3, 3), Nodes.integers("strides", 2, 2), Nodes.integers("pads", 1, 1, 1, 1)); }
-else if (op instanceof Op.Upsample upsample) {
-  float[] scales = {1, 1, upsample.factor(), upsample.factor()};
-  return resize(List.of(inputs.get(0), "", out.floats(scales, 4)), upsample.bilinear());
-} else if (op instanceof Op.Resize) {
-  String sizes = out.node("Concat", List.of(out.sizes(inputs.get(0), 0, 2), out.sizes(inputs.get(1), 2, 4)), Nodes.integer("axis", 0));
-  return resize(List.of(inputs.get(0), "", "", sizes), true);
-}
-return new AttentionExport(out).emit(op, inputs); }
+    } else if (op instanceof Op.Relu) {
+      return out.node("Relu", inputs);
+    } else if (op instanceof Op.Sigmoid) {
+      return out.node("Sigmoid", inputs);
+    } else if (op instanceof Op.Add) {
+      return out.node("Add", inputs);
+    } else if (op instanceof Op.Multiply) {
+      return out.node("Mul", inputs);
+    } else if (op instanceof Op.Gain gain) {
+      String name = Role.GAIN.of(gain.name());
+      return out.node(
+          "Mul", inputs.get(0), out.constant(Tensors.ofFloats(name, weights.get(name), 1)));
+    } else if (op instanceof Op.Concat) {
+      return out.node("Concat", inputs, Nodes.integer("axis", 1));
+    } else if (op instanceof Op.FirstChannels) {
+      return out.node(
+          "Slice", inputs.get(0), out.longs(0), out.longs(layer.channels()), out.longs(1));
+    } else if (op instanceof Op.MaxPool) {
+      return out.node(
+          "MaxPool",
+          inputs,
+          Nodes.integers("kernel_shape", 3, 3),
+          Nodes.integers("strides", 2, 2),
+          Nodes.integers("pads", 1, 1, 1, 1));
+    } else if (op instanceof Op.Upsample upsample) {
+      float[] scales = {1, 1, upsample.factor(), upsample.factor()};
+      return resize(List.of(inputs.get(0), "", out.floats(scales, 4)), upsample.bilinear());
+    } else if (op instanceof Op.Resize) {
+      String sizes =
+          out.node(
+              "Concat",
+              List.of(out.sizes(inputs.get(0), 0, 2), out.sizes(inputs.get(1), 2, 4)),
+              Nodes.integer("axis", 0));
+      return resize(List.of(inputs.get(0), "", "", sizes), true);
+    }
+    return new AttentionExport(out).emit(op, inputs);
+  }
 
-private String conv(Layer layer, Op.Conv conv, String input) {
+  private String conv(Layer layer, Op.Conv conv, String input) {
     float[] kernel = weights.get(Role.KERNEL.of(conv)).clone();
     float[] bias =
         conv.finish() == Op.Finish.NONE
@@ -101,16 +120,40 @@ private String conv(Layer layer, Op.Conv conv, String input) {
         }
       }
     }
-out.constant(Tensors.ofFloats(Role.KERNEL.of(conv), kernel, Parameter.of(layer).get(0).shape()));
-out.constant(Tensors.ofFloats(Role.BIAS.of(conv), bias, bias.length));
-Op.Kernel window = conv.kernel();
-out.graph.addNode(Nodes.of("Conv", conv.name(), List.of(input, Role.KERNEL.of(conv), Role.BIAS.of(conv)),
- Nodes.integers("kernel_shape", window.rows(), window.columns()), Nodes.integers("strides", conv.stride(), conv.stride()),
- Nodes.integers("dilations", window.dilation(), window.dilation()), Nodes.integer("group", window.depthwise() ? layer.channels() : 1),
- Nodes.integers("pads", window.padRows(), window.padColumns(), window.padRows(), window.padColumns())));
-return conv.name(); }
+    out.constant(
+        Tensors.ofFloats(Role.KERNEL.of(conv), kernel, Parameter.of(layer).get(0).shape()));
+    out.constant(Tensors.ofFloats(Role.BIAS.of(conv), bias, bias.length));
+    Op.Kernel window = conv.kernel();
+    out.graph.addNode(
+        Nodes.of(
+            "Conv",
+            conv.name(),
+            List.of(input, Role.KERNEL.of(conv), Role.BIAS.of(conv)),
+            Nodes.integers("kernel_shape", window.rows(), window.columns()),
+            Nodes.integers("strides", conv.stride(), conv.stride()),
+            Nodes.integers("dilations", window.dilation(), window.dilation()),
+            Nodes.integer("group", window.depthwise() ? layer.channels() : 1),
+            Nodes.integers(
+                "pads",
+                window.padRows(),
+                window.padColumns(),
+                window.padRows(),
+                window.padColumns())));
+    return conv.name();
+  }
 
-private String resize(List<String> inputs, boolean bilinear) {
- return bilinear ? out.node("Resize", inputs, Nodes.text("mode", "linear"), Nodes.text("coordinate_transformation_mode", "half_pixel"))
-  : out.node("Resize", inputs, Nodes.text("mode", "nearest"), Nodes.text("coordinate_transformation_mode", "asymmetric"), Nodes.text("nearest_mode", "floor"));
-}}
+  private String resize(List<String> inputs, boolean bilinear) {
+    return bilinear
+        ? out.node(
+            "Resize",
+            inputs,
+            Nodes.text("mode", "linear"),
+            Nodes.text("coordinate_transformation_mode", "half_pixel"))
+        : out.node(
+            "Resize",
+            inputs,
+            Nodes.text("mode", "nearest"),
+            Nodes.text("coordinate_transformation_mode", "asymmetric"),
+            Nodes.text("nearest_mode", "floor"));
+  }
+}

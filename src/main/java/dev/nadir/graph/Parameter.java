@@ -15,13 +15,19 @@ public record Parameter(String name, Role role, long[] shape) {
     KERNEL,
     BIAS,
     SCALE,
-    MEAN, VARIANCE, GAIN;
+    MEAN,
+    VARIANCE,
+    GAIN;
 
     /** The name of this array for a convolution. */
     public String of(Op.Conv conv) {
-      return of(conv.name()); }
-/** The name of this array for a layer. */
-public String of(String layer) { return layer + "." + name().toLowerCase(Locale.ROOT); }
+      return of(conv.name());
+    }
+
+    /** The name of this array for a layer. */
+    public String of(String layer) {
+      return layer + "." + name().toLowerCase(Locale.ROOT);
+    }
 
     /** Whether gradients change it; the others are running statistics. */
     public boolean learned() {
@@ -31,11 +37,18 @@ public String of(String layer) { return layer + "." + name().toLowerCase(Locale.
 
   /** The parameters that a layer owns. */
   public static List<Parameter> of(Layer layer) {
-    if (layer.op() instanceof Op.Gain gain) { return List.of(new Parameter(Role.GAIN.of(gain.name()), Role.GAIN, new long[] {1})); }
- if (!(layer.op() instanceof Op.Conv conv)) {
+    if (layer.op() instanceof Op.Gain gain) {
+      return List.of(new Parameter(Role.GAIN.of(gain.name()), Role.GAIN, new long[] {1}));
+    }
+    if (!(layer.op() instanceof Op.Conv conv)) {
       return List.of();
     }
-    long[] kernel = {layer.channels(), conv.kernel().depthwise() ? 1 : layer.input().channels(), conv.kernel().rows(), conv.kernel().columns()};
+    long[] kernel = {
+      layer.channels(),
+      conv.kernel().depthwise() ? 1 : layer.input().channels(),
+      conv.kernel().rows(),
+      conv.kernel().columns()
+    };
     List<Role> perChannel =
         switch (conv.finish()) {
           case NONE -> List.of();

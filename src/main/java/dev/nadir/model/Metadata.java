@@ -34,8 +34,8 @@ public final class Metadata {
   private static final String LABEL_COLORS = "nadir.label_colors";
   private static final String SIZE_MULTIPLE = "nadir.size_multiple";
   private static final String NETWORK = "nadir.network";
-private static final String MAX_TILE = "nadir.max_tile_px";
-private static final String MEAN = "standardization_mean";
+  private static final String MAX_TILE = "nadir.max_tile_px";
+  private static final String MEAN = "standardization_mean";
   private static final String STD = "standardization_std";
   private static final String BGR = "nadir.bgr";
   private static final String TRAINED = "nadir.trained";
@@ -80,7 +80,8 @@ private static final String MEAN = "standardization_mean";
                 names,
                 FORMAT_KEY,
                 FORMAT,
-                NETWORK, network.name(),
+                NETWORK,
+                network.name(),
                 TRAINED,
                 training != null,
                 SIZE_MULTIPLE,
@@ -91,8 +92,11 @@ private static final String MEAN = "standardization_mean";
                     .toList(),
                 LABEL_COLORS,
                 classes.labelColors().stream().map(ClassList::hex).toList()));
-    if (network.maxTilePx() > 0) { model = with(model, Map.of(MAX_TILE, network.maxTilePx())); }
-return training == null ? model.toBuilder().setDocString("UNTRAINED: the weights are random.").build()
+    if (network.maxTilePx() > 0) {
+      model = with(model, Map.of(MAX_TILE, network.maxTilePx()));
+    }
+    return training == null
+        ? model.toBuilder().setDocString("UNTRAINED: the weights are random.").build()
         : with(model, Map.of("nadir.training", training));
   }
 
@@ -138,10 +142,16 @@ return training == null ? model.toBuilder().setDocString("UNTRAINED: the weights
   }
 
   /** Which of Nadir's networks it is. */
-public Optional<String> network() { return value(NETWORK, String.class); }
-/** The largest side of an input, for a network whose memory grows faster than its pixels. */
-public Optional<Integer> maxTilePx() { return number(MAX_TILE, 16, 1 << 20).map(Double::intValue); }
-/** The tile that the model's author advises. Deepness writes one spelling and reads the other. */
+  public Optional<String> network() {
+    return value(NETWORK, String.class);
+  }
+
+  /** The largest side of an input, for a network whose memory grows faster than its pixels. */
+  public Optional<Integer> maxTilePx() {
+    return number(MAX_TILE, 16, 1 << 20).map(Double::intValue);
+  }
+
+  /** The tile that the model's author advises. Deepness writes one spelling and reads the other. */
   public Optional<Integer> tilePx() {
     return number("tile_size", 16, 8192)
         .or(() -> number("tiles_size", 16, 8192))

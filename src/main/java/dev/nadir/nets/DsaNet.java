@@ -30,10 +30,7 @@ final class DsaNet {
     Layer stage8 = merge("stage8", stage7, stage4, 2 * width); // 1/16
     Layer stage9 = merge("stage9", stage8, stage3, width); // 1/8
     Layer scores =
-        stage9
-            .convNormRelu("head.a", width, 3, 1)
-            .classify("head.b", classes)
-            .upsampleToImage();
+        stage9.convNormRelu("head.a", width, 3, 1).classify("head.b", classes).upsampleToImage();
 
     return new Network(
         "dsanet" + width,
@@ -43,7 +40,9 @@ final class DsaNet {
             detailHead("detail2", stage2),
             detailHead("detail3", stage3),
             detailHead("detail4", stage4),
-            detailHead("detail9", stage9)), List.of(), 0);
+            detailHead("detail9", stage9)),
+        List.of(),
+        0);
   }
 
   private static Layer basicStage(String name, Layer input, int width, int stride) {

@@ -2,34 +2,44 @@ package dev.nadir.nets;
 
 import dev.nadir.BadInputException;
 import dev.nadir.graph.Network;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.function.IntFunction;
 
 /** The networks that Nadir can build, by name. */
 public final class Networks {
-  /** What the names of a ResNet backbone's convolutions start with. The rest is torchvision's name. */
-public static final String BACKBONE = ResNet.PREFIX;
+  /**
+   * What the names of a ResNet backbone's convolutions start with. The rest is torchvision's name.
+   */
+  public static final String BACKBONE = ResNet.PREFIX;
 
-/** The five papers. */
-public enum Paper { DSANET, SPANET, SDRNET, TANET, ACAM_DAFFM;
-@Override public String toString() { return name().replace("NET", "Net").replace('_', '-'); } }
+  /** The five papers. */
+  public enum Paper {
+    DSANET,
+    SPANET,
+    SDRNET,
+    TANET,
+    ACAM_DAFFM;
 
-private record Entry(String name, Paper paper, IntFunction<Network> builder) {}
+    @Override
+    public String toString() {
+      return name().replace("NET", "Net").replace('_', '-');
+    }
+  }
 
-private static final List<Entry> ALL = List.of(
- new Entry("dsanet32", Paper.DSANET, classes -> DsaNet.of(32, classes)),
- new Entry("dsanet64", Paper.DSANET, classes -> DsaNet.of(64, classes)),
- new Entry("spanet", Paper.SPANET, SpaNet::of),
- new Entry("sdrnet50", Paper.SDRNET, classes -> SdrNet.of(50, classes)),
- new Entry("sdrnet18", Paper.SDRNET, classes -> SdrNet.of(18, classes)),
- new Entry("tanet101", Paper.TANET, classes -> TaNet.of(101, classes)),
- new Entry("tanet50", Paper.TANET, classes -> TaNet.of(50, classes)),
- new Entry("acam-daffm", Paper.ACAM_DAFFM, AcamDaffm::of));
+  private record Entry(String name, Paper paper, IntFunction<Network> builder) {}
 
-private Networks() {}
+  private static final List<Entry> ALL =
+      List.of(
+          new Entry("dsanet32", Paper.DSANET, classes -> DsaNet.of(32, classes)),
+          new Entry("dsanet64", Paper.DSANET, classes -> DsaNet.of(64, classes)),
+          new Entry("spanet", Paper.SPANET, SpaNet::of),
+          new Entry("sdrnet50", Paper.SDRNET, classes -> SdrNet.of(50, classes)),
+          new Entry("sdrnet18", Paper.SDRNET, classes -> SdrNet.of(18, classes)),
+          new Entry("tanet101", Paper.TANET, classes -> TaNet.of(101, classes)),
+          new Entry("tanet50", Paper.TANET, classes -> TaNet.of(50, classes)),
+          new Entry("acam-daffm", Paper.ACAM_DAFFM, AcamDaffm::of));
+
+  private Networks() {}
 
   /** Their names, the default first. */
   public static List<String> names() {
@@ -38,8 +48,24 @@ private Networks() {}
 
   /** Builds one for a number of classes. */
   public static Network build(String name, int classes) {
-return entry(name).builder().apply(classes); }
-/** The paper that a network is from. */
-public static Paper paperOf(String name) { return entry(name).paper(); }
-private static Entry entry(String name) { return ALL.stream().filter(entry -> entry.name().equalsIgnoreCase(name)).findFirst().orElseThrow(() -> new BadInputException("unknown network '" + name + "'; the known ones are " + String.join(", ", names()))); }
+    return entry(name).builder().apply(classes);
+  }
+
+  /** The paper that a network is from. */
+  public static Paper paperOf(String name) {
+    return entry(name).paper();
+  }
+
+  private static Entry entry(String name) {
+    return ALL.stream()
+        .filter(entry -> entry.name().equalsIgnoreCase(name))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    "unknown network '"
+                        + name
+                        + "'; the known ones are "
+                        + String.join(", ", names())));
+  }
 }

@@ -1,9 +1,9 @@
 package dev.nadir.nets;
-import dev.nadir.graph.Op.Finish;
 
 import dev.nadir.graph.Layer;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Op;
+import dev.nadir.graph.Op.Finish;
 import java.util.List;
 
 /** SDRNet, the stacked deep residual network: two encoder-decoders, one after the other. */
@@ -15,7 +15,8 @@ final class SdrNet {
 
   static Network of(int depth, int classes) {
     ResNet backbone = ResNet.of(depth, 32, false);
-    Layer first = drb("first.drb", attend("first.attend5", backbone.stage(4)), depth == 18 ? 512 : 256);
+    Layer first =
+        drb("first.drb", attend("first.attend5", backbone.stage(4)), depth == 18 ? 512 : 256);
     first = decode("first.up4", first, 256, attend("first.attend4", backbone.stage(3))); // 1/16
     first = decode("first.up3", first, 128, attend("first.attend3", backbone.stage(2)));
     first = decode("first.up2", first, 64, backbone.stage(1));
@@ -32,20 +33,37 @@ final class SdrNet {
     second = decode("second.up2", second, 2 * width, attend("second.attend2", block2));
     second = decode("second.up1", second, width, block1);
     second = decode("second.up0", second, width / 2, first); // full size
-    return new Network("sdrnet" + depth, second.classify("second.scores", classes), List.of(), List.of(first.classify("first.scores", classes)), 0);
+    return new Network(
+        "sdrnet" + depth,
+        second.classify("second.scores", classes),
+        List.of(),
+        List.of(first.classify("first.scores", classes)),
+        0);
   }
 
   /** Spatial attention: equation 1. */
-  static Layer attend(String name, Layer input) { return input.times(input.meanAndMax().conv(name, 1, 7, 1, Finish.BIAS).sigmoid()); }
+  static Layer attend(String name, Layer input) {
+    return input.times(input.meanAndMax().conv(name, 1, 7, 1, Finish.BIAS).sigmoid());
+  }
 
   /** The dilated residual block: each dilated layer is added to its input. */
   static Layer drb(String name, Layer input, int width) {
     Layer x = input.convNormRelu(name + ".reduce", width, 1, 1);
     for (int dilation : DILATIONS) {
-      x = x.conv(name + ".rate" + dilation, width, Op.Kernel.square(3, dilation), 1, Finish.RESIDUAL_NORM).plus(x).relu();
+      x =
+          x.conv(
+                  name + ".rate" + dilation,
+                  width,
+                  Op.Kernel.square(3, dilation),
+                  1,
+                  Finish.RESIDUAL_NORM)
+              .plus(x)
+              .relu();
     }
     return x;
   }
 
-  private static Layer decode(String name, Layer deep, int width, Layer skip) { return deep.upsampleNearest(2).concat(skip).convNormRelu(name, width, 3, 1); }
+  private static Layer decode(String name, Layer deep, int width, Layer skip) {
+    return deep.upsampleNearest(2).concat(skip).convNormRelu(name, width, 3, 1);
+  }
 }

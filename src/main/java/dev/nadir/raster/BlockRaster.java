@@ -27,7 +27,8 @@ final class BlockRaster extends Raster {
   private final BlockLayout layout;
   private final PixelMapper mapper;
   private final Range range;
-  private final boolean isMask; private final boolean rawValues;
+  private final boolean isMask;
+  private final boolean rawValues;
   private final @Nullable BlockRaster mask;
   private final Georeference georeference;
   private final Overviews overviews;
@@ -68,7 +69,8 @@ final class BlockRaster extends Raster {
     this.source = source;
     this.layout = source.layout();
     this.mask = mask;
-    this.isMask = isMask; this.rawValues = reading.rawValues();
+    this.isMask = isMask;
+    this.rawValues = reading.rawValues();
     this.georeference = georeference;
     this.overviews = overviews;
     this.range = Stretch.of(source, reading, mask);

@@ -1,31 +1,34 @@
 package dev.nadir.raster;
 
+import dev.nadir.NadirException;
+import dev.nadir.Progress;
+import dev.nadir.files.InputFile;
+import dev.nadir.files.OutputFile;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.bytedeco.javacpp.BytePointer;
+import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgcodecs;
 import org.bytedeco.opencv.global.opencv_imgproc;
-import org.bytedeco.javacpp.BytePointer;
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.nadir.files.InputFile;
 import org.bytedeco.opencv.opencv_core.Mat;
-import dev.nadir.NadirException;
-import dev.nadir.files.OutputFile;
-import java.nio.file.Path;
-import org.bytedeco.javacpp.PointerScope;
-import dev.nadir.Progress;
 import org.bytedeco.opencv.opencv_core.Rect;
 import org.bytedeco.opencv.opencv_core.Scalar;
 import org.bytedeco.opencv.opencv_core.Size;
 
 /**
- * An image as the JPEG tiles of a web map. Level 0 is full size, and each level halves the last. The first two are cut when they are asked for; the
- * others would take too many pixels each, and are made once, in a folder.
+ * An image as the JPEG tiles of a web map. Level 0 is full size, and each level halves the last.
+ * The first two are cut when they are asked for; the others would take too many pixels each, and
+ * are made once, in a folder.
  */
 public final class ImageTiles {
   /** The side of a tile. */
   public static final int SIDE_PX = 256;
+
   /** The first level that is in the folder. */
   public static final int FIRST_STORED = 2;
+
   /** The grey of the page's map, which stands where the image has no data. */
   private static final int BACKGROUND = 0xe6;
 
@@ -37,18 +40,23 @@ public final class ImageTiles {
   }
 
   /** How many tiles of a level span {@code pixels}. */
-  public static int count(int pixels, int level) { return (pixels - 1) / (SIDE_PX << level) + 1; }
+  public static int count(int pixels, int level) {
+    return (pixels - 1) / (SIDE_PX << level) + 1;
+  }
 
   /** Cuts a tile of a level below {@link #FIRST_STORED}. */
   public static byte[] cut(Raster image, int level, int column, int row) {
     int side = SIDE_PX << level;
     try (PointerScope scope = OpenCv.scope()) {
-      return jpeg(shrunk(read(image, new Window(column * side, row * side, side, side)), 1 << level), true);
+      return jpeg(
+          shrunk(read(image, new Window(column * side, row * side, side, side)), 1 << level), true);
     }
   }
 
   /** A stored tile's file. */
-  public static Path file(Path folder, int level, int column, int row) { return folder.resolve(level + "-" + column + "-" + row + ".jpg"); }
+  public static Path file(Path folder, int level, int column, int row) {
+    return folder.resolve(level + "-" + column + "-" + row + ".jpg");
+  }
 
   /** Makes the stored levels, in one pass down the image. */
   public static void store(Raster image, Path folder, Progress progress) {
@@ -61,7 +69,9 @@ public final class ImageTiles {
           storeFromImage(image, folder, row);
           progress.update(row + 1, count(image.height(), level));
         } else {
-          for (int column = 0; column < count(image.width(), level); column++) { storeFromChildren(folder, level, column, row); }
+          for (int column = 0; column < count(image.width(), level); column++) {
+            storeFromChildren(folder, level, column, row);
+          }
         }
       }
     }
@@ -76,12 +86,17 @@ public final class ImageTiles {
       for (int y = 0; y < span && row * span + y < image.height(); y += SIDE_PX) {
         for (int column = 0; column < columns; column++) {
           try (PointerScope piece = OpenCv.scope()) {
-            shrunk(read(image, new Window(column * span, row * span + y, span, SIDE_PX)), factor).copyTo(new Mat(strip, new Rect(column * SIDE_PX, y / factor, SIDE_PX, SIDE_PX / factor)));
+            shrunk(read(image, new Window(column * span, row * span + y, span, SIDE_PX)), factor)
+                .copyTo(
+                    new Mat(
+                        strip, new Rect(column * SIDE_PX, y / factor, SIDE_PX, SIDE_PX / factor)));
           }
         }
       }
       for (int column = 0; column < columns; column++) {
-        write(file(folder, FIRST_STORED, column, row), jpeg(new Mat(strip, new Rect(column * SIDE_PX, 0, SIDE_PX, SIDE_PX)), true));
+        write(
+            file(folder, FIRST_STORED, column, row),
+            jpeg(new Mat(strip, new Rect(column * SIDE_PX, 0, SIDE_PX, SIDE_PX)), true));
       }
     }
   }
@@ -93,7 +108,10 @@ public final class ImageTiles {
         Path file = file(folder, level - 1, 2 * column + child % 2, 2 * row + child / 2);
         if (Files.exists(file)) {
           byte[] bytes = InputFile.bytes(file, Integer.MAX_VALUE);
-          OpenCv.decode(bytes, bytes.length, opencv_imgcodecs.IMREAD_COLOR).copyTo(new Mat(four, new Rect(child % 2 * SIDE_PX, child / 2 * SIDE_PX, SIDE_PX, SIDE_PX)));
+          OpenCv.decode(bytes, bytes.length, opencv_imgcodecs.IMREAD_COLOR)
+              .copyTo(
+                  new Mat(
+                      four, new Rect(child % 2 * SIDE_PX, child / 2 * SIDE_PX, SIDE_PX, SIDE_PX)));
         }
       }
       write(file(folder, level, column, row), jpeg(shrunk(four, 2), false));
@@ -101,34 +119,59 @@ public final class ImageTiles {
   }
 
   private static void write(Path file, byte[] bytes) {
-    try { Files.write(file, bytes); } catch (IOException e) { throw new NadirException(file + ": cannot be written: " + InputFile.reason(e), e); }
+    try {
+      Files.write(file, bytes);
+    } catch (IOException e) {
+      throw new NadirException(file + ": cannot be written: " + InputFile.reason(e), e);
+    }
   }
 
-  private static Mat blank(int width, int height) { return new Mat(height, width, opencv_core.CV_8UC3, Scalar.all(BACKGROUND)); }
+  private static Mat blank(int width, int height) {
+    return new Mat(height, width, opencv_core.CV_8UC3, Scalar.all(BACKGROUND));
+  }
 
   private static Mat read(Raster image, Window window) {
     Mat pixels = blank(window.width(), window.height());
     Window inside = window.within(image.bounds());
     Coverage coverage = image.coverage(inside);
     if (coverage != Coverage.NONE) {
-      image.read(inside, new Canvas(window.width(), window.height(), pixels.data().capacity(3L * window.area()).asByteBuffer()), 0, 0);
+      image.read(
+          inside,
+          new Canvas(
+              window.width(),
+              window.height(),
+              pixels.data().capacity(3L * window.area()).asByteBuffer()),
+          0,
+          0);
     }
     if (coverage == Coverage.PART) {
       byte[] holes = new byte[inside.area()];
       image.readHoles(inside, holes);
-      blank(inside.width(), inside.height()).copyTo(new Mat(pixels, new Rect(0, 0, inside.width(), inside.height())), new Mat(inside.height(), inside.width(), opencv_core.CV_8UC1, new BytePointer(holes)));
+      blank(inside.width(), inside.height())
+          .copyTo(
+              new Mat(pixels, new Rect(0, 0, inside.width(), inside.height())),
+              new Mat(
+                  inside.height(), inside.width(), opencv_core.CV_8UC1, new BytePointer(holes)));
     }
     return pixels;
   }
 
   private static Mat shrunk(Mat pixels, int factor) {
     Mat small = new Mat();
-    opencv_imgproc.resize(pixels, small, new Size(pixels.cols() / factor, pixels.rows() / factor), 0, 0, opencv_imgproc.INTER_AREA);
+    opencv_imgproc.resize(
+        pixels,
+        small,
+        new Size(pixels.cols() / factor, pixels.rows() / factor),
+        0,
+        0,
+        opencv_imgproc.INTER_AREA);
     return small;
   }
 
   private static byte[] jpeg(Mat pixels, boolean redFirst) {
-    if (redFirst) { opencv_imgproc.cvtColor(pixels, pixels, opencv_imgproc.COLOR_RGB2BGR); }
+    if (redFirst) {
+      opencv_imgproc.cvtColor(pixels, pixels, opencv_imgproc.COLOR_RGB2BGR);
+    }
     return OpenCv.encode(pixels, "jpg");
   }
 }

@@ -1,32 +1,49 @@
 package dev.nadir.raster;
 
-import java.util.Arrays;
 import java.nio.ByteBuffer;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Map;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
-/** A mask that Nadir wrote as a GeoTIFF, at each level of {@link ImageTiles}. Thread-safe; its creator closes it. */
+/**
+ * A mask that Nadir wrote as a GeoTIFF, at each level of {@link ImageTiles}. Thread-safe; its
+ * creator closes it.
+ */
 public final class MaskLevels implements AutoCloseable {
   private final Raster mask;
   private final Map<Integer, Raster> levels = new ConcurrentHashMap<>();
 
   /** Opens the file. */
-  public MaskLevels(Path file) { mask = Raster.open(file, Reading.VALUES); }
+  public MaskLevels(Path file) {
+    mask = Raster.open(file, Reading.VALUES);
+  }
 
   /** The mask at full size. */
-  public Raster raster() { return mask; }
+  public Raster raster() {
+    return mask;
+  }
 
   /** The class ids of a window of a level, and no-data past the mask's edge. */
   public byte[] read(int level, Window window) {
-    Raster source = levels.computeIfAbsent(level, key -> key == 0 ? mask : mask.smallestOfAtLeast(((mask.width() - 1) >> key) + 1, ((mask.height() - 1) >> key) + 1));
+    Raster source =
+        levels.computeIfAbsent(
+            level,
+            key ->
+                key == 0
+                    ? mask
+                    : mask.smallestOfAtLeast(
+                        ((mask.width() - 1) >> key) + 1, ((mask.height() - 1) >> key) + 1));
     Window inside = window.within(source.bounds());
-    Canvas grey = new Canvas(inside.width(), inside.height(), ByteBuffer.allocate(3 * inside.area()));
+    Canvas grey =
+        new Canvas(inside.width(), inside.height(), ByteBuffer.allocate(3 * inside.area()));
     source.read(inside, grey, 0, 0);
     byte[] ids = new byte[window.area()];
     Arrays.fill(ids, Coverage.HOLE);
     for (int y = 0; y < inside.height(); y++) {
-      for (int x = 0; x < inside.width(); x++) { ids[y * window.width() + x] = grey.rgb().get(3 * (y * inside.width() + x)); }
+      for (int x = 0; x < inside.width(); x++) {
+        ids[y * window.width() + x] = grey.rgb().get(3 * (y * inside.width() + x));
+      }
     }
     return ids;
   }
@@ -40,5 +57,8 @@ public final class MaskLevels implements AutoCloseable {
     }
   }
 
-  @Override public void close() { mask.close(); }
+  @Override
+  public void close() {
+    mask.close();
+  }
 }

@@ -13,15 +13,23 @@ import java.util.List;
  */
 public record Picture(Path path, Canvas canvas, byte[] holes, List<Integer> palette) {
   /** Reads all of a file. */
-public static Picture read(Path file, Reading reading) { try (Raster raster = Raster.open(file, reading)) { requireFits(raster); return read(raster, raster.bounds()); } }
-/** Reads a window of a raster. */
-public static Picture read(Raster raster, Window window) {
- Canvas canvas = Canvas.allocate(window.width(), window.height());
- byte[] holes = new byte[window.area()];
- raster.read(window, canvas, 0, 0); raster.readHoles(window, holes);
- return new Picture(raster.path(), canvas, holes, raster.palette()); }
+  public static Picture read(Path file, Reading reading) {
+    try (Raster raster = Raster.open(file, reading)) {
+      requireFits(raster);
+      return read(raster, raster.bounds());
+    }
+  }
 
-/** Refuses a raster that is too large to hold whole. */
+  /** Reads a window of a raster. */
+  public static Picture read(Raster raster, Window window) {
+    Canvas canvas = Canvas.allocate(window.width(), window.height());
+    byte[] holes = new byte[window.area()];
+    raster.read(window, canvas, 0, 0);
+    raster.readHoles(window, holes);
+    return new Picture(raster.path(), canvas, holes, raster.palette());
+  }
+
+  /** Refuses a raster that is too large to hold whole. */
   public static void requireFits(Raster raster) {
     if ((long) raster.width() * raster.height() > DecodedImage.MAX_PIXELS) {
       throw new BadInputException(

@@ -1,7 +1,6 @@
 package dev.nadir.raster;
 
 import dev.nadir.BadInputException;
-
 import dev.nadir.Internal;
 import dev.nadir.geo.AreaGrid;
 import dev.nadir.geo.Georeference;
@@ -42,13 +41,26 @@ public abstract class Raster implements AutoCloseable {
   }
 
   /** The same, for the formats that Nadir reads itself. */
-@Internal public static Raster openWithoutGdal(Path file, Reading reading) {
-try { return RasterFiles.openNatively(file, reading); } catch (UnsupportedFormat e) { throw new BadInputException(file, "uses " + e.getMessage() + ", which only the command line reads; " + Gdal.advice(file), e); } }
+  @Internal
+  public static Raster openWithoutGdal(Path file, Reading reading) {
+    try {
+      return RasterFiles.openNatively(file, reading);
+    } catch (UnsupportedFormat e) {
+      throw new BadInputException(
+          file,
+          "uses " + e.getMessage() + ", which only the command line reads; " + Gdal.advice(file),
+          e);
+    }
+  }
 
-/** Whether a file begins as a TIFF, a PNG or a JPEG does. */
-@Internal public static boolean isNative(Path file) { int magic = RasterFiles.magic(file); return TiffFile.hasMagic(magic) || RasterFiles.isPhoto(magic); }
+  /** Whether a file begins as a TIFF, a PNG or a JPEG does. */
+  @Internal
+  public static boolean isNative(Path file) {
+    int magic = RasterFiles.magic(file);
+    return TiffFile.hasMagic(magic) || RasterFiles.isPhoto(magic);
+  }
 
-/** The width in pixels. */
+  /** The width in pixels. */
   public final int width() {
     return width;
   }

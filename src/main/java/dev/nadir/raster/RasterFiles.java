@@ -35,15 +35,23 @@ final class RasterFiles {
   }
 
   static int magic(Path file) {
-ByteBuffer start = ByteBuffer.allocate(4);
-try (FileChannel channel = InputFile.open(file)) { channel.read(start); } catch (IOException e) { throw InputFile.unreadable(file, e); }
-return start.getInt(0); }
+    ByteBuffer start = ByteBuffer.allocate(4);
+    try (FileChannel channel = InputFile.open(file)) {
+      channel.read(start);
+    } catch (IOException e) {
+      throw InputFile.unreadable(file, e);
+    }
+    return start.getInt(0);
+  }
 
-static boolean isPhoto(int magic) { return magic == PngFile.MAGIC || magic >>> 8 == JpegFile.MAGIC; }
+  static boolean isPhoto(int magic) {
+    return magic == PngFile.MAGIC || magic >>> 8 == JpegFile.MAGIC;
+  }
 
-/** Throws {@link UnsupportedFormat} for a file that needs GDAL. */
-static Raster openNatively(Path file, Reading reading) { int magic = magic(file);
-if (TiffFile.hasMagic(magic)) {
+  /** Throws {@link UnsupportedFormat} for a file that needs GDAL. */
+  static Raster openNatively(Path file, Reading reading) {
+    int magic = magic(file);
+    if (TiffFile.hasMagic(magic)) {
       return openTiff(TiffFile.open(file, file), reading);
     }
     if (isPhoto(magic)) {

@@ -1,25 +1,16 @@
 package dev.nadir.server;
 
-import io.quarkus.runtime.StartupEvent;
-
-import io.micrometer.core.instrument.FunctionCounter;
-
-import io.micrometer.core.instrument.Gauge;
-
-import io.micrometer.core.instrument.MeterRegistry;
-
-import org.eclipse.microprofile.health.HealthCheckResponse;
-
-import org.eclipse.microprofile.health.HealthCheck;
-
-import org.eclipse.microprofile.health.Readiness;
-
-import jakarta.enterprise.event.Observes;
-
-import jakarta.inject.Singleton;
-
-import dev.nadir.tiling.StageClock;
 import dev.nadir.stream.Tally;
+import dev.nadir.tiling.StageClock;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.quarkus.runtime.StartupEvent;
+import jakarta.enterprise.event.Observes;
+import jakarta.inject.Singleton;
+import org.eclipse.microprofile.health.HealthCheck;
+import org.eclipse.microprofile.health.HealthCheckResponse;
+import org.eclipse.microprofile.health.Readiness;
 
 /** What {@code /q/health/ready} and {@code /q/metrics} say. */
 @Readiness
@@ -33,16 +24,57 @@ final class Gauges implements HealthCheck {
     this.requests = requests;
   }
 
-  @Override public HealthCheckResponse call() { return HealthCheckResponse.named("engine").status(services.models().isReady()).build(); }
+  @Override
+  public HealthCheckResponse call() {
+    return HealthCheckResponse.named("engine").status(services.models().isReady()).build();
+  }
 
-  void register(@Observes StartupEvent started, MeterRegistry registry)  {
+  void register(@Observes StartupEvent started, MeterRegistry registry) {
     for (StageClock.Stage stage : StageClock.Stage.values()) {
-      FunctionCounter.builder("nadir.stage.seconds", services, all -> all.models().open().values().stream().mapToLong(segmenter -> segmenter.stages().busyNs(stage)).sum() / 1e9).tag("stage", stage.toString()).description("Time for which a stage of the pipeline was at work").register(registry);
+      FunctionCounter.builder(
+              "nadir.stage.seconds",
+              services,
+              all ->
+                  all.models().open().values().stream()
+                          .mapToLong(segmenter -> segmenter.stages().busyNs(stage))
+                          .sum()
+                      / 1e9)
+          .tag("stage", stage.toString())
+          .description("Time for which a stage of the pipeline was at work")
+          .register(registry);
     }
-    Gauge.builder("nadir.queue.depth", services.jobs()::unfinished).tag("queue", "jobs").description("Work that is waiting or running").register(registry);
-    Gauge.builder("nadir.queue.depth", requests::inHand).tag("queue", "requests").description("Work that is waiting or running").register(registry);
-    FunctionCounter.builder("nadir.requests.dropped", services, all -> (double) all.turnedAway()).description("Requests that were answered with 429").register(registry);
-    FunctionCounter.builder("nadir.frames.dropped", services, all -> all.live().flatMap(LiveView::figures).map(Tally.Figures::dropped).orElse(0L).doubleValue()).description("Live frames that were not segmented").register(registry);
-    FunctionCounter.builder("nadir.frames.segmented", services, all -> all.live().flatMap(LiveView::figures).map(Tally.Figures::segmented).orElse(0L).doubleValue()).description("Live frames that were segmented").register(registry);
+    Gauge.builder("nadir.queue.depth", services.jobs()::unfinished)
+        .tag("queue", "jobs")
+        .description("Work that is waiting or running")
+        .register(registry);
+    Gauge.builder("nadir.queue.depth", requests::inHand)
+        .tag("queue", "requests")
+        .description("Work that is waiting or running")
+        .register(registry);
+    FunctionCounter.builder("nadir.requests.dropped", services, all -> (double) all.turnedAway())
+        .description("Requests that were answered with 429")
+        .register(registry);
+    FunctionCounter.builder(
+            "nadir.frames.dropped",
+            services,
+            all ->
+                all.live()
+                    .flatMap(LiveView::figures)
+                    .map(Tally.Figures::dropped)
+                    .orElse(0L)
+                    .doubleValue())
+        .description("Live frames that were not segmented")
+        .register(registry);
+    FunctionCounter.builder(
+            "nadir.frames.segmented",
+            services,
+            all ->
+                all.live()
+                    .flatMap(LiveView::figures)
+                    .map(Tally.Figures::segmented)
+                    .orElse(0L)
+                    .doubleValue())
+        .description("Live frames that were segmented")
+        .register(registry);
   }
 }

@@ -1,24 +1,27 @@
 package dev.nadir.server;
 
-import org.bytedeco.opencv.global.opencv_imgproc;
-import java.util.ArrayDeque;
+import dev.nadir.files.Json;
 import dev.nadir.raster.Canvas;
-import java.util.Deque;
+import dev.nadir.raster.OpenCv;
+import dev.nadir.raster.Overlay;
+import dev.nadir.server.jobs.Problem;
 import dev.nadir.stream.Flight;
 import dev.nadir.stream.FrameSink;
-import dev.nadir.files.Json;
-import java.util.Map;
 import dev.nadir.stream.Mapped;
+import dev.nadir.stream.Tally;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Map;
+import java.util.Optional;
+import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.opencv.global.opencv_imgproc;
 import org.bytedeco.opencv.opencv_core.Mat;
 import org.jspecify.annotations.Nullable;
-import dev.nadir.raster.OpenCv;
-import java.util.Optional;
-import dev.nadir.raster.Overlay;
-import org.bytedeco.javacpp.PointerScope;
-import dev.nadir.server.jobs.Problem;
-import dev.nadir.stream.Tally;
 
-/** The newest frame of a flight, and its footprints. Browsers take what is there, so the pipeline never waits for one. Thread-safe. */
+/**
+ * The newest frame of a flight, and its footprints. Browsers take what is there, so the pipeline
+ * never waits for one. Thread-safe.
+ */
 public final class LiveView implements FrameSink {
   private static final int MAX_FOOTPRINTS = 5000;
   private final String source;
@@ -34,34 +37,62 @@ public final class LiveView implements FrameSink {
   private byte[] jpeg = new byte[0];
 
   /** {@code source} is its name, with no password. */
-  public LiveView(String source) { this.source = source; }
+  public LiveView(String source) {
+    this.source = source;
+  }
 
   /** Takes its figures from this flight. */
-  public synchronized void follow(Flight started) { flight = Optional.of(started); }
+  public synchronized void follow(Flight started) {
+    flight = Optional.of(started);
+  }
 
   /** Says why no more frames will come. */
-  public synchronized void end(String reason) { ending = reason; }
+  public synchronized void end(String reason) {
+    ending = reason;
+  }
 
-  @Override public synchronized void accept(Mapped frame) {
+  @Override
+  public synchronized void accept(Mapped frame) {
     overlay = overlay == null ? new Overlay(frame.image(), frame.legend()) : overlay;
     picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
     line = frame.line();
     frames++;
     if (line.containsKey("footprint")) {
       footprints.add(Json.object("frame", frame.number(), "geometry", line.get("footprint")));
-      if (footprints.size() > MAX_FOOTPRINTS) { footprints.remove(); }
+      if (footprints.size() > MAX_FOOTPRINTS) {
+        footprints.remove();
+      }
     }
   }
 
-  synchronized Optional<Tally.Figures> figures() { return flight.map(Flight::figures); }
+  synchronized Optional<Tally.Figures> figures() {
+    return flight.map(Flight::figures);
+  }
 
-  /** The figures, the newest frame's line of the log, and the footprints of frames later than {@code after}. */
+  /**
+   * The figures, the newest frame's line of the log, and the footprints of frames later than {@code
+   * after}.
+   */
   synchronized Map<String, Object> describe(long after) {
-    Map<String, Object> json = Json.object("source", source, "ended", ending, "newest", frames == 0 ? null : line, "footprints", footprints.stream().filter(footprint -> footprint.get("frame") instanceof Long number && number > after).toList());
-    figures().ifPresent(now -> {
-      json.putAll(now.fields());
-      json.put("recentFps", now.recentFps());
-    });
+    Map<String, Object> json =
+        Json.object(
+            "source",
+            source,
+            "ended",
+            ending,
+            "newest",
+            frames == 0 ? null : line,
+            "footprints",
+            footprints.stream()
+                .filter(
+                    footprint -> footprint.get("frame") instanceof Long number && number > after)
+                .toList());
+    figures()
+        .ifPresent(
+            now -> {
+              json.putAll(now.fields());
+              json.put("recentFps", now.recentFps());
+            });
     return json;
   }
 
@@ -71,8 +102,12 @@ public final class LiveView implements FrameSink {
       try (PointerScope scope = OpenCv.scope()) {
         Mat copy = new Mat();
         synchronized (this) {
-          if (picture == null) { throw new Problem(404, "no frame has come yet"); }
-          if (encodedFrames == frames) { return jpeg; }
+          if (picture == null) {
+            throw new Problem(404, "no frame has come yet");
+          }
+          if (encodedFrames == frames) {
+            return jpeg;
+          }
           encodedFrames = frames;
           opencv_imgproc.cvtColor(picture.matrix(), copy, opencv_imgproc.COLOR_RGB2BGR);
         }

@@ -1,47 +1,40 @@
 package dev.nadir.server;
 
-import org.eclipse.microprofile.openapi.annotations.Operation;
-
-import jakarta.ws.rs.core.MediaType;
-
-import jakarta.ws.rs.core.Context;
-
-import jakarta.ws.rs.core.HttpHeaders;
-
-import jakarta.ws.rs.core.Response;
-
-import jakarta.ws.rs.NotAcceptableException;
-
-import jakarta.ws.rs.QueryParam;
-
-import jakarta.ws.rs.POST;
-
-import jakarta.inject.Singleton;
-
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.nadir.server.jobs.Images;
-import java.io.InputStream;
-import dev.nadir.files.Json;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.nadir.tiling.Outputs;
-import java.nio.file.Path;
-import dev.nadir.vector.PolygonOptions;
-import dev.nadir.server.jobs.Problem;
 import dev.nadir.Progress;
+import dev.nadir.files.Json;
+import dev.nadir.files.TempFolder;
+import dev.nadir.server.jobs.Images;
+import dev.nadir.server.jobs.Problem;
+import dev.nadir.tiling.Outputs;
+import dev.nadir.vector.PolygonOptions;
+import jakarta.inject.Singleton;
+import jakarta.ws.rs.NotAcceptableException;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.Context;
+import jakarta.ws.rs.core.HttpHeaders;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.Response;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
 import java.util.concurrent.Semaphore;
 import java.util.stream.Stream;
-import dev.nadir.files.TempFolder;
+import org.eclipse.microprofile.openapi.annotations.Operation;
+import org.jspecify.annotations.Nullable;
 
-import jakarta.ws.rs.Produces;
 /** Maps an image while its sender waits. */
 @jakarta.ws.rs.Path("/api/segment")
 @Singleton
 public final class SegmentRoute {
   private static final int MAX_IN_HAND = 16;
+
   /** Enough to keep the engine full while others decode and write. The rest wait on the disk. */
   private static final int MAX_AT_WORK = 3;
+
   private static final long MAX_PIXELS = 500_000_000;
   private static final String JSON = "application/json";
   private static final String GEOJSON = "application/geo+json";
@@ -52,38 +45,86 @@ public final class SegmentRoute {
   private final Semaphore places = new Semaphore(MAX_IN_HAND);
   private final Semaphore turns = new Semaphore(MAX_AT_WORK, true);
 
-  SegmentRoute(Services services) { this.services = services; }
+  SegmentRoute(Services services) {
+    this.services = services;
+  }
 
-  int inHand() { return MAX_IN_HAND - places.availablePermits(); }
+  int inHand() {
+    return MAX_IN_HAND - places.availablePermits();
+  }
 
   @POST
   @Produces({JSON, PNG, TIFF, GEOJSON})
-  @Operation(summary = "Map the GeoTIFF, PNG or JPEG in the body. Accept chooses a summary, a mask or polygons.")
-  public Response segment(@QueryParam("model") @Nullable String model, @Context HttpHeaders headers, InputStream body) throws IOException, InterruptedException {
+  @Operation(
+      summary =
+          "Map the GeoTIFF, PNG or JPEG in the body. Accept chooses a summary, a mask or polygons.")
+  public Response segment(
+      @QueryParam("model") @Nullable String model, @Context HttpHeaders headers, InputStream body)
+      throws IOException, InterruptedException {
     String chosen = services.models().choose(model);
-    String type = headers.getAcceptableMediaTypes().stream().filter(wanted -> !wanted.getParameters().getOrDefault("q", "1").matches("0(\\.0*)?"))
-        .flatMap(wanted -> Stream.of(JSON, PNG, TIFF, GEOJSON).filter(offer -> wanted.isCompatible(MediaType.valueOf(offer)))).findFirst().orElseThrow(NotAcceptableException::new);
-    if (!places.tryAcquire()) { throw new Problem(429, MAX_IN_HAND + " images are being mapped; try again in a moment"); }
+    String type =
+        headers.getAcceptableMediaTypes().stream()
+            .filter(wanted -> !wanted.getParameters().getOrDefault("q", "1").matches("0(\\.0*)?"))
+            .flatMap(
+                wanted ->
+                    Stream.of(JSON, PNG, TIFF, GEOJSON)
+                        .filter(offer -> wanted.isCompatible(MediaType.valueOf(offer))))
+            .findFirst()
+            .orElseThrow(NotAcceptableException::new);
+    if (!places.tryAcquire()) {
+      throw new Problem(429, MAX_IN_HAND + " images are being mapped; try again in a moment");
+    }
     try (TempFolder folder = services.state().scratch()) {
       Path file = folder.resolve("body");
       services.receive(headers, body, file);
       Images.requireImage(file, NAME);
       Path mask = folder.resolve(type.equals(PNG) ? "mask.png" : "mask.tif");
       Path polygons = folder.resolve("polygons.geojson");
-      Map<String, Object> summary = map(file, chosen, Outputs.of(mask, null, null, type.equals(GEOJSON) ? new PolygonOptions(polygons, 0, 0) : null, false));
+      Map<String, Object> summary =
+          map(
+              file,
+              chosen,
+              Outputs.of(
+                  mask,
+                  null,
+                  null,
+                  type.equals(GEOJSON) ? new PolygonOptions(polygons, 0, 0) : null,
+                  false));
       // An open file outlives its folder.
-      Object answer = type.equals(JSON) ? Json.write(summary) : Files.newInputStream(type.equals(GEOJSON) ? polygons : mask);
-      return Response.ok(answer, type).header("Vary", "Accept").header("Nadir-Trained", summary.get("trained")).build();
-    } finally { places.release(); }
+      Object answer =
+          type.equals(JSON)
+              ? Json.write(summary)
+              : Files.newInputStream(type.equals(GEOJSON) ? polygons : mask);
+      return Response.ok(answer, type)
+          .header("Vary", "Accept")
+          .header("Nadir-Trained", summary.get("trained"))
+          .build();
+    } finally {
+      places.release();
+    }
   }
 
-  private Map<String, Object> map(Path file, String model, Outputs outputs) throws InterruptedException {
+  private Map<String, Object> map(Path file, String model, Outputs outputs)
+      throws InterruptedException {
     turns.acquire();
     try {
-      return services.images().use(file, NAME, image -> {
-        if ((long) image.width() * image.height() > MAX_PIXELS) { throw new Problem(413, "the image is over " + MAX_PIXELS / 1_000_000 + " megapixels; send it to /api/jobs"); }
-        return services.models().segment(model, image, outputs, Progress.NONE);
-      });
-    } finally { turns.release(); }
+      return services
+          .images()
+          .use(
+              file,
+              NAME,
+              image -> {
+                if ((long) image.width() * image.height() > MAX_PIXELS) {
+                  throw new Problem(
+                      413,
+                      "the image is over "
+                          + MAX_PIXELS / 1_000_000
+                          + " megapixels; send it to /api/jobs");
+                }
+                return services.models().segment(model, image, outputs, Progress.NONE);
+              });
+    } finally {
+      turns.release();
+    }
   }
 }

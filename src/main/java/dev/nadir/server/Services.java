@@ -1,20 +1,19 @@
 package dev.nadir.server;
 
-import jakarta.ws.rs.core.HttpHeaders;
-
-import java.util.function.Consumer;
 import dev.nadir.server.jobs.Images;
-import java.io.InputStream;
 import dev.nadir.server.jobs.JobQueue;
 import dev.nadir.server.jobs.JobViews;
-import java.util.Locale;
-import java.util.concurrent.atomic.LongAdder;
 import dev.nadir.server.jobs.ModelPool;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.util.Optional;
 import dev.nadir.server.jobs.Problem;
 import dev.nadir.server.jobs.StateFolder;
+import jakarta.ws.rs.core.HttpHeaders;
+import java.io.InputStream;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** What the routes work with. Its creator closes it. */
 public final class Services implements AutoCloseable {
@@ -30,7 +29,14 @@ public final class Services implements AutoCloseable {
   private final LongAdder turnedAway = new LongAdder();
 
   /** It takes over {@code state} and {@code models}. */
-  public Services(Access access, StateFolder state, ModelPool models, Images images, long maxUploadBytes, @Nullable LiveView live, Consumer<String> warnings) {
+  public Services(
+      Access access,
+      StateFolder state,
+      ModelPool models,
+      Images images,
+      long maxUploadBytes,
+      @Nullable LiveView live,
+      Consumer<String> warnings) {
     this.access = access;
     this.state = state;
     this.models = models;
@@ -42,28 +48,69 @@ public final class Services implements AutoCloseable {
     views = new JobViews(images);
   }
 
-  Access access() { return access; }
-  StateFolder state() { return state; }
-  ModelPool models() { return models; }
-  Images images() { return images; }
-  JobQueue jobs() { return jobs; }
-  JobViews views() { return views; }
-  long maxUploadBytes() { return maxUploadBytes; }
-  Optional<LiveView> live() { return Optional.ofNullable(live); }
-  Consumer<String> warnings() { return warnings; }
-  long turnedAway() { return turnedAway.sum(); }
+  Access access() {
+    return access;
+  }
 
-  void countRefusal(int status) { turnedAway.add(status == 429 ? 1 : 0); }
+  StateFolder state() {
+    return state;
+  }
+
+  ModelPool models() {
+    return models;
+  }
+
+  Images images() {
+    return images;
+  }
+
+  JobQueue jobs() {
+    return jobs;
+  }
+
+  JobViews views() {
+    return views;
+  }
+
+  long maxUploadBytes() {
+    return maxUploadBytes;
+  }
+
+  Optional<LiveView> live() {
+    return Optional.ofNullable(live);
+  }
+
+  Consumer<String> warnings() {
+    return warnings;
+  }
+
+  long turnedAway() {
+    return turnedAway.sum();
+  }
+
+  void countRefusal(int status) {
+    turnedAway.add(status == 429 ? 1 : 0);
+  }
 
   /** Streams a request's body to a file. */
   void receive(HttpHeaders headers, InputStream body, java.nio.file.Path file) {
-    if (String.valueOf(headers.getHeaderString("Content-Type")).toLowerCase(Locale.ROOT).startsWith("multipart/")) {
-      throw new Problem(415, "send the image's bytes as the body, and not as a form; with curl, that is --data-binary @FILE");
+    if (String.valueOf(headers.getHeaderString("Content-Type"))
+        .toLowerCase(Locale.ROOT)
+        .startsWith("multipart/")) {
+      throw new Problem(
+          415,
+          "send the image's bytes as the body, and not as a form; with curl, that is --data-binary"
+              + " @FILE");
     }
-    state.receive(body, Long.parseLong(Objects.requireNonNullElse(headers.getHeaderString("Content-Length"), "0")), maxUploadBytes, file);
+    state.receive(
+        body,
+        Long.parseLong(Objects.requireNonNullElse(headers.getHeaderString("Content-Length"), "0")),
+        maxUploadBytes,
+        file);
   }
 
-  @Override public void close() {
+  @Override
+  public void close() {
     jobs.close();
     views.close();
     models.close();

@@ -2,6 +2,4 @@
 @NullMarked
 package dev.nadir.server;
 
-import io.quarkus.runtime.Quarkus;
-
 import org.jspecify.annotations.NullMarked;

@@ -35,9 +35,13 @@ final class Load {
   private final BatchShape size;
   private final List<Canvas> canvases = new ArrayList<>();
   private final List<Cut> cuts = new ArrayList<>();
-  private final StageClock.Meter reading; private final StageClock.Meter inferring; private int count;
+  private final StageClock.Meter reading;
+  private final StageClock.Meter inferring;
+  private int count;
 
-  Load(Engine.Slot slot, BatchShape size, StageClock stages) { reading = stages.of(StageClock.Stage.READ); inferring = stages.of(StageClock.Stage.INFER);
+  Load(Engine.Slot slot, BatchShape size, StageClock stages) {
+    reading = stages.of(StageClock.Stage.READ);
+    inferring = stages.of(StageClock.Stage.INFER);
     this.slot = slot;
     this.size = size;
     for (int i = 0; i < size.tiles(); i++) {
@@ -68,13 +72,25 @@ final class Load {
    * any has data.
    */
   CompletableFuture<Void> cutAndSubmit(Grid grid, Raster image, Raster seen) {
-reading.enter();
-try { if (cutAll(grid, image, seen) == 0) { return CompletableFuture.allOf(); } } finally { reading.leave(); }
-inferring.enter();
-try { return slot.submit().whenComplete((done, failure) -> inferring.leave()); } catch (RuntimeException e) { inferring.leave(); throw e; }
-}
+    reading.enter();
+    try {
+      if (cutAll(grid, image, seen) == 0) {
+        return CompletableFuture.allOf();
+      }
+    } finally {
+      reading.leave();
+    }
+    inferring.enter();
+    try {
+      return slot.submit().whenComplete((done, failure) -> inferring.leave());
+    } catch (RuntimeException e) {
+      inferring.leave();
+      throw e;
+    }
+  }
 
-private int cutAll(Grid grid, Raster image, Raster seen) { int filled = 0;
+  private int cutAll(Grid grid, Raster image, Raster seen) {
+    int filled = 0;
     for (Cut cut : cuts()) {
       Window input = grid.input(cut.tile, size);
       Window inside = input.within(seen.bounds());

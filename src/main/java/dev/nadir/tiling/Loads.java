@@ -14,13 +14,16 @@ import org.jspecify.annotations.Nullable;
  * An engine's slots, which images that are segmented at the same time take in turn. Thread-safe.
  */
 final class Loads {
-  private final Engine engine; private final StageClock stages;
+  private final Engine engine;
+  private final StageClock stages;
   private final BlockingQueue<Load> idle = new LinkedBlockingQueue<>();
 
   /** Fair, so that a large image cannot keep a small one waiting. */
   private final Semaphore turns;
 
-  Loads(Engine engine, StageClock stages) { this.engine = engine; this.stages = stages;
+  Loads(Engine engine, StageClock stages) {
+    this.engine = engine;
+    this.stages = stages;
     engine.slots().forEach(slot -> idle.add(new Load(slot, engine.batch(), stages)));
     turns = new Semaphore(idle.size(), true);
   }
@@ -53,5 +56,7 @@ final class Loads {
     turns.release();
   }
 
-StageClock stages() { return stages; }
+  StageClock stages() {
+    return stages;
+  }
 }

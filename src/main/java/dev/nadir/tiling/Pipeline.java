@@ -7,7 +7,6 @@ import dev.nadir.engine.Engine;
 import dev.nadir.graph.ScoreKind;
 import dev.nadir.raster.Coverage;
 import dev.nadir.raster.Raster;
-import dev.nadir.raster.Window;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
@@ -108,25 +107,39 @@ final class Pipeline {
   }
 
   private void stitch(Load.Cut cut, Workers writer, Progress progress) {
-loads.stages().of(StageClock.Stage.BLEND).time(() -> blend(cut));
-if (cut.view == grid.views() - 1) {
- if (grid.column(cut.tile) == grid.x().count - 1) { write(grid.finalPixels(cut.tile).height(), writer); }
- progress.update(cut.tile + 1, grid.tiles());
-} }
+    loads.stages().of(StageClock.Stage.BLEND).time(() -> blend(cut));
+    if (cut.view == grid.views() - 1) {
+      if (grid.column(cut.tile) == grid.x().count - 1) {
+        write(grid.finalPixels(cut.tile).height(), writer);
+      }
+      progress.update(cut.tile + 1, grid.tiles());
+    }
+  }
 
-private void blend(Load.Cut cut) {
-if (cut.view == 0) { stitcher.begin(cut.tile); tilesSkipped += cut.output == null ? 1 : 0; }
-if (cut.output != null) { stitcher.add(cut.tile, cut.view, cut.output); }
-if (cut.view == grid.views() - 1) {
- if (cut.coverage != Coverage.NONE) { stitcher.classify(cut.tile, band); }
- band.punch(grid.finalPixels(cut.tile), cut.coverage, cut.holes);
-} }
+  private void blend(Load.Cut cut) {
+    if (cut.view == 0) {
+      stitcher.begin(cut.tile);
+      tilesSkipped += cut.output == null ? 1 : 0;
+    }
+    if (cut.output != null) {
+      stitcher.add(cut.tile, cut.view, cut.output);
+    }
+    if (cut.view == grid.views() - 1) {
+      if (cut.coverage != Coverage.NONE) {
+        stitcher.classify(cut.tile, band);
+      }
+      band.punch(grid.finalPixels(cut.tile), cut.coverage, cut.holes);
+    }
+  }
 
-private void write(int rows, Workers writer) {
+  private void write(int rows, Workers writer) {
     Workers.await(written);
     Band finished = band;
     band = bandBeingWritten;
     bandBeingWritten = finished;
-    written = CompletableFuture.runAsync(() -> loads.stages().of(StageClock.Stage.WRITE).time(() -> sinks.write(finished, rows)), writer);
+    written =
+        CompletableFuture.runAsync(
+            () -> loads.stages().of(StageClock.Stage.WRITE).time(() -> sinks.write(finished, rows)),
+            writer);
   }
 }

@@ -1,11 +1,11 @@
 package dev.nadir.tiling;
 
-import dev.nadir.model.ClassList;
 import dev.nadir.files.Json;
-import java.util.List;
-import java.util.Map;
+import dev.nadir.model.ClassList;
 import dev.nadir.model.Model;
 import dev.nadir.raster.Raster;
+import java.util.List;
+import java.util.Map;
 
 /** Results as JSON fields, which are the same through every door. */
 public final class ReportJson {
@@ -13,18 +13,63 @@ public final class ReportJson {
 
   /** What ran. */
   public static Map<String, Object> engine(Model model, Run run) {
-    return Json.object("model", model.name(), "trained", model.isTrained(), "backend", run.backend().toString(), "precision", run.precision().toString(), "device", run.device(), "notes", run.notes());
+    return Json.object(
+        "model",
+        model.name(),
+        "trained",
+        model.isTrained(),
+        "backend",
+        run.backend().toString(),
+        "precision",
+        run.precision().toString(),
+        "device",
+        run.device(),
+        "notes",
+        run.notes());
   }
 
   /** What ran, and what it found in an image. */
   public static Map<String, Object> of(Model model, Report report, Raster image) {
     Map<String, Object> json = engine(model, report.run());
-    json.putAll(Json.object("width", image.width(), "height", image.height(), "range", List.of(image.range().min(), image.range().max()), "tiles", report.tiles(), "tilesSkipped", report.tilesSkipped(), "seconds", report.seconds(), "tilesPerSecond", report.tiles() / report.seconds(), "classes", classes(report)));
+    json.putAll(
+        Json.object(
+            "width",
+            image.width(),
+            "height",
+            image.height(),
+            "range",
+            List.of(image.range().min(), image.range().max()),
+            "tiles",
+            report.tiles(),
+            "tilesSkipped",
+            report.tilesSkipped(),
+            "seconds",
+            report.seconds(),
+            "tilesPerSecond",
+            report.tiles() / report.seconds(),
+            "classes",
+            classes(report)));
     return json;
   }
 
   /** Each class's cover. */
   public static List<Map<String, Object>> classes(Report report) {
-    return report.classes().stream().map(cover -> Json.object("id", cover.id(), "name", cover.name(), "color", ClassList.hex(cover.color()), "pixels", cover.pixels(), "share", cover.share(), "areaM2", cover.areaM2().isPresent() ? cover.areaM2().getAsDouble() : null)).toList();
+    return report.classes().stream()
+        .map(
+            cover ->
+                Json.object(
+                    "id",
+                    cover.id(),
+                    "name",
+                    cover.name(),
+                    "color",
+                    ClassList.hex(cover.color()),
+                    "pixels",
+                    cover.pixels(),
+                    "share",
+                    cover.share(),
+                    "areaM2",
+                    cover.areaM2().isPresent() ? cover.areaM2().getAsDouble() : null))
+        .toList();
   }
 }

@@ -60,7 +60,7 @@ public final class Segmenter implements AutoCloseable {
   private final ReadWriteLock engineUse = new ReentrantReadWriteLock();
 
   private boolean closed;
-private final StageClock stages = new StageClock();
+  private final StageClock stages = new StageClock();
 
   private Segmenter(Model model, EngineOptions options, TilingOptions tiling, boolean overwrite) {
     this.model = model;
@@ -201,8 +201,12 @@ private final StageClock stages = new StageClock();
   }
 
   /** The engine that runs its tiles, for a caller that is this segmenter's only user. */
-@Internal public synchronized Engine tileEngine() { return engine(usualTile, Workload.TILES); }
-/** Text that changes whenever the same image could give another mask. */
+  @Internal
+  public synchronized Engine tileEngine() {
+    return engine(usualTile, Workload.TILES);
+  }
+
+  /** Text that changes whenever the same image could give another mask. */
   @Internal
   public synchronized String fingerprint() {
     return List.of(
@@ -211,12 +215,18 @@ private final StageClock stages = new StageClock();
   }
 
   /** Where its engines come from, for a caller that is this segmenter's only user. */
-@Internal public Engines engines() { return engines; }
+  @Internal
+  public Engines engines() {
+    return engines;
+  }
 
-/** How long its stages have worked. */
-@Internal public StageClock stages() { return stages; }
+  /** How long its stages have worked. */
+  @Internal
+  public StageClock stages() {
+    return stages;
+  }
 
-/** The model's classes. */
+  /** The model's classes. */
   @Internal
   public ClassList classes() {
     return classes;

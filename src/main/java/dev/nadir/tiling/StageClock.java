@@ -6,23 +6,38 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** How long each stage of the pipeline has been at work on at least one tile. Stages overlap, so their times add up to more than the whole. Thread-safe. */
+/**
+ * How long each stage of the pipeline has been at work on at least one tile. Stages overlap, so
+ * their times add up to more than the whole. Thread-safe.
+ */
 public final class StageClock {
   /** The stages, in order. */
   public enum Stage {
-    READ, INFER, BLEND, WRITE;
+    READ,
+    INFER,
+    BLEND,
+    WRITE;
 
-    @Override public String toString() { return name().toLowerCase(Locale.ROOT); }
+    @Override
+    public String toString() {
+      return name().toLowerCase(Locale.ROOT);
+    }
   }
 
   private final Map<Stage, Meter> meters = new EnumMap<>(Stage.class);
 
-  StageClock() { Stream.of(Stage.values()).forEach(stage -> meters.put(stage, new Meter())); }
+  StageClock() {
+    Stream.of(Stage.values()).forEach(stage -> meters.put(stage, new Meter()));
+  }
 
   /** The time of a stage's finished spells of work. */
-  public long busyNs(Stage stage) { return of(stage).busyNs(); }
+  public long busyNs(Stage stage) {
+    return of(stage).busyNs();
+  }
 
-  Meter of(Stage stage) { return Objects.requireNonNull(meters.get(stage)); }
+  Meter of(Stage stage) {
+    return Objects.requireNonNull(meters.get(stage));
+  }
 
   /** One stage's time. */
   static final class Meter {
@@ -30,7 +45,9 @@ public final class StageClock {
     private long sinceNs;
     private long busyNs;
 
-    synchronized void enter() { sinceNs = atWork++ == 0 ? System.nanoTime() : sinceNs; }
+    synchronized void enter() {
+      sinceNs = atWork++ == 0 ? System.nanoTime() : sinceNs;
+    }
 
     synchronized void leave() {
       long nowNs = System.nanoTime();
@@ -41,9 +58,15 @@ public final class StageClock {
 
     void time(Runnable work) {
       enter();
-      try { work.run(); } finally { leave(); }
+      try {
+        work.run();
+      } finally {
+        leave();
+      }
     }
 
-    synchronized long busyNs() { return busyNs; }
+    synchronized long busyNs() {
+      return busyNs;
+    }
   }
 }

@@ -37,12 +37,15 @@ public final class Backbone {
 
   /** A convolution, with its normalisation folded in. */
   private record Folded(float[] kernel, float[] bias) {
-    Folded normalised(float[] scale, float[] shift, float[] mean, float[] variance, double epsilon) {
+    Folded normalised(
+        float[] scale, float[] shift, float[] mean, float[] variance, double epsilon) {
       int size = kernel.length / bias.length;
       for (int channel = 0; channel < bias.length; channel++) {
         double gain = scale[channel] / Math.sqrt(variance[channel] + epsilon);
         bias[channel] = (float) (shift[channel] + gain * (bias[channel] - mean[channel]));
-        for (int i = channel * size; i < (channel + 1) * size; i++) { kernel[i] = (float) (kernel[i] * gain); }
+        for (int i = channel * size; i < (channel + 1) * size; i++) {
+          kernel[i] = (float) (kernel[i] * gain);
+        }
       }
       return this;
     }
@@ -50,22 +53,49 @@ public final class Backbone {
 
   private Backbone() {}
 
-  /** Random weights, but for the backbone. ImageNet's input normalisation is folded into the first convolution. */
+  /**
+   * Random weights, but for the backbone. ImageNet's input normalisation is folded into the first
+   * convolution.
+   */
   public static Start read(Path file, Network network, long seed) {
-    List<Layer> layers = network.layers().stream().filter(layer -> layer.op() instanceof Op.Conv conv && conv.name().startsWith(Networks.BACKBONE)).toList();
-    if (layers.isEmpty()) { throw new BadInputException(network.name() + " has no ResNet backbone; --from starts it from a Nadir model"); }
-    List<Folded> found = InputFile.extension(file).equals("onnx") ? fromOnnx(file) : fromSafetensors(file, layers);
-    if (found.size() != layers.size()) { throw new BadInputException(file, "has " + found.size() + " convolutions, but the ResNet of " + network.name() + " has " + layers.size()); }
+    List<Layer> layers =
+        network.layers().stream()
+            .filter(
+                layer ->
+                    layer.op() instanceof Op.Conv conv && conv.name().startsWith(Networks.BACKBONE))
+            .toList();
+    if (layers.isEmpty()) {
+      throw new BadInputException(
+          network.name() + " has no ResNet backbone; --from starts it from a Nadir model");
+    }
+    List<Folded> found =
+        InputFile.extension(file).equals("onnx") ? fromOnnx(file) : fromSafetensors(file, layers);
+    if (found.size() != layers.size()) {
+      throw new BadInputException(
+          file,
+          "has "
+              + found.size()
+              + " convolutions, but the ResNet of "
+              + network.name()
+              + " has "
+              + layers.size());
+    }
     Weights weights = Weights.random(network, seed);
     Set<String> borrowed = new HashSet<>();
     for (int i = 0; i < layers.size(); i++) {
       Op.Conv conv = (Op.Conv) layers.get(i).op();
       Folded folded = found.get(i);
       int size = Parameter.of(layers.get(i)).get(0).size() / layers.get(i).channels();
-      if (folded.bias.length != layers.get(i).channels() || folded.kernel.length != size * folded.bias.length) { throw new BadInputException(file, "its " + ownName(layers.get(i)) + " has another shape than that of " + network.name()); }
+      if (folded.bias.length != layers.get(i).channels()
+          || folded.kernel.length != size * folded.bias.length) {
+        throw new BadInputException(
+            file,
+            "its " + ownName(layers.get(i)) + " has another shape than that of " + network.name());
+      }
       for (int channel = 0; channel < folded.bias.length; channel++) {
         float[] row = Arrays.copyOfRange(folded.kernel, channel * size, (channel + 1) * size);
-        Start.setFolded(weights, conv, channel, row, folded.bias[channel] + (i == 0 ? foldInput(row) : 0));
+        Start.setFolded(
+            weights, conv, channel, row, folded.bias[channel] + (i == 0 ? foldInput(row) : 0));
       }
       borrowed.add(conv.name());
     }
@@ -81,48 +111,125 @@ public final class Backbone {
     return (float) shift;
   }
 
-  private static String ownName(Layer layer) { return ((Op.Conv) layer.op()).name().substring(Networks.BACKBONE.length()); }
+  private static String ownName(Layer layer) {
+    return ((Op.Conv) layer.op()).name().substring(Networks.BACKBONE.length());
+  }
 
   private static List<Folded> fromSafetensors(Path file, List<Layer> layers) {
-    Map<String, float[]> arrays = Safetensors.read(file).orElseThrow(() -> new BadInputException(file, "is neither a safetensors file nor an .onnx one; a .pth file must be saved as one of them first")).arrays();
+    Map<String, float[]> arrays =
+        Safetensors.read(file)
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        file,
+                        "is neither a safetensors file nor an .onnx one; a .pth file must be saved"
+                            + " as one of them first"))
+            .arrays();
     String first = "layer1.0.conv1.weight";
-    String prefix = arrays.keySet().stream().filter(name -> name.endsWith(first)).map(name -> name.substring(0, name.length() - first.length())).findFirst().orElse("");
-    long count = arrays.keySet().stream().filter(name -> name.matches(Pattern.quote(prefix) + "(layer\\d\\.\\d+\\.)?(conv\\d|downsample\\.0)\\.weight")).count();
-    if (count != layers.size()) { throw new BadInputException(file, "has " + count + " convolutions with torchvision's names, but this network's ResNet has " + layers.size()); }
+    String prefix =
+        arrays.keySet().stream()
+            .filter(name -> name.endsWith(first))
+            .map(name -> name.substring(0, name.length() - first.length()))
+            .findFirst()
+            .orElse("");
+    long count =
+        arrays.keySet().stream()
+            .filter(
+                name ->
+                    name.matches(
+                        Pattern.quote(prefix)
+                            + "(layer\\d\\.\\d+\\.)?(conv\\d|downsample\\.0)\\.weight"))
+            .count();
+    if (count != layers.size()) {
+      throw new BadInputException(
+          file,
+          "has "
+              + count
+              + " convolutions with torchvision's names, but this network's ResNet has "
+              + layers.size());
+    }
     List<Folded> found = new ArrayList<>();
     for (Layer layer : layers) {
-      String norm = ownName(layer).replaceFirst("conv(\\d)$", "bn$1").replace("downsample.0", "downsample.1");
-      BiFunction<String, Integer, float[]> array = (name, size) -> Optional.ofNullable(arrays.get(prefix + name)).filter(values -> values.length == size).orElseThrow(() -> new BadInputException(file, "lacks " + prefix + name + " with " + size + " values"));
+      String norm =
+          ownName(layer).replaceFirst("conv(\\d)$", "bn$1").replace("downsample.0", "downsample.1");
+      BiFunction<String, Integer, float[]> array =
+          (name, size) ->
+              Optional.ofNullable(arrays.get(prefix + name))
+                  .filter(values -> values.length == size)
+                  .orElseThrow(
+                      () ->
+                          new BadInputException(
+                              file, "lacks " + prefix + name + " with " + size + " values"));
       int channels = layer.channels();
-      found.add(new Folded(array.apply(ownName(layer) + ".weight", Parameter.of(layer).get(0).size()), new float[channels])
-          .normalised(array.apply(norm + ".weight", channels), array.apply(norm + ".bias", channels), array.apply(norm + ".running_mean", channels), array.apply(norm + ".running_var", channels), Parameter.NORM_EPSILON));
+      found.add(
+          new Folded(
+                  array.apply(ownName(layer) + ".weight", Parameter.of(layer).get(0).size()),
+                  new float[channels])
+              .normalised(
+                  array.apply(norm + ".weight", channels),
+                  array.apply(norm + ".bias", channels),
+                  array.apply(norm + ".running_mean", channels),
+                  array.apply(norm + ".running_var", channels),
+                  Parameter.NORM_EPSILON));
     }
     return found;
   }
 
   /** Exporters rename the weights, so they go by order: a block's branch, and then its shortcut. */
   private static List<Folded> fromOnnx(Path file) {
-    OnnxGraph graph = new OnnxGraph(OnnxFile.withExternalWeights(file, OnnxFile.parse(file.toString(), InputFile.bytes(file, OnnxFile.MAX_BYTES))));
+    OnnxGraph graph =
+        new OnnxGraph(
+            OnnxFile.withExternalWeights(
+                file, OnnxFile.parse(file.toString(), InputFile.bytes(file, OnnxFile.MAX_BYTES))));
     List<Folded> found = new ArrayList<>();
     List<Folded> shortcuts = new ArrayList<>();
     for (NodeProto node : graph.nodes()) {
       if (Nodes.is(node, "Conv")) {
         IntFunction<float[]> operand = index -> floats(file, graph, node.getInput(index));
         int channels = (int) constant(file, graph, Nodes.input(node, 1)).getDims(0);
-        Folded folded = new Folded(operand.apply(1), Nodes.input(node, 2).isEmpty() ? new float[channels] : operand.apply(2));
-        Optional<NodeProto> norm = graph.consumers(node.getOutput(0)).stream().filter(next -> Nodes.is(next, "BatchNormalization")).findFirst();
-        norm.ifPresent(next -> folded.normalised(floats(file, graph, next.getInput(1)), floats(file, graph, next.getInput(2)), floats(file, graph, next.getInput(3)), floats(file, graph, next.getInput(4)), Nodes.attribute(next, "epsilon").map(value -> (double) value.getF()).orElse(Parameter.NORM_EPSILON)));
-        boolean shortcut = graph.consumers(node.getInput(0)).size() > 1 && graph.consumers(norm.orElse(node).getOutput(0)).stream().anyMatch(next -> Nodes.is(next, "Add"));
+        Folded folded =
+            new Folded(
+                operand.apply(1),
+                Nodes.input(node, 2).isEmpty() ? new float[channels] : operand.apply(2));
+        Optional<NodeProto> norm =
+            graph.consumers(node.getOutput(0)).stream()
+                .filter(next -> Nodes.is(next, "BatchNormalization"))
+                .findFirst();
+        norm.ifPresent(
+            next ->
+                folded.normalised(
+                    floats(file, graph, next.getInput(1)),
+                    floats(file, graph, next.getInput(2)),
+                    floats(file, graph, next.getInput(3)),
+                    floats(file, graph, next.getInput(4)),
+                    Nodes.attribute(next, "epsilon")
+                        .map(value -> (double) value.getF())
+                        .orElse(Parameter.NORM_EPSILON)));
+        boolean shortcut =
+            graph.consumers(node.getInput(0)).size() > 1
+                && graph.consumers(norm.orElse(node).getOutput(0)).stream()
+                    .anyMatch(next -> Nodes.is(next, "Add"));
         (shortcut ? shortcuts : found).add(folded);
-      } else if (Nodes.is(node, "Add")) { found.addAll(shortcuts); shortcuts.clear(); }
+      } else if (Nodes.is(node, "Add")) {
+        found.addAll(shortcuts);
+        shortcuts.clear();
+      }
     }
     return found;
   }
 
-  private static float[] floats(Path file, OnnxGraph graph, String name) { return Tensors.floats(constant(file, graph, name)); }
+  private static float[] floats(Path file, OnnxGraph graph, String name) {
+    return Tensors.floats(constant(file, graph, name));
+  }
 
   /** PyTorch's exporter stores equal weights once, and passes them on through Identity. */
   private static TensorProto constant(Path file, OnnxGraph graph, String name) {
-    return graph.constant(graph.producer(name, "Identity").map(node -> node.getInput(0)).orElse(name)).filter(tensor -> Tensors.is(tensor, DataType.FLOAT) && tensor.getDimsCount() > 0).orElseThrow(() -> new BadInputException(file, "its weights " + name + " are not stored as FP32 constants"));
+    return graph
+        .constant(graph.producer(name, "Identity").map(node -> node.getInput(0)).orElse(name))
+        .filter(tensor -> Tensors.is(tensor, DataType.FLOAT) && tensor.getDimsCount() > 0)
+        .orElseThrow(
+            () ->
+                new BadInputException(
+                    file, "its weights " + name + " are not stored as FP32 constants"));
   }
 }

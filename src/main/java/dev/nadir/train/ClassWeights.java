@@ -18,11 +18,13 @@ public enum ClassWeights {
     double median = (present[present.length / 2] + present[(present.length - 1) / 2]) / 2.0;
     float[] weights = new float[pixels.length];
     for (int id = 0; id < weights.length; id++) {
-      weights[id] = (float) switch (this) {
-        case NONE -> 1;
-        case MEDIAN -> pixels[id] == 0 ? 0 : median / pixels[id];
-        case LOG -> 1 / Math.log(1.3 + pixels[id] / total);
-      };
+      weights[id] =
+          (float)
+              switch (this) {
+                case NONE -> 1;
+                case MEDIAN -> pixels[id] == 0 ? 0 : median / pixels[id];
+                case LOG -> 1 / Math.log(1.3 + pixels[id] / total);
+              };
     }
     return weights;
   }

@@ -17,7 +17,9 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
-/** A run's loss and accuracy over its steps, and the weights that scored best. One thread uses it. */
+/**
+ * A run's loss and accuracy over its steps, and the weights that scored best. One thread uses it.
+ */
 public final class Curves {
   private static final String BEST = "best/";
   private static final String POINTS = "curves";
@@ -32,47 +34,94 @@ public final class Curves {
 
   private final List<Point> points = new ArrayList<>();
   private final Map<String, float[]> best = new LinkedHashMap<>();
+
   /** The sum and the count of the losses since the last check. */
   private final float[] running = new float[2];
 
-  void addLoss(double loss) { running[0] += (float) loss; running[1]++; }
+  void addLoss(double loss) {
+    running[0] += (float) loss;
+    running[1]++;
+  }
 
   void addCheck(int step, Confusion scores, Supplier<Weights> weights) {
-    Point point = new Point(step, running[0] / running[1], (float) scores.accuracy(), (float) scores.mean(ClassScore::iou));
+    Point point =
+        new Point(
+            step,
+            running[0] / running[1],
+            (float) scores.accuracy(),
+            (float) scores.mean(ClassScore::iou));
     Arrays.fill(running, 0);
     points.add(point);
-    if (best().equals(point)) { best.putAll(weights.get().arrays()); }
+    if (best().equals(point)) {
+      best.putAll(weights.get().arrays());
+    }
   }
 
   /** The check with the highest mIoU; of equals, the later. */
-  public Point best() { return points.stream().reduce((old, next) -> old.miou > next.miou ? old : next).orElseThrow(); }
-  Weights bestWeights() { return new Weights(best); }
+  public Point best() {
+    return points.stream().reduce((old, next) -> old.miou > next.miou ? old : next).orElseThrow();
+  }
+
+  Weights bestWeights() {
+    return new Weights(best);
+  }
 
   void saveTo(Map<String, float[]> arrays) {
     FloatBuffer flat = FloatBuffer.allocate(4 * points.size());
-    points.forEach(point -> flat.put(Float.intBitsToFloat(point.step)).put(point.loss).put(point.accuracy).put(point.miou));
+    points.forEach(
+        point ->
+            flat.put(Float.intBitsToFloat(point.step))
+                .put(point.loss)
+                .put(point.accuracy)
+                .put(point.miou));
     arrays.put(POINTS, flat.array());
     arrays.put(RUNNING, running);
     best.forEach((name, values) -> arrays.put(BEST + name, values));
   }
 
   void restore(Map<String, float[]> arrays) {
-    for (FloatBuffer flat = FloatBuffer.wrap(arrays.getOrDefault(POINTS, new float[0])); flat.remaining() >= 4; ) { points.add(new Point(Float.floatToRawIntBits(flat.get()), flat.get(), flat.get(), flat.get())); }
+    for (FloatBuffer flat = FloatBuffer.wrap(arrays.getOrDefault(POINTS, new float[0]));
+        flat.remaining() >= 4; ) {
+      points.add(
+          new Point(Float.floatToRawIntBits(flat.get()), flat.get(), flat.get(), flat.get()));
+    }
     System.arraycopy(Arrays.copyOf(arrays.getOrDefault(RUNNING, running), 2), 0, running, 0, 2);
-    arrays.forEach((name, values) -> { if (name.startsWith(BEST)) { best.put(name.substring(BEST.length()), values); } });
+    arrays.forEach(
+        (name, values) -> {
+          if (name.startsWith(BEST)) {
+            best.put(name.substring(BEST.length()), values);
+          }
+        });
   }
 
   String csv() {
-    return Csv.of(Stream.<List<?>>concat(Stream.of(List.of("step", "loss", "oa", "miou")), points.stream().map(point -> List.of(point.step, point.loss, point.accuracy, point.miou))).toList());
+    return Csv.of(
+        Stream.<List<?>>concat(
+                Stream.of(List.of("step", "loss", "oa", "miou")),
+                points.stream()
+                    .map(point -> List.of(point.step, point.loss, point.accuracy, point.miou)))
+            .toList());
   }
 
   String svg(int steps, String scoredOn) {
     Scale across = Scale.covering("step", 0, steps);
     double[] losses = column(Point::loss);
     return Chart.svg(
-        new Chart("Training loss", across, Scale.covering("loss", 0, DoubleStream.of(losses).max().orElseThrow())).line("", Chart.BLUE, column(Point::step), losses),
-        new Chart("Accuracy on " + scoredOn, across, Scale.covering("share", 0, 1)).line("mIoU", Chart.BLUE, column(Point::step), column(Point::miou)).line("OA", Chart.ORANGE, column(Point::step), column(Point::accuracy)).marker("kept", Chart.RED, best().step));
+        new Chart(
+                "Training loss",
+                across,
+                Scale.covering("loss", 0, DoubleStream.of(losses).max().orElseThrow()))
+            .line("", Chart.BLUE, column(Point::step), losses),
+        new Chart("Accuracy on " + scoredOn, across, Scale.covering("share", 0, 1))
+            .line("mIoU", Chart.BLUE, column(Point::step), column(Point::miou))
+            .line("OA", Chart.ORANGE, column(Point::step), column(Point::accuracy))
+            .marker("kept", Chart.RED, best().step));
   }
 
-  private double[] column(ToDoubleFunction<Point> value) { return points.stream().mapToDouble(value).map(number -> Double.isNaN(number) ? 0 : number).toArray(); }
+  private double[] column(ToDoubleFunction<Point> value) {
+    return points.stream()
+        .mapToDouble(value)
+        .map(number -> Double.isNaN(number) ? 0 : number)
+        .toArray();
+  }
 }

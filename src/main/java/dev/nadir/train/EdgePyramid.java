@@ -1,8 +1,7 @@
 package dev.nadir.train;
 
-import java.nio.ByteBuffer;
-
 import dev.nadir.LandClass;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /**
@@ -54,10 +53,14 @@ public final class EdgePyramid {
     return false;
   }
 
-/** The edges of each crop of a batch. */
-public static ByteBuffer of(Batch batch) {
- byte[] ids = new byte[batch.sidePx() * batch.sidePx()];
- ByteBuffer edges = ByteBuffer.allocate(batch.ids().capacity());
- for (int i = 0; i < batch.size(); i++) { batch.ids().get(i * ids.length, ids); edges.put(of(ids, batch.sidePx())); }
- return edges; }
+  /** The edges of each crop of a batch. */
+  public static ByteBuffer of(Batch batch) {
+    byte[] ids = new byte[batch.sidePx() * batch.sidePx()];
+    ByteBuffer edges = ByteBuffer.allocate(batch.ids().capacity());
+    for (int i = 0; i < batch.size(); i++) {
+      batch.ids().get(i * ids.length, ids);
+      edges.put(of(ids, batch.sidePx()));
+    }
+    return edges;
+  }
 }

@@ -9,28 +9,40 @@ import java.util.Set;
 /** A network that is being trained. One thread uses it, and its creator closes it. */
 public interface Learner extends AutoCloseable {
   /**
-   * Readies convolutions whose normalisation was folded away, or fitted to other data. Their statistics become those of {@code batches}, and their scales and biases change so that the network computes what it did.
+   * Readies convolutions whose normalisation was folded away, or fitted to other data. Their
+   * statistics become those of {@code batches}, and their scales and biases change so that the
+   * network computes what it did.
    */
   void refit(Set<String> convolutions, Iterator<Batch> batches);
+
   /** Learns from one batch and returns its loss. {@code step} counts from 0. */
   double learn(Batch batch, int step, double learningRate);
+
   /** The class of each pixel of a batch, by the {@link #averagedWeights}. */
   byte[] predict(Batch batch);
+
   /** The weights to ship: a running average of the recent ones. */
   Weights averagedWeights();
+
   /** All that {@link #restore} needs. */
   Map<String, float[]> state();
+
   /** Goes back to a saved {@link #state}. */
   void restore(Map<String, float[]> state);
+
   /** The number format that convolutions run in. */
   String arithmetic();
+
   /** {@code cpu} or {@code cuda}. */
   String device();
-  @Override void close();
+
+  @Override
+  void close();
 
   /** Makes learners. It is found at run time, as only the training JVM has libtorch. */
   interface Factory {
     /** A learner that starts from {@code weights}. */
-    Learner create(Network network, Weights weights, Recipe recipe, float[] classWeights, int threads);
+    Learner create(
+        Network network, Weights weights, Recipe recipe, float[] classWeights, int threads);
   }
 }

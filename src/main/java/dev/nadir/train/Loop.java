@@ -24,15 +24,28 @@ final class Loop {
   private final Batch batch;
 
   Loop(Training training, Learner learner, Curves curves, Augmenter crops, Augmenter checkCrops) {
-    this.training = training; this.learner = learner; this.curves = curves; this.crops = crops; this.checkCrops = checkCrops;
+    this.training = training;
+    this.learner = learner;
+    this.curves = curves;
+    this.crops = crops;
+    this.checkCrops = checkCrops;
     recipe = training.recipe();
     batch = Batch.allocate(recipe.batch(), recipe.cropPx());
   }
 
-  void restore(Checkpoint checkpoint) { learner.restore(checkpoint.arrays()); curves.restore(checkpoint.arrays()); }
+  void restore(Checkpoint checkpoint) {
+    learner.restore(checkpoint.arrays());
+    curves.restore(checkpoint.arrays());
+  }
 
   void refit(Set<String> borrowed) {
-    if (!borrowed.isEmpty()) { learner.refit(borrowed, IntStream.range(0, Math.min(REFIT_BATCHES, recipe.steps())).mapToObj(step -> crops.fill(batch, step)).iterator()); }
+    if (!borrowed.isEmpty()) {
+      learner.refit(
+          borrowed,
+          IntStream.range(0, Math.min(REFIT_BATCHES, recipe.steps()))
+              .mapToObj(step -> crops.fill(batch, step))
+              .iterator());
+    }
   }
 
   void learn(String run, int firstStep, Training.Listener listener) {
@@ -40,11 +53,16 @@ final class Loop {
     long savedAt = System.nanoTime();
     for (int step = firstStep; step < recipe.steps(); step++) {
       double loss = learner.learn(crops.fill(batch, step), step, recipe.learningRateAt(step));
-      if (!Double.isFinite(loss)) { throw new NadirException("training diverged at step " + (step + 1) + "; lower --learning-rate"); }
+      if (!Double.isFinite(loss)) {
+        throw new NadirException(
+            "training diverged at step " + (step + 1) + "; lower --learning-rate");
+      }
       curves.addLoss(loss);
       int done = step + 1;
       boolean checks = done % between == 0 || done == recipe.steps();
-      if (checks) { curves.addCheck(done, check(Math.min(between, recipe.steps())), learner::averagedWeights); }
+      if (checks) {
+        curves.addCheck(done, check(Math.min(between, recipe.steps())), learner::averagedWeights);
+      }
       if (checks || System.nanoTime() - savedAt >= training.checkpointEvery().toNanos()) {
         Map<String, float[]> state = learner.state();
         curves.saveTo(state);
@@ -52,8 +70,12 @@ final class Loop {
         savedAt = System.nanoTime();
       }
       if (checks) {
-        OutputFile.write(training.curvesFile("csv"), true, curves.csv().getBytes(StandardCharsets.UTF_8));
-        OutputFile.write(training.curvesFile("svg"), true, curves.svg(recipe.steps(), training.scoredOn()).getBytes(StandardCharsets.UTF_8));
+        OutputFile.write(
+            training.curvesFile("csv"), true, curves.csv().getBytes(StandardCharsets.UTF_8));
+        OutputFile.write(
+            training.curvesFile("svg"),
+            true,
+            curves.svg(recipe.steps(), training.scoredOn()).getBytes(StandardCharsets.UTF_8));
       }
       listener.stepped(done, loss);
     }

@@ -7,7 +7,12 @@ package dev.nadir.train;
  */
 public record Method(Optimizer optimizer, double weightDecay, Schedule schedule) {
   /** The rule of one update. */
-  public enum Optimizer { SGD, ADAM, AMSGRAD, ADAMW }
+  public enum Optimizer {
+    SGD,
+    ADAM,
+    AMSGRAD,
+    ADAMW
+  }
 
   /** How the rate falls. */
   public enum Schedule {

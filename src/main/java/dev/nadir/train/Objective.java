@@ -9,5 +9,7 @@ import java.util.Set;
  */
 public record Objective(ClassWeights classWeights, Set<Loss> losses, double auxiliaryWeight) {
   /** The same, with other terms. */
-  public Objective with(Set<Loss> others) { return new Objective(classWeights, others, auxiliaryWeight); }
+  public Objective with(Set<Loss> others) {
+    return new Objective(classWeights, others, auxiliaryWeight);
+  }
 }

@@ -1,11 +1,11 @@
 package dev.nadir.train;
-import dev.nadir.train.Method.Optimizer;
-import dev.nadir.train.Method.Schedule;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.Json;
 import dev.nadir.graph.Network;
 import dev.nadir.nets.Networks;
+import dev.nadir.train.Method.Optimizer;
+import dev.nadir.train.Method.Schedule;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Map;
@@ -19,32 +19,116 @@ import java.util.Set;
  * @param learningRate the peak rate
  * @param mosaic the share of crops that get a part of another pasted in
  */
-public record Recipe(String network, int steps, int batch, int cropPx, double learningRate, Method method, Objective objective, double mosaic, long seed) {
+public record Recipe(
+    String network,
+    int steps,
+    int batch,
+    int cropPx,
+    double learningRate,
+    Method method,
+    Objective objective,
+    double mosaic,
+    long seed) {
   private static final long MAX_BATCH_PIXELS = 1 << 25;
 
   /** Checks the values. */
   public Recipe {
     Network built = Networks.build(network, 2);
     int multiple = built.sizeMultiple();
-    if (steps < 1 || batch < 1 || !(learningRate > 0 && learningRate <= 1)) { throw new BadInputException("--steps and --batch must be at least 1, and --learning-rate above 0 and at most 1"); }
-    if (!(mosaic >= 0 && mosaic <= 1)) { throw new BadInputException("--mosaic must be from 0 to 1"); }
-    if (cropPx < multiple || cropPx % multiple != 0) { throw new BadInputException("--crop must be a multiple of " + multiple + " for " + network + ", not " + cropPx); }
-    if (built.maxTilePx() > 0 && cropPx > built.maxTilePx()) { throw new BadInputException("--crop may be at most " + built.maxTilePx() + " for " + network); }
-    if (batch == 1 && cropPx == multiple) { throw new BadInputException("one crop of " + cropPx + " px is too little for batch normalisation; raise --batch or --crop"); }
-    if ((double) batch * cropPx * cropPx > MAX_BATCH_PIXELS) { throw new BadInputException("a batch may hold " + (MAX_BATCH_PIXELS >> 20) + " megapixels; lower --batch or --crop"); }
-    if (objective.losses().contains(Loss.MSD) && built.detailHeads().isEmpty()) { throw new BadInputException(network + " has no detail heads, so --losses cannot have msd"); }
-    if (objective.losses().contains(Loss.AUX) && built.auxiliary().isEmpty()) { throw new BadInputException(network + " has no earlier scores, so --losses cannot have aux"); }
+    if (steps < 1 || batch < 1 || !(learningRate > 0 && learningRate <= 1)) {
+      throw new BadInputException(
+          "--steps and --batch must be at least 1, and --learning-rate above 0 and at most 1");
+    }
+    if (!(mosaic >= 0 && mosaic <= 1)) {
+      throw new BadInputException("--mosaic must be from 0 to 1");
+    }
+    if (cropPx < multiple || cropPx % multiple != 0) {
+      throw new BadInputException(
+          "--crop must be a multiple of " + multiple + " for " + network + ", not " + cropPx);
+    }
+    if (built.maxTilePx() > 0 && cropPx > built.maxTilePx()) {
+      throw new BadInputException("--crop may be at most " + built.maxTilePx() + " for " + network);
+    }
+    if (batch == 1 && cropPx == multiple) {
+      throw new BadInputException(
+          "one crop of "
+              + cropPx
+              + " px is too little for batch normalisation; raise --batch or --crop");
+    }
+    if ((double) batch * cropPx * cropPx > MAX_BATCH_PIXELS) {
+      throw new BadInputException(
+          "a batch may hold " + (MAX_BATCH_PIXELS >> 20) + " megapixels; lower --batch or --crop");
+    }
+    if (objective.losses().contains(Loss.MSD) && built.detailHeads().isEmpty()) {
+      throw new BadInputException(network + " has no detail heads, so --losses cannot have msd");
+    }
+    if (objective.losses().contains(Loss.AUX) && built.auxiliary().isEmpty()) {
+      throw new BadInputException(network + " has no earlier scores, so --losses cannot have aux");
+    }
   }
 
-  /** The recipe of a network's paper. {@code docs/training.md} says which values a paper leaves open. */
+  /**
+   * The recipe of a network's paper. {@code docs/training.md} says which values a paper leaves
+   * open.
+   */
   public static Recipe ofPaper(String network) {
     String name = Networks.build(network, 2).name();
     return switch (Networks.paperOf(name)) {
-      case DSANET -> new Recipe(name, 80_000, 16, 512, 0.001, new Method(Optimizer.SGD, 5e-4, Schedule.POLY_WITH_FLOOR), new Objective(ClassWeights.NONE, EnumSet.of(Loss.MSD, Loss.HSE), 0), 0, 1);
-      case SPANET -> new Recipe(name, 100_000, 5, 256, 8.5e-5 / Math.sqrt(2), new Method(Optimizer.ADAM, 2e-5, Schedule.STEPPED), new Objective(ClassWeights.MEDIAN, Set.of(), 0), 0, 1);
-      case SDRNET -> new Recipe(name, 100_000, 5, 256, 1e-4, new Method(Optimizer.AMSGRAD, 2e-5, Schedule.POLY), new Objective(ClassWeights.MEDIAN, Set.of(Loss.AUX), 1), 0, 1);
-      case TANET -> new Recipe(name, 80_000, 4, 512, 5e-4, new Method(Optimizer.ADAMW, 0.01, Schedule.POLY), new Objective(ClassWeights.NONE, EnumSet.of(Loss.OHEM, Loss.AUX), 0.5), 0, 1);
-      case ACAM_DAFFM -> new Recipe(name, 13_400, 6, 512, 0.005, new Method(Optimizer.SGD, 1e-4, Schedule.POLY), new Objective(ClassWeights.NONE, Set.of(), 0), 0, 1);
+      case DSANET ->
+          new Recipe(
+              name,
+              80_000,
+              16,
+              512,
+              0.001,
+              new Method(Optimizer.SGD, 5e-4, Schedule.POLY_WITH_FLOOR),
+              new Objective(ClassWeights.NONE, EnumSet.of(Loss.MSD, Loss.HSE), 0),
+              0,
+              1);
+      case SPANET ->
+          new Recipe(
+              name,
+              100_000,
+              5,
+              256,
+              8.5e-5 / Math.sqrt(2),
+              new Method(Optimizer.ADAM, 2e-5, Schedule.STEPPED),
+              new Objective(ClassWeights.MEDIAN, Set.of(), 0),
+              0,
+              1);
+      case SDRNET ->
+          new Recipe(
+              name,
+              100_000,
+              5,
+              256,
+              1e-4,
+              new Method(Optimizer.AMSGRAD, 2e-5, Schedule.POLY),
+              new Objective(ClassWeights.MEDIAN, Set.of(Loss.AUX), 1),
+              0,
+              1);
+      case TANET ->
+          new Recipe(
+              name,
+              80_000,
+              4,
+              512,
+              5e-4,
+              new Method(Optimizer.ADAMW, 0.01, Schedule.POLY),
+              new Objective(ClassWeights.NONE, EnumSet.of(Loss.OHEM, Loss.AUX), 0.5),
+              0,
+              1);
+      case ACAM_DAFFM ->
+          new Recipe(
+              name,
+              13_400,
+              6,
+              512,
+              0.005,
+              new Method(Optimizer.SGD, 1e-4, Schedule.POLY),
+              new Objective(ClassWeights.NONE, Set.of(), 0),
+              0,
+              1);
     };
   }
 
@@ -52,19 +136,58 @@ public record Recipe(String network, int steps, int batch, int cropPx, double le
   public static Recipe quick(String network, boolean fineTuning) {
     Recipe paper = ofPaper(network);
     Method method = new Method(Optimizer.ADAMW, 0.05, Schedule.WARM_POLY);
-    Objective objective = new Objective(ClassWeights.LOG, fineTuning ? Set.of(Loss.DICE) : paper.objective.losses(), paper.objective.auxiliaryWeight());
-    return new Recipe(paper.network, fineTuning ? 1500 : 16_000, 8, 256, fineTuning ? 0.001 : 0.003, method, objective, 0, 1);
+    Objective objective =
+        new Objective(
+            ClassWeights.LOG,
+            fineTuning ? Set.of(Loss.DICE) : paper.objective.losses(),
+            paper.objective.auxiliaryWeight());
+    return new Recipe(
+        paper.network,
+        fineTuning ? 1500 : 16_000,
+        8,
+        256,
+        fineTuning ? 0.001 : 0.003,
+        method,
+        objective,
+        0,
+        1);
   }
 
   /** The rate for a step counted from 0. */
-  public double learningRateAt(int step) { return method.schedule().rate(learningRate, step, steps); }
+  public double learningRateAt(int step) {
+    return method.schedule().rate(learningRate, step, steps);
+  }
 
   /** The recipe as it is recorded in a model and in a checkpoint. */
   public Map<String, Object> describe() {
-    return Json.object("network", network, "steps", steps, "batch", batch, "crop", cropPx, "learningRate", learningRate,
-        "optimizer", word(method.optimizer()), "weightDecay", method.weightDecay(), "schedule", word(method.schedule()),
-        "classWeights", word(objective.classWeights()), "losses", objective.losses().stream().sorted().map(Recipe::word).toList(), "mosaic", mosaic, "seed", seed);
+    return Json.object(
+        "network",
+        network,
+        "steps",
+        steps,
+        "batch",
+        batch,
+        "crop",
+        cropPx,
+        "learningRate",
+        learningRate,
+        "optimizer",
+        word(method.optimizer()),
+        "weightDecay",
+        method.weightDecay(),
+        "schedule",
+        word(method.schedule()),
+        "classWeights",
+        word(objective.classWeights()),
+        "losses",
+        objective.losses().stream().sorted().map(Recipe::word).toList(),
+        "mosaic",
+        mosaic,
+        "seed",
+        seed);
   }
 
-  private static String word(Enum<?> value) { return value.name().toLowerCase(Locale.ROOT); }
+  private static String word(Enum<?> value) {
+    return value.name().toLowerCase(Locale.ROOT);
+  }
 }

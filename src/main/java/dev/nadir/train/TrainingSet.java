@@ -1,5 +1,7 @@
 package dev.nadir.train;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nadir.BadInputException;
 import dev.nadir.LandClass;
 import dev.nadir.NadirException;
@@ -25,20 +27,25 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
 
 /**
- * A dataset's labelled parts, decoded once into a scratch file, so that memory does not grow with the data. One thread uses it, and its creator closes it.
+ * A dataset's labelled parts, decoded once into a scratch file, so that memory does not grow with
+ * the data. One thread uses it, and its creator closes it.
  */
 public final class TrainingSet implements AutoCloseable {
   private static final int MAX_SCENE_PX = 2304;
+
   /** The unlabelled rim that is kept around labels, as their context. */
   private static final int CONTEXT_PX = 64;
+
   /** Large scenes are drawn more often, but not in proportion: they repeat themselves more. */
   private static final double AREA_POWER = 0.75;
+
   private static final int STRAYS_NAMED = 3;
 
-  /** A part of an image. From {@code offset} on, the file has its RGB bytes and then its class ids. */
+  /**
+   * A part of an image. From {@code offset} on, the file has its RGB bytes and then its class ids.
+   */
   record Scene(int width, int height, long offset) {}
 
   private final OutputFile beside;
@@ -57,18 +64,52 @@ public final class TrainingSet implements AutoCloseable {
     this.beside = beside;
     classCount = classes.size();
     LabelReader reader = LabelReader.of(dataset.labels(), classes);
-    try { store = beside.scratch(); } catch (IOException e) { throw beside.failure(e); }
+    try {
+      store = beside.scratch();
+    } catch (IOException e) {
+      throw beside.failure(e);
+    }
     try {
       for (int i = 0; i < dataset.images().size(); i++) {
-        try (Raster image = Raster.open(dataset.images().get(i), dataset.reading()); Labels labels = reader.open(dataset.labels().get(i), image)) { add(image, labels); }
+        try (Raster image = Raster.open(dataset.images().get(i), dataset.reading());
+            Labels labels = reader.open(dataset.labels().get(i), image)) {
+          add(image, labels);
+        }
       }
-      if (byCumulativeOdds.isEmpty()) { throw new BadInputException(dataset.folder(), "no pixel of its labels belongs to a class; check the ids or colours in --classes"); }
-    } catch (RuntimeException e) { close(); throw e; }
+      if (byCumulativeOdds.isEmpty()) {
+        throw new BadInputException(
+            dataset.folder(),
+            "no pixel of its labels belongs to a class; check the ids or colours in --classes");
+      }
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
     sha256 = hash.hex();
     List<LabelReader.Stray> strays = reader.strays();
-    strays.stream().limit(STRAYS_NAMED).forEach(stray -> warnings.add(stray.file() + ": the " + stray.value() + " belongs to no class; its " + stray.pixels() + " pixels in the dataset count as unlabelled"));
-    if (strays.size() > STRAYS_NAMED) { warnings.add("so do rarer values, " + (strays.size() - STRAYS_NAMED) + " in all"); }
-    classes.classes().stream().filter(known -> counts[known.id()] == 0).forEach(absent -> warnings.add(dataset.folder() + ": no pixel is labelled as the class '" + absent.name() + "', so it cannot be learned"));
+    strays.stream()
+        .limit(STRAYS_NAMED)
+        .forEach(
+            stray ->
+                warnings.add(
+                    stray.file()
+                        + ": the "
+                        + stray.value()
+                        + " belongs to no class; its "
+                        + stray.pixels()
+                        + " pixels in the dataset count as unlabelled"));
+    if (strays.size() > STRAYS_NAMED) {
+      warnings.add("so do rarer values, " + (strays.size() - STRAYS_NAMED) + " in all");
+    }
+    classes.classes().stream()
+        .filter(known -> counts[known.id()] == 0)
+        .forEach(
+            absent ->
+                warnings.add(
+                    dataset.folder()
+                        + ": no pixel is labelled as the class '"
+                        + absent.name()
+                        + "', so it cannot be learned"));
   }
 
   private void add(Raster image, Labels labels) {
@@ -78,22 +119,37 @@ public final class TrainingSet implements AutoCloseable {
       for (int x = 0; x < image.width(); x += width) {
         Window piece = new Window(x, y, width, height).within(image.bounds());
         byte[] ids = labels.read(piece);
-        labelledPart(piece, ids).ifPresent(kept -> add(image, kept, kept.relativeTo(piece), ids, piece.width()));
+        labelledPart(piece, ids)
+            .ifPresent(kept -> add(image, kept, kept.relativeTo(piece), ids, piece.width()));
       }
     }
   }
 
-  private static int part(int length) { int parts = (length - 1) / MAX_SCENE_PX + 1; return (length - 1) / parts + 1; }
+  private static int part(int length) {
+    int parts = (length - 1) / MAX_SCENE_PX + 1;
+    return (length - 1) / parts + 1;
+  }
 
   private static Optional<Window> labelledPart(Window piece, byte[] ids) {
     IntSummaryStatistics columns = new IntSummaryStatistics();
     IntSummaryStatistics rows = new IntSummaryStatistics();
     for (int y = piece.y(), at = 0; y < piece.bottom(); y++) {
       for (int x = piece.x(); x < piece.right(); x++) {
-        if (ids[at++] != (byte) LandClass.NO_DATA) { columns.accept(x); rows.accept(y); }
+        if (ids[at++] != (byte) LandClass.NO_DATA) {
+          columns.accept(x);
+          rows.accept(y);
+        }
       }
     }
-    return rows.getCount() == 0 ? Optional.empty() : Optional.of(Window.between(columns.getMin() - CONTEXT_PX, rows.getMin() - CONTEXT_PX, columns.getMax() + 1 + CONTEXT_PX, rows.getMax() + 1 + CONTEXT_PX).within(piece));
+    return rows.getCount() == 0
+        ? Optional.empty()
+        : Optional.of(
+            Window.between(
+                    columns.getMin() - CONTEXT_PX,
+                    rows.getMin() - CONTEXT_PX,
+                    columns.getMax() + 1 + CONTEXT_PX,
+                    rows.getMax() + 1 + CONTEXT_PX)
+                .within(piece));
   }
 
   private void add(Raster image, Window window, Window inIds, byte[] pieceIds, int pieceWidth) {
@@ -107,37 +163,84 @@ public final class TrainingSet implements AutoCloseable {
         labelled += ids[at] == (byte) LandClass.NO_DATA ? 0 : 1;
       }
     }
-    if (labelled == 0) { return; }
+    if (labelled == 0) {
+      return;
+    }
     ByteBuffer rgb = canvas.rgb().slice(0, 3 * ids.length);
     image.read(window, new Canvas(window.width(), window.height(), rgb), 0, 0);
     try {
-      byCumulativeOdds.put((byCumulativeOdds.isEmpty() ? 0 : byCumulativeOdds.lastKey()) + Math.pow((double) labelled, AREA_POWER), new Scene(window.width(), window.height(), store.position()));
+      byCumulativeOdds.put(
+          (byCumulativeOdds.isEmpty() ? 0 : byCumulativeOdds.lastKey())
+              + Math.pow((double) labelled, AREA_POWER),
+          new Scene(window.width(), window.height(), store.position()));
       for (ByteBuffer bytes : List.of(rgb.clear(), ByteBuffer.wrap(ids))) {
         hash.add(bytes);
-        while (bytes.hasRemaining()) { store.write(bytes); }
+        while (bytes.hasRemaining()) {
+          store.write(bytes);
+        }
       }
-    } catch (IOException e) { throw new NadirException(beside.target() + ": training needs four bytes of its disk for each labelled pixel: " + InputFile.reason(e), e); }
+    } catch (IOException e) {
+      throw new NadirException(
+          beside.target()
+              + ": training needs four bytes of its disk for each labelled pixel: "
+              + InputFile.reason(e),
+          e);
+    }
   }
 
-  Scene pick(Random random) { return requireNonNull(byCumulativeOdds.ceilingEntry(random.nextDouble() * byCumulativeOdds.lastKey())).getValue(); }
+  Scene pick(Random random) {
+    return requireNonNull(
+            byCumulativeOdds.ceilingEntry(random.nextDouble() * byCumulativeOdds.lastKey()))
+        .getValue();
+  }
 
   /** Whole rows of a scene's pixels, valid until the next call. */
-  ByteBuffer rgb(Scene scene, int top, int rows) { return read(canvas.rgb().slice(0, 3 * rows * scene.width), scene.offset + 3L * top * scene.width); }
+  ByteBuffer rgb(Scene scene, int top, int rows) {
+    return read(
+        canvas.rgb().slice(0, 3 * rows * scene.width), scene.offset + 3L * top * scene.width);
+  }
+
   /** Whole rows of a scene's class ids, valid until the next call. */
-  ByteBuffer ids(Scene scene, int top, int rows) { return read(idRows.slice(0, rows * scene.width), scene.offset + (3L * scene.height + top) * scene.width); }
+  ByteBuffer ids(Scene scene, int top, int rows) {
+    return read(
+        idRows.slice(0, rows * scene.width),
+        scene.offset + (3L * scene.height + top) * scene.width);
+  }
 
   private ByteBuffer read(ByteBuffer bytes, long offset) {
     try {
-      while (bytes.hasRemaining()) { if (store.read(bytes, offset + bytes.position()) < 0) { throw new EOFException(); } }
+      while (bytes.hasRemaining()) {
+        if (store.read(bytes, offset + bytes.position()) < 0) {
+          throw new EOFException();
+        }
+      }
       return bytes.clear();
-    } catch (IOException e) { throw beside.failure(e); }
+    } catch (IOException e) {
+      throw beside.failure(e);
+    }
   }
 
   /** How many pixels each class has. */
-  public long[] classPixels() { return Arrays.copyOf(counts, classCount); }
+  public long[] classPixels() {
+    return Arrays.copyOf(counts, classCount);
+  }
+
   /** What is odd about the labels. */
-  public List<String> warnings() { return List.copyOf(warnings); }
+  public List<String> warnings() {
+    return List.copyOf(warnings);
+  }
+
   /** A hash of every pixel and label. */
-  public String sha256() { return sha256; }
-  @Override public void close() { try { store.close(); } catch (IOException e) { throw beside.failure(e); } }
+  public String sha256() {
+    return sha256;
+  }
+
+  @Override
+  public void close() {
+    try {
+      store.close();
+    } catch (IOException e) {
+      throw beside.failure(e);
+    }
+  }
 }

@@ -17,12 +17,12 @@ public final class Benchmark {
       case "baseline" -> new RasterBenchmark(bench).baseline();
       case "scaling" -> new RasterBenchmark(bench).scaling();
       case "video" -> new StreamBenchmark(bench).video();
-      case "live" ->
+      case "serve" -> new ServeBenchmark(bench).run(); case "measuring" -> new MeasuringBenchmark(bench).run(); case "live" ->
           new StreamBenchmark(bench)
               .live(arguments.length > 1 ? Integer.parseInt(arguments[1]) : 10);
       default -> {
         System.err.println(
-            "Usage: ./benchmark baseline|scaling|video [ROUNDS], or ./benchmark live [MINUTES]");
+            "Usage: ./benchmark baseline|scaling|video|serve|measuring [ROUNDS], or ./benchmark live [MINUTES]");
         System.exit(2);
       }
     }

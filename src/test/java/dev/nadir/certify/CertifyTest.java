@@ -1,29 +1,38 @@
 package dev.nadir.certify;
-import java.util.Base64;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.nadir.cli.Cli;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
+import dev.nadir.files.Sha256;
 import dev.nadir.testing.Images;
-import java.util.List;
-import java.util.Map;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.nadir.files.Sha256;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import dev.nadir.testing.TestModel;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CertifyTest {
   @TempDir Path folder;
 
-  private static Outcome judge(Object... options) { return Cli.run("certify", "--trace", Needs.shared("trtexec/a100-resnet-fp32.times.json"), List.of(options)); }
+  private static Outcome judge(Object... options) {
+    return Cli.run(
+        "certify",
+        "--trace",
+        Needs.shared("trtexec/a100-resnet-fp32.times.json"),
+        List.of(options));
+  }
 
-  @Test void theDeadlineDecidesToATenthOfAPercent() {
+  @Test
+  void theDeadlineDecidesToATenthOfAPercent() {
     double bound = judge("--deadline", 9, "--json").number("boundMs");
     assertThat(judge("--deadline", bound * 1.001).succeeded().out()).contains("PASS");
     assertThat(judge("--deadline", bound * 0.999).code()).isEqualTo(3);
@@ -32,7 +41,15 @@ class CertifyTest {
     assertThat(few.out()).contains("needs at least 6636");
   }
 
-  @ParameterizedTest @CsvSource(delimiter = '|', value = {"(\"samplesMs\": \\[)[\\d.]+|$11.5", "\"passed\":true|\"passed\":false", "(\"deadlineMs\": )9|$18", "a100|b100"})
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "(\"samplesMs\": \\[)[\\d.]+|$11.5",
+        "\"passed\":true|\"passed\":false",
+        "(\"deadlineMs\": )9|$18",
+        "a100|b100"
+      })
   void anyChangeIsFound(String pattern, String replacement) throws IOException {
     Path file = folder.resolve("c.json");
     judge("--deadline", 9, "-o", file).succeeded();
@@ -44,52 +61,164 @@ class CertifyTest {
   }
 
   private Path keyPair(String name) {
-    Outcome.of(Needs.program("openssl"), "genpkey", "-algorithm", "ed25519", "-out", folder.resolve(name)).succeeded();
-    Outcome.of("openssl", "pkey", "-in", folder.resolve(name), "-pubout", "-out", folder.resolve(name + ".pub")).succeeded();
+    Outcome.of(
+            Needs.program("openssl"),
+            "genpkey",
+            "-algorithm",
+            "ed25519",
+            "-out",
+            folder.resolve(name))
+        .succeeded();
+    Outcome.of(
+            "openssl",
+            "pkey",
+            "-in",
+            folder.resolve(name),
+            "-pubout",
+            "-out",
+            folder.resolve(name + ".pub"))
+        .succeeded();
     return folder.resolve(name);
   }
 
-  @Test void onlyTheSignersKeyVerifies() throws IOException {
+  @Test
+  void onlyTheSignersKeyVerifies() throws IOException {
     Path file = folder.resolve("c.json");
     Path key = keyPair("a");
     judge("--deadline", 9, "-o", file, "--key", key).succeeded();
     assertThat(Cli.run("certify", "--verify", file).succeeded().out()).contains("NOT checked");
-    assertThat(Cli.run("certify", "--verify", file, "--key", keyPair("b") + ".pub").code()).isEqualTo(3);
+    assertThat(Cli.run("certify", "--verify", file, "--key", keyPair("b") + ".pub").code())
+        .isEqualTo(3);
     Map<?, ?> seal = Certificate.read(file).section("seal");
-    Outcome.of("openssl", "pkeyutl", "-verify", "-pubin", "-inkey", key + ".pub", "-rawin", "-in", Files.write(folder.resolve("digest"), HexFormat.of().parseHex((String) seal.get("sha256"))), "-sigfile", Files.write(folder.resolve("signature"), Base64.getDecoder().decode((String) seal.get("ed25519")))).succeeded();
-    Files.writeString(file, Outcome.of(Needs.python(), "-m", "json.tool", "--sort-keys", file).succeeded().out());
+    Outcome.of(
+            "openssl",
+            "pkeyutl",
+            "-verify",
+            "-pubin",
+            "-inkey",
+            key + ".pub",
+            "-rawin",
+            "-in",
+            Files.write(
+                folder.resolve("digest"), HexFormat.of().parseHex((String) seal.get("sha256"))),
+            "-sigfile",
+            Files.write(
+                folder.resolve("signature"),
+                Base64.getDecoder().decode((String) seal.get("ed25519"))))
+        .succeeded();
+    Files.writeString(
+        file, Outcome.of(Needs.python(), "-m", "json.tool", "--sort-keys", file).succeeded().out());
     Cli.run("certify", "--verify", file, "--key", key + ".pub").succeeded();
     judge("--deadline", 9, "-o", file, "--force").succeeded();
-    assertThat(Cli.run("certify", "--verify", file, "--key", key + ".pub").out()).contains("FAIL", "not signed");
+    assertThat(Cli.run("certify", "--verify", file, "--key", key + ".pub").out())
+        .contains("FAIL", "not signed");
     judge("--deadline", 9, "-o", file, "--force", "--key", key + ".pub").refused("private key");
   }
 
-  @Test void keysOfOpenSshWork() {
+  @Test
+  void keysOfOpenSshWork() {
     Path key = folder.resolve("id");
     Outcome.of(Needs.program("ssh-keygen"), "-t", "ed25519", "-N", "", "-f", key).succeeded();
     judge("--deadline", 9, "-o", folder.resolve("c.json"), "--key", key).succeeded();
-    assertThat(Cli.run("certify", "--verify", folder.resolve("c.json"), "--key", key + ".pub", "--json").json("signatureChecked")).isEqualTo(true);
+    assertThat(
+            Cli.run(
+                    "certify",
+                    "--verify",
+                    folder.resolve("c.json"),
+                    "--key",
+                    key + ".pub",
+                    "--json")
+                .json("signatureChecked"))
+        .isEqualTo(true);
   }
 
-  @Test void aRunIsRecordedWholeAndItsPageStandsAlone() throws IOException {
+  @Test
+  void aRunIsRecordedWholeAndItsPageStandsAlone() throws IOException {
     Path model = TestModel.open().blur(1, 1, 0).save(folder.resolve("<script>.onnx"));
-    Outcome run = Cli.run("certify", "--deadline", 60_000, "--percentile", 90, "--model", model, "--tile", 64, "--frame-size", "100x60", "--warmUp", 0, "-o", folder.resolve("c.json"), "--json");
+    Outcome run =
+        Cli.run(
+            "certify",
+            "--deadline",
+            60_000,
+            "--percentile",
+            90,
+            "--model",
+            model,
+            "--tile",
+            64,
+            "--frame-size",
+            "100x60",
+            "--warmUp",
+            0,
+            "-o",
+            folder.resolve("c.json"),
+            "--json");
     assertThat(run.number("queries")).isEqualTo(64);
     assertThat(run.number("masks", "leastAgreement")).isEqualTo(1);
-    assertThat(Certificate.read(folder.resolve("c.json")).section("model").get("sha256")).isEqualTo(Sha256.of(model));
-    assertThat(Cli.run("certify", "--verify", folder.resolve("c.json"), "--json").json("boundMs")).isEqualTo(run.json("boundMs"));
-    assertThat(Files.readString(folder.resolve("c.html"))).contains("PASS", "<svg", "&lt;script&gt;").doesNotContain("<script", "src=", "href=");
+    assertThat(Certificate.read(folder.resolve("c.json")).section("model").get("sha256"))
+        .isEqualTo(Sha256.of(model));
+    assertThat(Cli.run("certify", "--verify", folder.resolve("c.json"), "--json").json("boundMs"))
+        .isEqualTo(run.json("boundMs"));
+    assertThat(Files.readString(folder.resolve("c.html")))
+        .contains("PASS", "<svg", "&lt;script&gt;")
+        .doesNotContain("<script", "src=", "href=");
   }
 
-  @Test void anUntrainedModelIsNamedFirst() {
-    assertThat(Cli.run("certify", "--deadline", 1, "--queries", 1, "--model", "sdrnet18", "--tile", 64, "--frame-size", "64x64", "--warmUp", 0).out()).startsWith("The model is untrained");
+  @Test
+  void anUntrainedModelIsNamedFirst() {
+    assertThat(
+            Cli.run(
+                    "certify",
+                    "--deadline",
+                    1,
+                    "--queries",
+                    1,
+                    "--model",
+                    "sdrnet18",
+                    "--tile",
+                    64,
+                    "--frame-size",
+                    "64x64",
+                    "--warmUp",
+                    0)
+                .out())
+        .startsWith("The model is untrained");
   }
 
-  @Test void aFastWrongAnswerDoesNotPass() {
-    TestModel.open().randomConv(3, 4, 3, 1).save(folder.resolve("m.onnx"));
+  @Test
+  void aFastWrongAnswerDoesNotPass() {
+    TestModel.open()
+        .randomConv(3, 8, 3, 1)
+        .op("Relu")
+        .randomConv(8, 4, 1, 1)
+        .save(folder.resolve("m.onnx"));
     Images.write(folder.resolve("d/a.png"), 128, 128, Images.patches(1, 9));
-    Cli.run("quantize", TestModel.open().randomConv(3, 4, 3, 2).save(folder.resolve("other.onnx")), folder.resolve("d"), "-o", folder.resolve("m.int8.onnx")).succeeded();
-    Outcome run = Cli.run("certify", "--deadline", 60_000, "--percentile", 50, "--model", folder.resolve("m.onnx"), "--precision", "int8", "--frames", folder.resolve("d"), "--warmUp", 0);
+    Cli.run(
+            "quantize",
+            TestModel.open()
+                .randomConv(3, 8, 3, 2)
+                .op("Relu")
+                .randomConv(8, 4, 1, 2)
+                .save(folder.resolve("other.onnx")),
+            folder.resolve("d"),
+            "-o",
+            folder.resolve("m.int8.onnx"))
+        .succeeded();
+    Outcome run =
+        Cli.run(
+            "certify",
+            "--deadline",
+            60_000,
+            "--percentile",
+            50,
+            "--model",
+            folder.resolve("m.onnx"),
+            "--precision",
+            "int8",
+            "--frames",
+            folder.resolve("d"),
+            "--warmUp",
+            0);
     assertThat(run.code()).as(run.err()).isEqualTo(3);
     assertThat(run.out()).contains("differs too much");
   }

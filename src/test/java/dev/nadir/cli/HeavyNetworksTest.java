@@ -1,35 +1,43 @@
 package dev.nadir.cli;
 
-import org.junit.jupiter.api.extension.ExtendWith;
+import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.nadir.model.ClassList;
-import dev.nadir.testing.Images;
+import dev.nadir.engine.tensorrt.StandIn;
+import dev.nadir.files.OutputFile;
 import dev.nadir.graph.Layer;
-import java.util.List;
-import java.util.Map;
-import dev.nadir.model.Metadata;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Op;
-import dev.nadir.testing.Outcome;
-import dev.nadir.files.OutputFile;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.nadir.engine.tensorrt.StandIn;
-import java.nio.charset.StandardCharsets;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import dev.nadir.graph.Weights;
-import static org.assertj.core.api.Assertions.assertThat;
+import dev.nadir.model.ClassList;
+import dev.nadir.model.Metadata;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Outcome;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The networks that have no weights, through every command. */
 @ExtendWith(StandIn.class)
 class HeavyNetworksTest {
   @TempDir Path folder;
 
-  @Test void segmentRefusesANetworkWithoutWeightsAndSaysHowToTrainIt() {
-    Cli.run("segment", Images.write(folder.resolve("a.png"), 64, 64, Images.patches(1, 9)), "-o", folder.resolve("b.png"), "--model", "tanet50").refused("tanet50", "nadir train");
+  @Test
+  void segmentRefusesANetworkWithoutWeightsAndSaysHowToTrainIt() {
+    Cli.run(
+            "segment",
+            Images.write(folder.resolve("a.png"), 64, 64, Images.patches(1, 9)),
+            "-o",
+            folder.resolve("b.png"),
+            "--model",
+            "tanet50")
+        .refused("tanet50", "nadir train");
   }
 
   @Tag("slow")
@@ -37,30 +45,97 @@ class HeavyNetworksTest {
   @ValueSource(strings = {"spanet", "sdrnet50", "sdrnet18", "tanet101", "tanet50", "acam-daffm"})
   void itTrainsQuantizesAndRunsOnBothBackEnds(String name) {
     Path image = Images.write(folder.resolve("data/images/a.png"), 200, 150, Images.patches(1, 40));
-    Images.writeValues(folder.resolve("data/labels/a.png"), 200, 150, (x, y) -> Images.patches(1, 40).applyAsInt(x, y) >> 23);
-    OutputFile.write(folder.resolve("data/classes.csv"), false, "name\ndark\nlight".getBytes(StandardCharsets.UTF_8));
+    Images.writeValues(
+        folder.resolve("data/labels/a.png"),
+        200,
+        150,
+        (x, y) -> Images.patches(1, 40).applyAsInt(x, y) >> 23);
+    OutputFile.write(
+        folder.resolve("data/classes.csv"),
+        false,
+        "name\ndark\nlight".getBytes(StandardCharsets.UTF_8));
     Path model = folder.resolve("m.onnx");
-    Outcome.of(Cli.process(List.of(), "train", name, folder.resolve("data"), "-o", model, "--recipe", "quick", "--learning-rate", 0.001, "--steps", 25, "--batch", 2, "--crop", 96)).succeeded();
-    assertThat(Cli.run("quantize", model, folder.resolve("data"), "-o", folder.resolve("m.int8.onnx"), "--json").number("agreement")).isGreaterThan(0.9);
+    Outcome.of(
+            Cli.process(
+                List.of(),
+                "train",
+                name,
+                folder.resolve("data"),
+                "-o",
+                model,
+                "--recipe",
+                "quick",
+                "--learning-rate",
+                0.001,
+                "--steps",
+                25,
+                "--batch",
+                2,
+                "--crop",
+                96))
+        .succeeded();
+    assertThat(
+            Cli.run(
+                    "quantize",
+                    model,
+                    folder.resolve("data"),
+                    "-o",
+                    folder.resolve("m.int8.onnx"),
+                    "--json")
+                .number("agreement"))
+        .isGreaterThan(0.9);
     for (String precision : List.of("fp32", "int8")) {
-      List<Object> options = List.of("--model", model, "--precision", precision, "--tile", 128, "--force", "--json");
-      Cli.run("segment", image, "-o", folder.resolve("cpu.png"), "--backend", "cpu", options).succeeded();
-      assertThat(Cli.run("segment", image, "-o", folder.resolve("gpu.png"), "--backend", "tensorrt", options).json("backend")).isEqualTo("tensorrt");
-      assertThat(Images.agreement(Images.values(folder.resolve("cpu.png")), Images.values(folder.resolve("gpu.png")))).isGreaterThan(precision.equals("fp32") ? 0.999 : 0.97);
+      List<Object> options =
+          List.of("--model", model, "--precision", precision, "--tile", 128, "--force", "--json");
+      Cli.run("segment", image, "-o", folder.resolve("cpu.png"), "--backend", "cpu", options)
+          .succeeded();
+      assertThat(
+              Cli.run(
+                      "segment",
+                      image,
+                      "-o",
+                      folder.resolve("gpu.png"),
+                      "--backend",
+                      "tensorrt",
+                      options)
+                  .json("backend"))
+          .isEqualTo("tensorrt");
+      assertThat(
+              Images.agreement(
+                  Images.values(folder.resolve("cpu.png")),
+                  Images.values(folder.resolve("gpu.png"))))
+          .isGreaterThan(precision.equals("fp32") ? 0.999 : 0.97);
     }
-    List<Object> bench = List.of("bench", "--model", name, "--tile", 64, "--duration=0", "--iterations=1", "--warmUp=0");
-    assertThat(Cli.run(bench, "--backend", "cpu").succeeded().out()).contains("untrained", "Throughput");
-    assertThat(Cli.run(bench, "--backend", "tensorrt").succeeded().out()).contains("untrained", "stand-in", "Throughput");
+    List<Object> bench =
+        List.of(
+            "bench", "--model", name, "--tile", 64, "--duration=0", "--iterations=1", "--warmUp=0");
+    assertThat(Cli.run(bench, "--backend", "cpu").succeeded().out())
+        .contains("untrained", "Throughput");
+    assertThat(Cli.run(bench, "--backend", "tensorrt").succeeded().out())
+        .contains("untrained", "stand-in", "Throughput");
   }
 
-  @Test void spanetsSlidingWindowsAgreeWithTiles() {
+  @Test
+  void spanetsSlidingWindowsAgreeWithTiles() {
     Images.write(folder.resolve("data/images/a.png"), 560, 300, Images.patches(1, 70));
     Path model = folder.resolve("m.onnx");
     Network network = Network.of("spanet", Layer.image().conv("a", 3, 1, 1, Op.Finish.SCORES));
-    OutputFile.write(model, false, Metadata.export(network, Weights.random(network, 2), ClassList.numbered(3), Map.of()).toByteArray());
+    OutputFile.write(
+        model,
+        false,
+        Metadata.export(network, Weights.random(network, 2), ClassList.numbered(3), Map.of())
+            .toByteArray());
     OutputFile.createFolder(folder.resolve("data/labels"));
-    Cli.run("segment", folder.resolve("data/images/a.png"), "-o", folder.resolve("data/labels/a.png"), "--model", model).succeeded();
-    Outcome scored = Cli.run("eval", folder.resolve("data"), "--model", model, "--as-paper", "--json");
+    Cli.run(
+            "segment",
+            folder.resolve("data/images/a.png"),
+            "-o",
+            folder.resolve("data/labels/a.png"),
+            "--model",
+            model)
+        .succeeded();
+    Outcome scored =
+        Cli.run("eval", folder.resolve("data"), "--model", model, "--as-paper", "--json");
     assertThat(scored.json("protocol").toString()).contains("windows of 448 px");
     assertThat(scored.number("oa")).isGreaterThan(0.999);
   }

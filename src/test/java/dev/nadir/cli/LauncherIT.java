@@ -1,11 +1,11 @@
 package dev.nadir.cli;
-import dev.nadir.testing.Program;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
+import dev.nadir.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -51,13 +51,7 @@ class LauncherIT {
 
   @Test
   void theQuarkusApplicationRunsTheSameCommands() {
-    Outcome demo =
-        Program.run("demo",
-            "-o",
-            folder,
-            "--backend",
-            "cpu",
-            "--json");
+    Outcome demo = Program.run("demo", "-o", folder, "--backend", "cpu", "--json");
     assertThat(demo.json("model")).isEqualTo("dsanet32");
     assertThat(folder.resolve("preview.png")).exists();
   }

@@ -1,12 +1,11 @@
 package dev.nadir.eval;
 
-import dev.nadir.raster.Raster;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.nadir.cli.Cli;
 import dev.nadir.model.ClassList;
+import dev.nadir.raster.Raster;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
@@ -45,14 +44,11 @@ class EvaluationTest {
             0x345678,
             0x456789);
     for (Path file : List.of(rgb, palette, grey, indices)) {
-      assertThat(ids(file, file))
-          .as(file.toString())
-          .containsExactly(2, 0, 255);
+      assertThat(ids(file, file)).as(file.toString()).containsExactly(2, 0, 255);
     }
     Path unlabelled =
         Images.writeValues(folder.resolve("none.png"), 3, 1, (x, y) -> 0, 0x9b9b9b, 0x9b9b9c);
-    assertThat(ids(unlabelled, rgb))
-        .containsOnly(255);
+    assertThat(ids(unlabelled, rgb)).containsOnly(255);
   }
 
   @Test
@@ -100,5 +96,10 @@ class EvaluationTest {
         .isEqualTo(1);
   }
 
-private static byte[] ids(Path file, Path other) { try (Raster image = Raster.open(file); Labels labels = LabelReader.of(List.of(file, other), CLASSES).open(file, image)) { return labels.read(image.bounds()); } }
+  private static byte[] ids(Path file, Path other) {
+    try (Raster image = Raster.open(file);
+        Labels labels = LabelReader.of(List.of(file, other), CLASSES).open(file, image)) {
+      return labels.read(image.bounds());
+    }
+  }
 }

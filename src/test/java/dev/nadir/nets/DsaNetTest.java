@@ -12,7 +12,6 @@ import dev.nadir.graph.Tensors;
 import dev.nadir.graph.Weights;
 import dev.nadir.testing.PlainRuntime;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;

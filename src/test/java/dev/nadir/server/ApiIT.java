@@ -1,28 +1,30 @@
 package dev.nadir.server;
-import org.junit.jupiter.api.AfterAll;
-import java.util.ArrayList;
-import java.util.Arrays;
-import org.junit.jupiter.api.BeforeAll;
-import java.util.concurrent.CompletableFuture;
-import java.nio.file.Files;
-import dev.nadir.testing.GdalTools;
-import java.io.IOException;
-import dev.nadir.testing.Images;
-import java.net.InetAddress;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.Map;
-import dev.nadir.testing.Needs;
-import java.nio.file.Path;
-import dev.nadir.testing.Program;
-import dev.nadir.testing.Served;
-import java.net.Socket;
-import java.nio.charset.StandardCharsets;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.nadir.testing.GdalTools;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
+import dev.nadir.testing.Program;
+import dev.nadir.testing.Served;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.net.http.HttpRequest.BodyPublishers;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
 /** One server with the bundled model, used as a program would use it. */
 class ApiIT {
   private static final String ODD_NAME = "<b>поле \"1\";%.png";
@@ -31,7 +33,8 @@ class ApiIT {
   private static Path ortho;
   private static byte[] expected;
 
-  @BeforeAll static void start() throws Exception {
+  @BeforeAll
+  static void start() throws Exception {
     ortho = Needs.shared("rasters/aerial_10cm_lzw_nodata255.tif");
     Path data = folder.resolve("data");
     Images.write(data.resolve("day 1").resolve(ODD_NAME), 300, 200, Images.patches(1, 40));
@@ -44,67 +47,121 @@ class ApiIT {
     server.untilReady();
   }
 
-  @AfterAll static void stop() throws Exception {
-    if (server != null) { assertThat(server.process().stop().succeeded().err()).isEmpty(); }
+  @AfterAll
+  static void stop() throws Exception {
+    if (server != null) {
+      assertThat(server.process().stop().succeeded().err()).isEmpty();
+    }
   }
 
-  private static Served.Answer segment(String accept) throws IOException { return server.post("/api/segment", Files.readAllBytes(ortho), "Accept", accept); }
+  private static Served.Answer segment(String accept) throws IOException {
+    return server.post("/api/segment", Files.readAllBytes(ortho), "Accept", accept);
+  }
 
-  @Test void masksAreTheCommandLines() throws IOException {
-    assertThat(Images.values(segment("image/png").save(folder.resolve("api.png")))).isEqualTo(expected);
+  @Test
+  void masksAreTheCommandLines() throws IOException {
+    assertThat(Images.values(segment("image/png").save(folder.resolve("api.png"))))
+        .isEqualTo(expected);
     Path tiff = segment("image/png;q=0.5, image/tiff").save(folder.resolve("api.tif"));
     assertThat(GdalTools.raw(tiff, "")).isEqualTo(expected);
-    assertThat(GdalTools.info(tiff).json("geoTransform")).isEqualTo(GdalTools.info(ortho).json("geoTransform"));
+    assertThat(GdalTools.info(tiff).json("geoTransform"))
+        .isEqualTo(GdalTools.info(ortho).json("geoTransform"));
   }
 
-  @Test void acceptChoosesASummaryOrPolygons() throws IOException {
-    assertThat(segment("*/*").json("classes", 1, "pixels")).isEqualTo((int) IntStream.range(0, expected.length).filter(i -> expected[i] == 1).count());
+  @Test
+  void acceptChoosesASummaryOrPolygons() throws IOException {
+    assertThat(segment("*/*").json("classes", 1, "pixels"))
+        .isEqualTo((int) IntStream.range(0, expected.length).filter(i -> expected[i] == 1).count());
     assertThat(segment("application/geo+json").json("type")).isEqualTo("FeatureCollection");
     segment("text/html").problem(406, "");
   }
 
   /** It is what {@code curl --data-binary} sends. */
-  @Test void aBodyThatIsCalledAFormIsStillAnImage() throws IOException {
-    assertThat(server.post("/api/segment", Files.readAllBytes(ortho), "Content-Type", "application/x-www-form-urlencoded").json("tiles")).isEqualTo(1);
+  @Test
+  void aBodyThatIsCalledAFormIsStillAnImage() throws IOException {
+    assertThat(
+            server
+                .post(
+                    "/api/segment",
+                    Files.readAllBytes(ortho),
+                    "Content-Type",
+                    "application/x-www-form-urlencoded")
+                .json("tiles"))
+        .isEqualTo(1);
   }
 
-  @Test void badBodiesAreNamedAndTheServerGoesOn() throws IOException {
+  @Test
+  void badBodiesAreNamedAndTheServerGoesOn() throws IOException {
     byte[] whole = Files.readAllBytes(ortho);
     server.post("/api/segment", new byte[0]).problem(400, "empty");
-    server.post("/api/segment", "<VRTDataset/>".getBytes(StandardCharsets.UTF_8)).problem(415, "not a GeoTIFF");
+    server
+        .post("/api/segment", "<VRTDataset/>".getBytes(StandardCharsets.UTF_8))
+        .problem(415, "not a GeoTIFF");
     server.post("/api/segment", Arrays.copyOf(whole, whole.length / 2)).problem(422, "the body");
-    server.post("/api/segment", whole, "Content-Type", "multipart/form-data; boundary=x").problem(415, "--data-binary");
+    server
+        .post("/api/segment", whole, "Content-Type", "multipart/form-data; boundary=x")
+        .problem(415, "--data-binary");
     server.post("/api/segment?model=none", whole).problem(422, "dsanet32");
     server.post("/api/segment", new byte[9 << 20]).problem(413, "8 MB");
-    server.send("POST", "/api/jobs", BodyPublishers.ofInputStream(() -> new java.io.ByteArrayInputStream(new byte[9 << 20]))).problem(413, "8 MB");
+    server
+        .send(
+            "POST",
+            "/api/jobs",
+            BodyPublishers.ofInputStream(() -> new java.io.ByteArrayInputStream(new byte[9 << 20])))
+        .problem(413, "8 MB");
     server.get("/api/segment").problem(405, "");
     server.get("/api/nothing").problem(404, "");
     assertThat(segment("image/png").status()).isEqualTo(200);
     assertThat(folder.resolve("state/.nadir-scratch")).isEmptyDirectory();
   }
 
-  @Test void manyClientsEachGetTheirOwnMask() throws Exception {
+  @Test
+  void manyClientsEachGetTheirOwnMask() throws Exception {
     List<byte[]> images = new ArrayList<>();
     List<byte[]> masks = new ArrayList<>();
     for (int i = 0; i < 4; i++) {
-      images.add(Files.readAllBytes(Images.write(folder.resolve(i + ".png"), 200 + i, 130, Images.patches(i, 50))));
+      images.add(
+          Files.readAllBytes(
+              Images.write(folder.resolve(i + ".png"), 200 + i, 130, Images.patches(i, 50))));
       masks.add(server.post("/api/segment", images.get(i), "Accept", "image/png").body());
     }
-    List<CompletableFuture<Served.Answer>> answers = IntStream.range(0, 24).mapToObj(i -> CompletableFuture.supplyAsync(() -> server.post("/api/segment", images.get(i % 4), "Accept", "image/png"), work -> new Thread(work).start())).toList();
+    List<CompletableFuture<Served.Answer>> answers =
+        IntStream.range(0, 24)
+            .mapToObj(
+                i ->
+                    CompletableFuture.supplyAsync(
+                        () -> server.post("/api/segment", images.get(i % 4), "Accept", "image/png"),
+                        work -> new Thread(work).start()))
+            .toList();
     for (int i = 0; i < answers.size(); i++) {
-      if (answers.get(i).join().status() == 200) { assertThat(answers.get(i).join().body()).isEqualTo(masks.get(i % 4)); } else { answers.get(i).join().problem(429, "try again"); }
+      if (answers.get(i).join().status() == 200) {
+        assertThat(answers.get(i).join().body()).isEqualTo(masks.get(i % 4));
+      } else {
+        answers.get(i).join().problem(429, "try again");
+      }
     }
-    assertThat(answers).filteredOn(answer -> answer.join().status() == 200).hasSizeGreaterThanOrEqualTo(16);
+    assertThat(answers)
+        .filteredOn(answer -> answer.join().status() == 200)
+        .hasSizeGreaterThanOrEqualTo(16);
   }
 
-  @Test void aJobIsMadeFollowedDownloadedAndDeleted() throws Exception {
-    String job = server.post("/api/jobs?name=" + Served.escape("a\r\nSet-Cookie: \"é\".tif"), Files.readAllBytes(ortho)).header("Location");
+  @Test
+  void aJobIsMadeFollowedDownloadedAndDeleted() throws Exception {
+    String job =
+        server
+            .post(
+                "/api/jobs?name=" + Served.escape("a\r\nSet-Cookie: \"é\".tif"),
+                Files.readAllBytes(ortho))
+            .header("Location");
     assertThat(server.finish(job).json("state")).isEqualTo("done");
     Served.Answer mask = server.get(job + "/mask.tif");
     assertThat(GdalTools.raw(mask.save(folder.resolve("job.tif")), "")).isEqualTo(expected);
     assertThat(mask.header("Set-Cookie")).isEmpty();
-    assertThat(mask.header("Content-Disposition")).matches("attachment; filename=\"[\\w. -]+\"; filename\\*=UTF-8''[\\w.%]+").contains("%c3%a9");
-    assertThat(server.get(job + "/polygons.geojson").json("features")).isEqualTo(segment("application/geo+json").json("features"));
+    assertThat(mask.header("Content-Disposition"))
+        .matches("attachment; filename=\"[\\w. -]+\"; filename\\*=UTF-8''[\\w.%]+")
+        .contains("%c3%a9");
+    assertThat(server.get(job + "/polygons.geojson").json("features"))
+        .isEqualTo(segment("application/geo+json").json("features"));
     assertThat(server.get(job + "/polygons.gpkg").text()).startsWith("SQLite format 3");
     server.post(job + "/cancel", new byte[0]).problem(409, "done");
     assertThat(server.delete(job).status()).isEqualTo(204);
@@ -112,50 +169,79 @@ class ApiIT {
     assertThat(folder.resolve("state" + job.substring("/api".length()))).doesNotExist();
   }
 
-  @Test void aPlainPhotoOfTheDataFolderIsMappedInPlace() throws Exception {
+  @Test
+  void aPlainPhotoOfTheDataFolderIsMappedInPlace() throws Exception {
     assertThat(server.get("/api/files?path=day+1").json("entries", 0, "name")).isEqualTo(ODD_NAME);
     String job = server.start("day 1/" + ODD_NAME);
     assertThat(server.finish(job).json("name")).isEqualTo(ODD_NAME);
     String view = job.replace("/api/jobs", "/view");
-    byte[] mask = GdalTools.raw(server.get(job + "/mask.tif").save(folder.resolve("photo.tif")), "");
+    byte[] mask =
+        GdalTools.raw(server.get(job + "/mask.tif").save(folder.resolve("photo.tif")), "");
     byte[] tile = server.get(view + "/mask/0/1/0").body();
-    for (int y = 0; y < 200; y++) { assertThat(Arrays.copyOfRange(tile, 256 * y, 256 * y + 44)).isEqualTo(Arrays.copyOfRange(mask, 300 * y + 256, 300 * y + 300)); }
+    for (int y = 0; y < 200; y++) {
+      assertThat(Arrays.copyOfRange(tile, 256 * y, 256 * y + 44))
+          .isEqualTo(Arrays.copyOfRange(mask, 300 * y + 256, 300 * y + 300));
+    }
     assertThat(tile[44]).isEqualTo((byte) 255);
-    assertThat(server.get(view + "/at?x=7&y=9").json()).isEqualTo(Map.of("classId", (int) mask[9 * 300 + 7]));
+    assertThat(server.get(view + "/at?x=7&y=9").json())
+        .isEqualTo(Map.of("classId", (int) mask[9 * 300 + 7]));
     server.get(view + "/image/0/2/0").problem(404, "no such tile");
     server.delete(job);
     assertThat(folder.resolve("data/day 1").resolve(ODD_NAME)).exists();
   }
 
-  @Test void nothingLeadsOutOfTheDataFolder() {
-    for (String path : List.of("../outside/secret.png", folder.resolve("outside/secret.png").toString(), "link.png", "linked/secret.png", "a\0b")) {
-      server.post("/api/jobs?path=" + Served.escape(path), new byte[0]).problem(404, "the data folder has no");
+  @Test
+  void nothingLeadsOutOfTheDataFolder() {
+    for (String path :
+        List.of(
+            "../outside/secret.png",
+            folder.resolve("outside/secret.png").toString(),
+            "link.png",
+            "linked/secret.png",
+            "a\0b")) {
+      server
+          .post("/api/jobs?path=" + Served.escape(path), new byte[0])
+          .problem(404, "the data folder has no");
     }
     server.get("/api/files?path=linked").problem(404, "");
     assertThat(server.get("/api/files").text()).contains("day 1").doesNotContain("link");
   }
 
-  @Test void foreignHostsAndOriginsAreRefused() throws IOException {
+  @Test
+  void foreignHostsAndOriginsAreRefused() throws IOException {
     server.get("/api/jobs", "Origin", "http://other.invalid").problem(403, "other sites");
     server.get("/", "Origin", "null").problem(403, "other sites");
     assertThat(server.get("/api/jobs", "Origin", server.url("")).status()).isEqualTo(200);
     for (String path : List.of("/", "/api/jobs", "/q/metrics", "/q/health/ready", "/q/openapi")) {
       try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
-        socket.getOutputStream().write(("GET " + path + " HTTP/1.1\r\nHost: other.invalid\r\n\r\n").getBytes(StandardCharsets.UTF_8));
-        assertThat(new String(socket.getInputStream().readNBytes(12), StandardCharsets.UTF_8)).as(path).endsWith(" 403");
+        socket
+            .getOutputStream()
+            .write(
+                ("GET " + path + " HTTP/1.1\r\nHost: other.invalid\r\n\r\n")
+                    .getBytes(StandardCharsets.UTF_8));
+        assertThat(new String(socket.getInputStream().readNBytes(12), StandardCharsets.UTF_8))
+            .as(path)
+            .endsWith(" 403");
       }
     }
   }
 
-  @Test void itDescribesItself() throws IOException {
+  @Test
+  void itDescribesItself() throws IOException {
     segment("*/*");
     assertThat(server.get("/api/models").json(0, "name")).isEqualTo("dsanet32");
-    assertThat(server.get("/q/openapi").text()).contains("/api/segment", "/api/jobs/{id}").doesNotContain("/view");
-    assertThat(server.get("/q/metrics").text()).contains("nadir_queue_depth", "nadir_requests_dropped_total", "nadir_frames_dropped_total").containsPattern("nadir_stage_seconds_total\\{stage=\"infer\",?} [\\d.]*[1-9]");
+    assertThat(server.get("/q/openapi").text())
+        .contains("/api/segment", "/api/jobs/{id}")
+        .doesNotContain("/view");
+    assertThat(server.get("/q/metrics").text())
+        .contains("nadir_queue_depth", "nadir_requests_dropped_total", "nadir_frames_dropped_total")
+        .containsPattern("nadir_stage_seconds_total\\{stage=\"infer\",?} [\\d.]*[1-9]");
   }
 
-  @Test void aSecondServerIsRefused() {
+  @Test
+  void aSecondServerIsRefused() {
     Program.run("serve", "--state", folder.resolve("state"), "--port", 0).refused("another server");
-    Program.run("serve", "--state", folder.resolve("other"), "--port", server.port()).refused("cannot be listened on");
+    Program.run("serve", "--state", folder.resolve("other"), "--port", server.port())
+        .refused("cannot be listened on");
   }
 }

@@ -1,48 +1,67 @@
 package dev.nadir.server;
-import java.util.Arrays;
-import java.nio.file.Files;
-import dev.nadir.testing.GdalTools;
-import dev.nadir.testing.Images;
-import dev.nadir.files.Json;
-import java.util.List;
-import java.util.Map;
-import dev.nadir.testing.Needs;
-import java.nio.file.Path;
-import dev.nadir.testing.Program;
-import dev.nadir.testing.Served;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import dev.nadir.testing.TestModel;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
-import org.openqa.selenium.Keys;
+import dev.nadir.files.Json;
+import dev.nadir.testing.GdalTools;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
+import dev.nadir.testing.Program;
+import dev.nadir.testing.Served;
+import dev.nadir.testing.TestModel;
 import java.awt.image.BufferedImage;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.openqa.selenium.Keys;
+
 /** The page, in a real browser. */
 @org.junit.jupiter.api.Timeout(150)
 class PageIT {
-  private static final String SETTLED = "document.querySelectorAll('#map canvas.leaflet-tile').length > 0 && Array.from(document.querySelectorAll('#map .leaflet-tile')).every((tile) => tile.matches('.leaflet-tile-loaded') && tile.style.opacity === '1')";
+  private static final String SETTLED =
+      "document.querySelectorAll('#map canvas.leaflet-tile').length > 0 &&"
+          + " Array.from(document.querySelectorAll('#map .leaflet-tile')).every((tile) =>"
+          + " tile.matches('.leaflet-tile-loaded') && tile.style.opacity === '1')";
   @TempDir Path folder;
 
   private static double shareOf(BufferedImage screen, List<Integer> colors) {
-    return Arrays.stream(screen.getRGB(0, 0, screen.getWidth(), screen.getHeight(), null, 0, screen.getWidth())).filter(color -> colors.contains(color & 0xffffff)).count() / (double) (screen.getWidth() * screen.getHeight());
+    return Arrays.stream(
+                screen.getRGB(
+                    0, 0, screen.getWidth(), screen.getHeight(), null, 0, screen.getWidth()))
+            .filter(color -> colors.contains(color & 0xffffff))
+            .count()
+        / (double) (screen.getWidth() * screen.getHeight());
   }
 
-  @Test void anOrthophotoIsMappedDrawnAndDownloaded() throws Exception {
+  @Test
+  void anOrthophotoIsMappedDrawnAndDownloaded() throws Exception {
     Path ortho = Needs.shared("rasters/aerial_10cm_jpeg_ycbcr_strips.tif");
-    try (Served server = Served.in(folder); Browser page = new Browser(server, folder)) {
+    try (Served server = Served.in(folder);
+        Browser page = new Browser(server, folder)) {
       page.find("#model option");
       page.screenshot("empty");
       page.find("#file").sendKeys(ortho.toString());
       page.focused().sendKeys(Keys.ENTER);
       page.until(SETTLED);
       page.screenshot("result");
-      List<Integer> colors = ((List<?>) server.get("/api/jobs").json(0, "result", "classes")).stream().map(cover -> Integer.decode((String) ((Map<?, ?>) cover).get("color"))).toList();
+      List<Integer> colors =
+          ((List<?>) server.get("/api/jobs").json(0, "result", "classes"))
+              .stream()
+                  .map(cover -> Integer.decode((String) ((Map<?, ?>) cover).get("color")))
+                  .toList();
       page.find("#opacity").sendKeys(Keys.END);
       double covered = shareOf(page.screenshot("opaque"), colors);
       assertThat(covered).isGreaterThan(0.2);
       page.eval("(swipe.value = 50, swipe.oninput())");
-      assertThat(shareOf(page.screenshot("swiped"), colors)).isBetween(0.4 * covered, 0.6 * covered);
-      for (int row = 1; row <= colors.size(); row++) { page.find("#legend tr:nth-child(" + row + ") input").sendKeys(Keys.SPACE); }
+      assertThat(shareOf(page.screenshot("swiped"), colors))
+          .isBetween(0.4 * covered, 0.6 * covered);
+      for (int row = 1; row <= colors.size(); row++) {
+        page.find("#legend tr:nth-child(" + row + ") input").sendKeys(Keys.SPACE);
+      }
       assertThat(shareOf(page.screenshot("bare"), colors)).isLessThan(0.01);
       page.find("#map").sendKeys("+");
       page.until("/° *, .*°/.test(readout.textContent)");
@@ -56,22 +75,37 @@ class PageIT {
     }
   }
 
-  @Test void namesStayTextAndErrorsAreInWords() throws Exception {
+  @Test
+  void namesStayTextAndErrorsAreInWords() throws Exception {
     String markup = "<img src=x onerror=alert(1)>";
-    byte[] photo = Files.readAllBytes(Images.write(folder.resolve("data/" + markup + ".png"), 700, 300, Images.patches(2, 60)));
+    byte[] photo =
+        Files.readAllBytes(
+            Images.write(
+                folder.resolve("data/" + markup + ".png"), 700, 300, Images.patches(2, 60)));
     Files.write(folder.resolve("data/cut.png"), Arrays.copyOf(photo, photo.length / 2));
-    Path model = TestModel.open().blur(1, 1, 0).metadata("class_names", Json.write(Map.of("0", markup, "1", "b", "2", "c"))).save(folder.resolve("m.onnx"));
-    try (Served server = Served.in(folder, "--data", folder.resolve("data"), "--model", model); Browser page = new Browser(server, folder)) {
+    Path model =
+        TestModel.open()
+            .blur(1, 1, 0)
+            .metadata("class_names", Json.write(Map.of("0", markup, "1", "b", "2", "c")))
+            .save(folder.resolve("m.onnx"));
+    try (Served server = Served.in(folder, "--data", folder.resolve("data"), "--model", model);
+        Browser page = new Browser(server, folder)) {
       page.find("#browse:not([hidden])").click();
       page.find("#browser[open]");
       page.screenshot("folder");
       page.find("#entries button").click();
       page.find("#start").click();
       page.until(SETTLED);
-      assertThat(List.of(page.find("#legend").getText(), page.find("#jobs").getText(), page.find("#result-name").getText())).allMatch(text -> text.contains(markup));
+      assertThat(
+              List.of(
+                  page.find("#legend").getText(),
+                  page.find("#jobs").getText(),
+                  page.find("#result-name").getText()))
+          .allMatch(text -> text.contains(markup));
       assertThat(page.eval("document.querySelectorAll('[onerror]').length")).isEqualTo(0L);
       assertThat(page.find(".leaflet-control-scale").getText()).endsWith(" px");
-      page.eval("location.hash = '" + server.start("cut.png").substring("/api/jobs/".length()) + "'");
+      page.eval(
+          "location.hash = '" + server.start("cut.png").substring("/api/jobs/".length()) + "'");
       page.until("/^cut.png: /.test(document.getElementById('message-text').textContent)");
       page.screenshot("failed");
       page.find("#jobs li button").click();
@@ -80,9 +114,11 @@ class PageIT {
     }
   }
 
-  @Test void theLiveViewShowsFramesAndFootprints() throws Exception {
+  @Test
+  void theLiveViewShowsFramesAndFootprints() throws Exception {
     Path photos = Files.createDirectory(folder.resolve("photos"));
-    try (Served server = Served.in(folder, photos, "--gsd", "native"); Browser page = new Browser(server, folder)) {
+    try (Served server = Served.in(folder, photos, "--gsd", "native");
+        Browser page = new Browser(server, folder)) {
       page.until("/Waiting/.test(document.getElementById('live-state').textContent)");
       Files.copy(Needs.shared("rasters/drone_dji_0024.jpg"), photos.resolve("a.jpg"));
       page.until("frame.naturalWidth > 0 && !frame.hidden && !footprints.hidden");

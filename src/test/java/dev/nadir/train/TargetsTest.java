@@ -1,12 +1,11 @@
 package dev.nadir.train;
 
-import dev.nadir.files.OutputFile;
-import dev.nadir.raster.Reading;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nadir.eval.Dataset;
+import dev.nadir.files.OutputFile;
 import dev.nadir.model.ClassList;
+import dev.nadir.raster.Reading;
 import dev.nadir.testing.Images;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -46,7 +45,15 @@ class TargetsTest {
         folder.resolve("images/a.png"), 150, 100, (x, y) -> id.applyAsInt(x, y) * 0xffffff);
     Images.writeValues(folder.resolve("labels/a.png"), 150, 100, id);
     Batch batch = Batch.allocate(16, 64);
-    try (OutputFile scratch = OutputFile.reserve(folder.resolve("scratch"), false); TrainingSet data = new TrainingSet(Dataset.open(folder, Reading.COLORS), ClassList.numbered(3), scratch)) { new Augmenter(data, 1, 0.5).fill(batch, 0); assertThat(data.warnings()).singleElement().asString().contains("class 2", "cannot be learned"); }
+    try (OutputFile scratch = OutputFile.reserve(folder.resolve("scratch"), false);
+        TrainingSet data =
+            new TrainingSet(Dataset.open(folder, Reading.COLORS), ClassList.numbered(3), scratch)) {
+      new Augmenter(data, 1, 0.5).fill(batch, 0);
+      assertThat(data.warnings())
+          .singleElement()
+          .asString()
+          .contains("class 2", "cannot be learned");
+    }
     long matching =
         IntStream.range(0, batch.ids().capacity())
             .filter(i -> (batch.rgb().get(3 * i + 1) & 0xff) / 128 == batch.ids().get(i))
@@ -54,5 +61,8 @@ class TargetsTest {
     assertThat((double) matching / batch.ids().capacity()).isGreaterThan(0.99);
   }
 
-@Test void medianFrequencyWeightsAreTheMedianOverEachShare() { assertThat(ClassWeights.MEDIAN.of(new long[] {10, 0, 40, 80})).containsExactly(4, 0, 1, 0.5f); }
+  @Test
+  void medianFrequencyWeightsAreTheMedianOverEachShare() {
+    assertThat(ClassWeights.MEDIAN.of(new long[] {10, 0, 40, 80})).containsExactly(4, 0, 1, 0.5f);
+  }
 }

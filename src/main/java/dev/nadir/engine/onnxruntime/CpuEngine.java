@@ -1,7 +1,5 @@
 package dev.nadir.engine.onnxruntime;
 
-import dev.nadir.engine.TimedNetwork;
-
 import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
@@ -13,6 +11,7 @@ import dev.nadir.engine.Backend;
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.Program;
+import dev.nadir.engine.TimedNetwork;
 import dev.nadir.graph.BatchShape;
 import dev.nadir.graph.OutputForm;
 import dev.nadir.graph.ScoreKind;
@@ -29,7 +28,8 @@ public final class CpuEngine implements Engine {
   /** While every lane has a slot, one more is being filled and another read. */
   private static final int SPARE_SLOTS = 2;
 
-  private final Program program; private final int threads;
+  private final Program program;
+  private final int threads;
   private final Precision precision;
   private final Session session;
   private final Workers lanes;
@@ -42,7 +42,8 @@ public final class CpuEngine implements Engine {
    *     second; else all threads share one tile, which gives it soonest
    */
   public CpuEngine(Program program, Precision precision, int threads, boolean parallelTiles) {
-    this.program = program; this.threads = threads;
+    this.program = program;
+    this.threads = threads;
     this.precision = precision;
     this.session =
         new Session(
@@ -142,12 +143,23 @@ public final class CpuEngine implements Engine {
     return List.copyOf(slots);
   }
 
-  @Override public TimedNetwork timed(TimedNetwork.Modes modes) { return new TimedSession(program.source(), program.onnx(), new long[] {batch().tiles(), batch().height(), batch().width(), 3}, threads, modes.streams()); }
+  @Override
+  public TimedNetwork timed(TimedNetwork.Modes modes) {
+    return new TimedSession(
+        program.source(),
+        program.onnx(),
+        new long[] {batch().tiles(), batch().height(), batch().width(), 3},
+        threads,
+        modes.streams());
+  }
 
-/** ONNX Runtime's version. */
-public static String version() { return Session.environment().getVersion(); }
+  /** ONNX Runtime's version. */
+  public static String version() {
+    return Session.environment().getVersion();
+  }
 
-@Override public void close() {
+  @Override
+  public void close() {
     lanes.close();
     for (CpuSlot slot : slots) {
       slot.input.values().forEach(OnnxTensor::close);

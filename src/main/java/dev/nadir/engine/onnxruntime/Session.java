@@ -1,8 +1,5 @@
 package dev.nadir.engine.onnxruntime;
 
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-
 import ai.onnx.proto.OnnxMl.ModelProto;
 import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
@@ -18,6 +15,8 @@ import dev.nadir.graph.BatchShape;
 import dev.nadir.graph.OnnxGraph;
 import dev.nadir.graph.UnsignedRewrite;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An ONNX Runtime session with the options that must outlive it. Any number of threads may run it;
@@ -29,13 +28,20 @@ final class Session implements AutoCloseable {
   private boolean closed;
 
   /** {@code threads} work on each run. */
-  Session(String source, ModelProto onnx, int threads, Processor processor) { this(source, onnx, threads, processor, null); }
+  Session(String source, ModelProto onnx, int threads, Processor processor) {
+    this(source, onnx, threads, processor, null);
+  }
 
-/** With a {@code profile}, every operator is timed, into a file whose name starts so. */
-Session(String source, ModelProto onnx, int threads, Processor processor, @Nullable Path profile) { OrtEnvironment environment = environment();
+  /** With a {@code profile}, every operator is timed, into a file whose name starts so. */
+  Session(
+      String source, ModelProto onnx, int threads, Processor processor, @Nullable Path profile) {
+    OrtEnvironment environment = environment();
     options = new SessionOptions();
     try {
-      options.setIntraOpNumThreads(threads); if (profile != null) { options.enableProfiling(profile.toString()); }
+      options.setIntraOpNumThreads(threads);
+      if (profile != null) {
+        options.enableProfiling(profile.toString());
+      }
       options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
       if (needsWidePrecision(onnx, processor)) {
         options.addConfigEntry("session.x64quantprecision", "1");

@@ -1,34 +1,35 @@
 package dev.nadir.engine.onnxruntime;
 
-import ai.onnxruntime.TensorInfo;
-
-import java.util.function.ObjDoubleConsumer;
-
-import java.util.ArrayList;
-import java.util.Arrays;
-import dev.nadir.BadInputException;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.util.Collections;
-import java.util.concurrent.CompletableFuture;
-import dev.nadir.files.InputFile;
-import java.util.stream.IntStream;
-import dev.nadir.files.Json;
-import java.util.List;
-import java.util.Map;
 import ai.onnx.proto.OnnxMl.ModelProto;
-import dev.nadir.NadirException;
 import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtException;
-import java.nio.file.Path;
+import ai.onnxruntime.TensorInfo;
+import dev.nadir.BadInputException;
+import dev.nadir.NadirException;
+import dev.nadir.Workers;
 import dev.nadir.device.Processor;
-import dev.nadir.files.TempFolder;
 import dev.nadir.engine.TestPattern;
 import dev.nadir.engine.TimedNetwork;
-import dev.nadir.Workers;
+import dev.nadir.files.InputFile;
+import dev.nadir.files.Json;
+import dev.nadir.files.TempFolder;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.ObjDoubleConsumer;
+import java.util.stream.IntStream;
 
-/** Times ONNX Runtime by the host's clock. Nothing is enqueued or transferred, so all of a query is compute. */
+/**
+ * Times ONNX Runtime by the host's clock. Nothing is enqueued or transferred, so all of a query is
+ * compute.
+ */
 public final class TimedSession implements TimedNetwork {
   private final String source;
   private final ModelProto onnx;
@@ -41,7 +42,10 @@ public final class TimedSession implements TimedNetwork {
   private final List<CompletableFuture<long[]>> queries;
   private long zeroNs;
 
-  /** Loads a model of one input, which gets random values of {@code shape}. The streams share the threads. */
+  /**
+   * Loads a model of one input, which gets random values of {@code shape}. The streams share the
+   * threads.
+   */
   public TimedSession(String source, ModelProto onnx, long[] shape, int threads, int streams) {
     this.source = source;
     this.onnx = onnx;
@@ -49,9 +53,14 @@ public final class TimedSession implements TimedNetwork {
     this.shape = shape;
     session = new Session(source, onnx, this.threads, Processor.current());
     workers = new Workers("infer", streams);
-    queries = new ArrayList<>(Collections.nCopies(streams, CompletableFuture.completedFuture(new long[2])));
+    queries =
+        new ArrayList<>(
+            Collections.nCopies(streams, CompletableFuture.completedFuture(new long[2])));
     try {
-      tensor = randomInput(((TensorInfo) session.get().getInputInfo().values().iterator().next().getInfo()).type);
+      tensor =
+          randomInput(
+              ((TensorInfo) session.get().getInputInfo().values().iterator().next().getInfo())
+                  .type);
     } catch (OrtException e) {
       session.close();
       throw failure(e);
@@ -60,49 +69,93 @@ public final class TimedSession implements TimedNetwork {
   }
 
   private OnnxTensor randomInput(OnnxJavaType type) throws OrtException {
-    ByteBuffer values = ByteBuffer.allocateDirect(Math.toIntExact(Arrays.stream(shape).reduce(type.size, Math::multiplyExact))).order(ByteOrder.nativeOrder());
-    TestPattern.fillRandomly(values, type.size, type == OnnxJavaType.FLOAT || type == OnnxJavaType.FLOAT16);
+    ByteBuffer values =
+        ByteBuffer.allocateDirect(
+                Math.toIntExact(Arrays.stream(shape).reduce(type.size, Math::multiplyExact)))
+            .order(ByteOrder.nativeOrder());
+    TestPattern.fillRandomly(
+        values, type.size, type == OnnxJavaType.FLOAT || type == OnnxJavaType.FLOAT16);
     return OnnxTensor.createTensor(Session.environment(), values, shape, type);
   }
 
-  private NadirException failure(OrtException e) { return new BadInputException(source, "ONNX Runtime cannot run it on " + input() + ": " + Session.reason(e), e); }
+  private NadirException failure(OrtException e) {
+    return new BadInputException(
+        source, "ONNX Runtime cannot run it on " + input() + ": " + Session.reason(e), e);
+  }
 
   private long[] run(Session on) {
     long startNs = System.nanoTime();
-    try { on.get().run(input).close(); } catch (OrtException e) { throw failure(e); }
+    try {
+      on.get().run(input).close();
+    } catch (OrtException e) {
+      throw failure(e);
+    }
     return new long[] {startNs, System.nanoTime()};
   }
 
-  @Override public String input() { return TimedNetwork.describe(session.inputName(), shape); }
-  @Override public long batch() { return shape.length == 0 ? 1 : shape[0]; }
-  @Override public Modes modes() { return new Modes(queries.size(), false, false, false); }
-  @Override public int depth() { return 1; }
+  @Override
+  public String input() {
+    return TimedNetwork.describe(session.inputName(), shape);
+  }
+
+  @Override
+  public long batch() {
+    return shape.length == 0 ? 1 : shape[0];
+  }
+
+  @Override
+  public Modes modes() {
+    return new Modes(queries.size(), false, false, false);
+  }
+
+  @Override
+  public int depth() {
+    return 1;
+  }
 
   /** The first run sets up memory, as TensorRT does when it makes a context, and is no query. */
-  @Override public void start() {
+  @Override
+  public void start() {
     run(session);
     zeroNs = System.nanoTime();
   }
 
-  @Override public void launch(int stream, int place) {
-    queries.set(stream, queries.size() == 1 ? CompletableFuture.completedFuture(run(session)) : CompletableFuture.supplyAsync(() -> run(session), workers));
+  @Override
+  public void launch(int stream, int place) {
+    queries.set(
+        stream,
+        queries.size() == 1
+            ? CompletableFuture.completedFuture(run(session))
+            : CompletableFuture.supplyAsync(() -> run(session), workers));
   }
 
-  @Override public void await(int stream, int place, double[] timesMs) {
+  @Override
+  public void await(int stream, int place, double[] timesMs) {
     long[] span = Workers.await(queries.get(stream));
     Arrays.fill(timesMs, 0, 5, (span[0] - zeroNs) / 1e6);
     Arrays.fill(timesMs, 5, TIMES, (span[1] - zeroNs) / 1e6);
   }
 
-  @Override public void profile(int runs, ObjDoubleConsumer<String> layers) {
-    try (TempFolder folder = new TempFolder(); Session profiled = new Session(source, onnx, threads, Processor.current(), folder.resolve("profile"))) {
+  @Override
+  public void profile(int runs, ObjDoubleConsumer<String> layers) {
+    try (TempFolder folder = new TempFolder();
+        Session profiled =
+            new Session(source, onnx, threads, Processor.current(), folder.resolve("profile"))) {
       IntStream.rangeClosed(0, runs).forEach(i -> run(profiled));
       boolean warm = false;
-      for (Object entry : (List<?>) Json.parse(InputFile.text(Path.of(profiled.get().endProfiling()), 1 << 30)).orElseThrow()) {
+      for (Object entry :
+          (List<?>)
+              Json.parse(InputFile.text(Path.of(profiled.get().endProfiling()), 1 << 30))
+                  .orElseThrow()) {
         Map<?, ?> event = (Map<?, ?>) entry;
         String name = String.valueOf(event.get("name"));
-        if (warm && name.endsWith("_kernel_time") && event.get("dur") instanceof Number micros && event.get("args") instanceof Map<?, ?> details) {
-          layers.accept(details.get("op_name") + " " + name.replaceFirst("_kernel_time$", ""), micros.doubleValue() / 1000);
+        if (warm
+            && name.endsWith("_kernel_time")
+            && event.get("dur") instanceof Number micros
+            && event.get("args") instanceof Map<?, ?> details) {
+          layers.accept(
+              details.get("op_name") + " " + name.replaceFirst("_kernel_time$", ""),
+              micros.doubleValue() / 1000);
         }
         warm |= name.equals("model_run");
       }
@@ -111,7 +164,8 @@ public final class TimedSession implements TimedNetwork {
     }
   }
 
-  @Override public void close() {
+  @Override
+  public void close() {
     workers.close();
     tensor.close();
     session.close();

@@ -1,9 +1,5 @@
 package dev.nadir.engine.select;
 
-import java.util.Collections;
-
-import static java.util.Objects.requireNonNull;
-
 import dev.nadir.device.DeviceProfile;
 import dev.nadir.engine.Agreement;
 import dev.nadir.engine.Engine;
@@ -20,6 +16,7 @@ import dev.nadir.files.Json;
 import dev.nadir.files.Sha256;
 import dev.nadir.graph.BatchShape;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -163,6 +160,11 @@ public final class CheckedPlans {
     return agreement.share();
   }
 
-/** The agreement with FP32 that a precision must keep. A plan of unknown precision is held to the lowest. */
-public static double neededAgreement(Precision precision) { return MIN_AGREEMENT.getOrDefault(precision, Collections.min(MIN_AGREEMENT.values())); }
+  /**
+   * The agreement with FP32 that a precision must keep. A plan of unknown precision is held to the
+   * lowest.
+   */
+  public static double neededAgreement(Precision precision) {
+    return MIN_AGREEMENT.getOrDefault(precision, Collections.min(MIN_AGREEMENT.values()));
+  }
 }

@@ -98,8 +98,20 @@ final class OnnxEngines implements Engines {
 
   @Override
   public Engine open(int width, int height, Workload workload) {
-int most = model.file().metadata().maxTilePx().orElse(Integer.MAX_VALUE);
-if ((long) width * height > (long) most * most) { throw new BadInputException(model.name(), "takes at most " + most + " x " + most + " pixels at once, not " + width + " x " + height + "; use a smaller --tile"); }
+    int most = model.file().metadata().maxTilePx().orElse(Integer.MAX_VALUE);
+    if ((long) width * height > (long) most * most) {
+      throw new BadInputException(
+          model.name(),
+          "takes at most "
+              + most
+              + " x "
+              + most
+              + " pixels at once, not "
+              + width
+              + " x "
+              + height
+              + "; use a smaller --tile");
+    }
     if (plans != null) {
       try {
         return openOnGpu(plans, width, height, workload);

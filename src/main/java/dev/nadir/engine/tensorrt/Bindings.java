@@ -24,7 +24,8 @@ final class Bindings {
           "org.bytedeco.tensorrt.global", "nvinfer nvonnxparser",
           "org.bytedeco.tensorrt.nvinfer",
               "ILogger IRuntime ICudaEngine IExecutionContext IBuilder IBuilderConfig"
-                  + " INetworkDefinition IHostMemory ITimingCache Dims64 IOptimizationProfile IProfiler",
+                  + " INetworkDefinition IHostMemory ITimingCache Dims64 IOptimizationProfile"
+                  + " IProfiler",
           "org.bytedeco.tensorrt.nvonnxparser", "IParser IParserError");
 
   private static boolean loaded;

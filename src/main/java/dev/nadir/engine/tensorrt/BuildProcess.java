@@ -1,7 +1,5 @@
 package dev.nadir.engine.tensorrt;
 
-import java.util.stream.Stream;
-
 import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.ChildJvm;
 import dev.nadir.NadirException;
@@ -16,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Builds a plan in a child process: a build can take all of a Jetson's memory and be killed, and
@@ -49,7 +48,9 @@ public final class BuildProcess {
           ChildJvm.of(
                   PlanBuilder.class,
                   options,
-                  Stream.concat(Stream.of(folder.resolve("").toString()), settings.words().stream()).toList()).redirectErrorStream(true)
+                  Stream.concat(Stream.of(folder.resolve("").toString()), settings.words().stream())
+                      .toList())
+              .redirectErrorStream(true)
               .redirectOutput(folder.resolve("log").toFile())
               .start();
       int code = await(child, folder, listener);

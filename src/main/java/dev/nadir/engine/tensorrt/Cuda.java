@@ -1,11 +1,9 @@
 package dev.nadir.engine.tensorrt;
 
-import org.bytedeco.cuda.cudart.CUevent_st;
-
-import org.bytedeco.cuda.cudart.CUstream_st;
-
 import dev.nadir.NadirException;
 import java.nio.charset.StandardCharsets;
+import org.bytedeco.cuda.cudart.CUevent_st;
+import org.bytedeco.cuda.cudart.CUstream_st;
 import org.bytedeco.cuda.global.cudart;
 
 /** CUDA's calls, with their status codes as errors. */
@@ -28,7 +26,18 @@ final class Cuda {
     return cudart.cudaGetErrorString(status).getString(StandardCharsets.UTF_8);
   }
 
-static CUstream_st stream(Owner owner) { CUstream_st stream = new CUstream_st(); check(cudart.cudaStreamCreateWithFlags(stream, cudart.cudaStreamNonBlocking), "making a stream"); owner.onClose(() -> cudart.cudaStreamDestroy(stream)); return stream; }
+  static CUstream_st stream(Owner owner) {
+    CUstream_st stream = new CUstream_st();
+    check(
+        cudart.cudaStreamCreateWithFlags(stream, cudart.cudaStreamNonBlocking), "making a stream");
+    owner.onClose(() -> cudart.cudaStreamDestroy(stream));
+    return stream;
+  }
 
-static CUevent_st event(int flags, Owner owner) { CUevent_st event = new CUevent_st(); check(cudart.cudaEventCreateWithFlags(event, flags), "making an event"); owner.onClose(() -> cudart.cudaEventDestroy(event)); return event; }
+  static CUevent_st event(int flags, Owner owner) {
+    CUevent_st event = new CUevent_st();
+    check(cudart.cudaEventCreateWithFlags(event, flags), "making an event");
+    owner.onClose(() -> cudart.cudaEventDestroy(event));
+    return event;
+  }
 }

@@ -1,33 +1,42 @@
 package dev.nadir.engine.tensorrt;
 
-import org.bytedeco.cuda.cudart.CUgraphExec_st;
-
-import org.bytedeco.cuda.cudart.CUgraph_st;
-
-import org.bytedeco.cuda.global.cudart;
-
-import org.bytedeco.tensorrt.nvinfer.IProfiler;
-
 import dev.nadir.BadInputException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import org.bytedeco.javacpp.BytePointer;
-import org.bytedeco.cuda.cudart.CUstream_st;
 import java.util.HashMap;
-import org.bytedeco.tensorrt.nvinfer.IExecutionContext;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import org.bytedeco.cuda.cudart.CUgraphExec_st;
+import org.bytedeco.cuda.cudart.CUgraph_st;
+import org.bytedeco.cuda.cudart.CUstream_st;
+import org.bytedeco.cuda.global.cudart;
+import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.Pointer;
+import org.bytedeco.tensorrt.nvinfer.IExecutionContext;
+import org.bytedeco.tensorrt.nvinfer.IProfiler;
+import org.jspecify.annotations.Nullable;
 
-/** A context with its buffers on the GPU. It queues work on the streams that it is given. One thread uses it at a time, and its {@link Owner} frees it. */
+/**
+ * A context with its buffers on the GPU. It queues work on the streams that it is given. One thread
+ * uses it at a time, and its {@link Owner} frees it.
+ */
 final class Execution {
   /** Pinned memory that mirrors a tensor. */
   record Mirror(Binding binding, Pointer device, Pointer pinned, ByteBuffer bytes) {
-    void upload(CUstream_st stream) { Cuda.check(cudart.cudaMemcpyAsync(device, pinned, binding.bytes(), cudart.cudaMemcpyHostToDevice, stream), "uploading tiles"); }
+    void upload(CUstream_st stream) {
+      Cuda.check(
+          cudart.cudaMemcpyAsync(
+              device, pinned, binding.bytes(), cudart.cudaMemcpyHostToDevice, stream),
+          "uploading tiles");
+    }
 
-    void download(CUstream_st stream) { Cuda.check(cudart.cudaMemcpyAsync(pinned, device, binding.bytes(), cudart.cudaMemcpyDeviceToHost, stream), "downloading results"); }
+    void download(CUstream_st stream) {
+      Cuda.check(
+          cudart.cudaMemcpyAsync(
+              pinned, device, binding.bytes(), cudart.cudaMemcpyDeviceToHost, stream),
+          "downloading results");
+    }
   }
 
   final List<Binding> outputs;
@@ -46,41 +55,67 @@ final class Execution {
 
   private void bind(Binding binding) {
     Pointer memory = new Pointer();
-    Cuda.check(cudart.cudaMalloc(memory, binding.bytes()), "allocating " + (binding.bytes() >> 20) + " MB on the GPU");
+    Cuda.check(
+        cudart.cudaMalloc(memory, binding.bytes()),
+        "allocating " + (binding.bytes() >> 20) + " MB on the GPU");
     owner.onClose(() -> cudart.cudaFree(memory));
-    if (!context.setTensorAddress(binding.name(), memory)) { throw Log.failure("binding " + binding.name()); }
+    if (!context.setTensorAddress(binding.name(), memory)) {
+      throw Log.failure("binding " + binding.name());
+    }
     device.put(binding.name(), memory);
   }
 
   Mirror mirror(Binding binding) {
-    if (binding.bytes() > Integer.MAX_VALUE) { throw new BadInputException("the plan's tensor '" + binding.name() + "' takes over 2 GB; build it for smaller tiles"); }
+    if (binding.bytes() > Integer.MAX_VALUE) {
+      throw new BadInputException(
+          "the plan's tensor '" + binding.name() + "' takes over 2 GB; build it for smaller tiles");
+    }
     Pointer memory = new Pointer();
-    Cuda.check(cudart.cudaHostAlloc(memory, binding.bytes(), cudart.cudaHostAllocDefault), "pinning " + (binding.bytes() >> 20) + " MB of memory");
+    Cuda.check(
+        cudart.cudaHostAlloc(memory, binding.bytes(), cudart.cudaHostAllocDefault),
+        "pinning " + (binding.bytes() >> 20) + " MB of memory");
     owner.onClose(() -> cudart.cudaFreeHost(memory));
     Pointer.memset(memory, 0, binding.bytes());
-    return new Mirror(binding, Objects.requireNonNull(device.get(binding.name())), memory, new BytePointer(memory).capacity(binding.bytes()).asByteBuffer().order(ByteOrder.nativeOrder()));
+    return new Mirror(
+        binding,
+        Objects.requireNonNull(device.get(binding.name())),
+        memory,
+        new BytePointer(memory)
+            .capacity(binding.bytes())
+            .asByteBuffer()
+            .order(ByteOrder.nativeOrder()));
   }
 
-  /** Records the network's kernels as a CUDA graph, which launches far quicker. Where that fails, runs enqueue them one by one. */
+  /**
+   * Records the network's kernels as a CUDA graph, which launches far quicker. Where that fails,
+   * runs enqueue them one by one.
+   */
   boolean captureGraph(CUstream_st stream) {
     // The first enqueue does set-up that cannot be captured.
     compute(stream);
     Cuda.check(cudart.cudaStreamSynchronize(stream), "running the network");
     CUgraph_st captured = new CUgraph_st();
     CUgraphExec_st executable = new CUgraphExec_st();
-    boolean works = cudart.cudaStreamBeginCapture(stream, cudart.cudaStreamCaptureModeThreadLocal) == cudart.cudaSuccess;
+    boolean works =
+        cudart.cudaStreamBeginCapture(stream, cudart.cudaStreamCaptureModeThreadLocal)
+            == cudart.cudaSuccess;
     if (works) {
       works = context.enqueueV3(stream);
       works &= cudart.cudaStreamEndCapture(stream, captured) == cudart.cudaSuccess;
     }
-    works = works && cudart.cudaGraphInstantiateWithFlags(executable, captured, 0) == cudart.cudaSuccess;
-    if (!captured.isNull()) { cudart.cudaGraphDestroy(captured); }
+    works =
+        works
+            && cudart.cudaGraphInstantiateWithFlags(executable, captured, 0) == cudart.cudaSuccess;
+    if (!captured.isNull()) {
+      cudart.cudaGraphDestroy(captured);
+    }
     if (works) {
       graph = executable;
-      owner.onClose(() -> {
-        cudart.cudaStreamSynchronize(stream);
-        cudart.cudaGraphExecDestroy(executable);
-      });
+      owner.onClose(
+          () -> {
+            cudart.cudaStreamSynchronize(stream);
+            cudart.cudaGraphExecDestroy(executable);
+          });
     } else {
       cudart.cudaGetLastError();
       Log.get().drain();
@@ -89,8 +124,11 @@ final class Execution {
   }
 
   void compute(CUstream_st stream) {
-    if (graph != null) { Cuda.check(cudart.cudaGraphLaunch(graph, stream), "launching the network"); }
-    else if (!context.enqueueV3(stream)) { throw Log.failure("running the network"); }
+    if (graph != null) {
+      Cuda.check(cudart.cudaGraphLaunch(graph, stream), "launching the network");
+    } else if (!context.enqueueV3(stream)) {
+      throw Log.failure("running the network");
+    }
   }
 
   /** From now on it runs layer by layer, and tells the profiler of each. */

@@ -1,17 +1,16 @@
 package dev.nadir.engine.tensorrt;
 
+import dev.nadir.BadInputException;
+import dev.nadir.NadirException;
+import java.nio.ByteBuffer;
 import org.bytedeco.cuda.cudart.CUevent_st;
-
+import org.bytedeco.cuda.cudart.CUstream_st;
 import org.bytedeco.cuda.global.cudart;
 
-import dev.nadir.BadInputException;
-import java.nio.ByteBuffer;
-import org.bytedeco.cuda.cudart.CUstream_st;
-import dev.nadir.NadirException;
-
 /**
- * One batch's way through the GPU: a stream, a context, and pinned and device buffers. Lanes share nothing but the plan, so one's copies overlap another's
- * compute. One thread uses a lane at a time, and its {@link Owner} frees it.
+ * One batch's way through the GPU: a stream, a context, and pinned and device buffers. Lanes share
+ * nothing but the plan, so one's copies overlap another's compute. One thread uses a lane at a
+ * time, and its {@link Owner} frees it.
  */
 final class Lane {
   final Binding output;
@@ -25,11 +24,16 @@ final class Lane {
 
   Lane(Plan plan, int outputIndex, Owner owner) {
     stream = Cuda.stream(owner);
-    // Waiting on a blocking event sleeps, where waiting on the stream would spin on a core that the pipeline needs.
+    // Waiting on a blocking event sleeps, where waiting on the stream would spin on a core that the
+    // pipeline needs.
     finished = Cuda.event(cudart.cudaEventBlockingSync | cudart.cudaEventDisableTiming, owner);
     execution = new Execution(plan, owner);
     if (outputIndex >= execution.outputs.size()) {
-      throw new BadInputException("the plan has " + execution.outputs.size() + " output(s), and --model-output asks for number " + (outputIndex + 1));
+      throw new BadInputException(
+          "the plan has "
+              + execution.outputs.size()
+              + " output(s), and --model-output asks for number "
+              + (outputIndex + 1));
     }
     output = execution.outputs.get(outputIndex);
     in = execution.mirror(plan.input);
@@ -46,7 +50,10 @@ final class Lane {
     return execution.captureGraph(stream);
   }
 
-  /** Queues upload, compute and download, and returns at once. The host's buffers must be left alone until {@link #await}. */
+  /**
+   * Queues upload, compute and download, and returns at once. The host's buffers must be left alone
+   * until {@link #await}.
+   */
   void start() {
     try {
       in.upload(stream);
@@ -60,5 +67,7 @@ final class Lane {
     }
   }
 
-  void await() { Cuda.check(cudart.cudaEventSynchronize(finished), "running the network"); }
+  void await() {
+    Cuda.check(cudart.cudaEventSynchronize(finished), "running the network");
+  }
 }

@@ -51,10 +51,13 @@ final class Owner implements AutoCloseable {
   }
 
   void onClose(Runnable release) {
-    releases.push(release); }
+    releases.push(release);
+  }
 
-/** For what must outlive the objects that were made before it. */
-void onCloseLast(Runnable release) { releases.addLast(release); }
+  /** For what must outlive the objects that were made before it. */
+  void onCloseLast(Runnable release) {
+    releases.addLast(release);
+  }
 
   /**
    * C++'s {@code delete}. JavaCPP's own {@code close} frees nothing that a factory made. But it

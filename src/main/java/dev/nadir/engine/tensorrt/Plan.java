@@ -1,10 +1,8 @@
 package dev.nadir.engine.tensorrt;
 
-import dev.nadir.engine.InputShape;
-import org.jspecify.annotations.Nullable;
-
 import dev.nadir.BadInputException;
 import dev.nadir.device.DeviceProfile;
+import dev.nadir.engine.InputShape;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -16,6 +14,7 @@ import org.bytedeco.tensorrt.nvinfer.Dims64;
 import org.bytedeco.tensorrt.nvinfer.ICudaEngine;
 import org.bytedeco.tensorrt.nvinfer.IExecutionContext;
 import org.bytedeco.tensorrt.nvinfer.IRuntime;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A plan that is loaded on the GPU. It and its contexts belong to the {@link Owner} that it was
@@ -63,15 +62,18 @@ final class Plan {
     input =
         binding(
             name,
-            asked != null ? asked.sidesFor(source, name, declared) : Arrays.stream(declared).anyMatch(side -> side < 0)
-                ? shape(engine.getProfileShape(name, 0, nvinfer.OptProfileSelector.kOPT))
-                : declared);
+            asked != null
+                ? asked.sidesFor(source, name, declared)
+                : Arrays.stream(declared).anyMatch(side -> side < 0)
+                    ? shape(engine.getProfileShape(name, 0, nvinfer.OptProfileSelector.kOPT))
+                    : declared);
   }
 
   /** A context whose input shape is set. One thread uses it at a time. */
   IExecutionContext newContext() {
     IExecutionContext context = owner.own(engine.createExecutionContext(), "making a context");
-    try (Dims64 dims = dims(input.shape())) {if (!context.setInputShape(input.name(), dims)) {
+    try (Dims64 dims = dims(input.shape())) {
+      if (!context.setInputShape(input.name(), dims)) {
         throw Log.failure("setting the input's shape");
       }
     }
@@ -105,5 +107,10 @@ final class Plan {
     }
   }
 
-static Dims64 dims(long[] shape) { Dims64 dims = new Dims64(); dims.nbDims(shape.length); IntStream.range(0, shape.length).forEach(axis -> dims.d(axis, shape[axis])); return dims; }
+  static Dims64 dims(long[] shape) {
+    Dims64 dims = new Dims64();
+    dims.nbDims(shape.length);
+    IntStream.range(0, shape.length).forEach(axis -> dims.d(axis, shape[axis]));
+    return dims;
+  }
 }

@@ -1,20 +1,14 @@
 package dev.nadir.engine.tensorrt;
 
-import dev.nadir.engine.InputShape;
-import java.util.Iterator;
-import java.util.List;
-
-import org.bytedeco.tensorrt.nvinfer.Dims64;
-
-import org.bytedeco.tensorrt.nvinfer.IOptimizationProfile;
-
 import dev.nadir.ChildJvm;
 import dev.nadir.NadirException;
 import dev.nadir.device.DeviceProfile;
-import dev.nadir.engine.Precision;
+import dev.nadir.engine.InputShape;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Iterator;
+import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.BytePointer;
@@ -22,10 +16,12 @@ import org.bytedeco.javacpp.Pointer;
 import org.bytedeco.tensorrt.global.nvinfer;
 import org.bytedeco.tensorrt.global.nvinfer.BuilderFlag;
 import org.bytedeco.tensorrt.global.nvonnxparser;
+import org.bytedeco.tensorrt.nvinfer.Dims64;
 import org.bytedeco.tensorrt.nvinfer.IBuilder;
 import org.bytedeco.tensorrt.nvinfer.IBuilderConfig;
 import org.bytedeco.tensorrt.nvinfer.IHostMemory;
 import org.bytedeco.tensorrt.nvinfer.INetworkDefinition;
+import org.bytedeco.tensorrt.nvinfer.IOptimizationProfile;
 import org.bytedeco.tensorrt.nvinfer.ITimingCache;
 import org.bytedeco.tensorrt.nvonnxparser.IParser;
 
@@ -58,8 +54,8 @@ public final class PlanBuilder {
     try {
       Gpu.open();
       new PlanBuilder(
-              folder,
-              BuildSettings.ofWords(List.of(arguments).subList(1, arguments.length))).build();
+              folder, BuildSettings.ofWords(List.of(arguments).subList(1, arguments.length)))
+          .build();
     } catch (NadirException e) {
       Files.writeString(folder.resolve(ERROR), String.valueOf(e.getMessage()));
       code = e instanceof PlanRejectedException ? UNSUPPORTED : FAILED;
@@ -105,11 +101,19 @@ public final class PlanBuilder {
   private void configure(IBuilder builder, IBuilderConfig config) {
     config.setMemoryPoolLimit(
         nvinfer.MemoryPoolType.kWORKSPACE, (long) settings.workspaceMb() << 20);
-    if (!settings.allowed().contains(BuildSettings.Allow.TF32)) { config.clearFlag(BuilderFlag.kTF32); }
-if (settings.allowed().contains(BuildSettings.Allow.FP16)) { config.setFlag(BuilderFlag.kFP16); }
-if (settings.allowed().contains(BuildSettings.Allow.INT8)) { config.setFlag(BuilderFlag.kINT8); }
-if (!settings.shapes().isEmpty()) { addProfile(builder, config); }
-if (settings.dlaCore() != DeviceProfile.NO_DLA) {
+    if (!settings.allowed().contains(BuildSettings.Allow.TF32)) {
+      config.clearFlag(BuilderFlag.kTF32);
+    }
+    if (settings.allowed().contains(BuildSettings.Allow.FP16)) {
+      config.setFlag(BuilderFlag.kFP16);
+    }
+    if (settings.allowed().contains(BuildSettings.Allow.INT8)) {
+      config.setFlag(BuilderFlag.kINT8);
+    }
+    if (!settings.shapes().isEmpty()) {
+      addProfile(builder, config);
+    }
+    if (settings.dlaCore() != DeviceProfile.NO_DLA) {
       if (settings.dlaCore() >= builder.getNbDLACores()) {
         throw new NadirException(
             "DLA core "
@@ -120,18 +124,32 @@ if (settings.dlaCore() != DeviceProfile.NO_DLA) {
       }
       config.setDefaultDeviceType(nvinfer.DeviceType.kDLA);
       config.setDLACore(settings.dlaCore());
-      if (settings.allowed().contains(BuildSettings.Allow.GPU_FALLBACK)) { config.setFlag(BuilderFlag.kGPU_FALLBACK); } } }
+      if (settings.allowed().contains(BuildSettings.Allow.GPU_FALLBACK)) {
+        config.setFlag(BuilderFlag.kGPU_FALLBACK);
+      }
+    }
+  }
 
-/** The builder owns the profile. */
-private void addProfile(IBuilder builder, IBuilderConfig config) {
-IOptimizationProfile profile = builder.createOptimizationProfile();
-Iterator<InputShape> shapes = settings.shapes().iterator();
-for (nvinfer.OptProfileSelector which : List.of(nvinfer.OptProfileSelector.kMIN, nvinfer.OptProfileSelector.kOPT, nvinfer.OptProfileSelector.kMAX)) {
- InputShape shape = shapes.next();
- try (Dims64 dims = Plan.dims(shape.sides())) { if (!profile.setDimensions(shape.name(), which, dims)) { throw Log.failure("setting the shape " + shape); } }
-}
-if (config.addOptimizationProfile(profile) < 0) { throw Log.failure("adding the range of shapes"); }
-}
+  /** The builder owns the profile. */
+  private void addProfile(IBuilder builder, IBuilderConfig config) {
+    IOptimizationProfile profile = builder.createOptimizationProfile();
+    Iterator<InputShape> shapes = settings.shapes().iterator();
+    for (nvinfer.OptProfileSelector which :
+        List.of(
+            nvinfer.OptProfileSelector.kMIN,
+            nvinfer.OptProfileSelector.kOPT,
+            nvinfer.OptProfileSelector.kMAX)) {
+      InputShape shape = shapes.next();
+      try (Dims64 dims = Plan.dims(shape.sides())) {
+        if (!profile.setDimensions(shape.name(), which, dims)) {
+          throw Log.failure("setting the shape " + shape);
+        }
+      }
+    }
+    if (config.addOptimizationProfile(profile) < 0) {
+      throw Log.failure("adding the range of shapes");
+    }
+  }
 
   /**
    * Timings that TensorRT refuses, as it does those of another device, are dropped for an empty

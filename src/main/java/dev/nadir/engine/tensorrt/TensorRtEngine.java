@@ -1,8 +1,5 @@
 package dev.nadir.engine.tensorrt;
 
-import java.util.function.Function;
-import dev.nadir.engine.TimedNetwork;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.nadir.Workers;
@@ -11,6 +8,7 @@ import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.Program;
 import dev.nadir.engine.TestPattern;
+import dev.nadir.engine.TimedNetwork;
 import dev.nadir.graph.BatchShape;
 import dev.nadir.graph.Observed;
 import dev.nadir.graph.OutputForm;
@@ -23,6 +21,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +45,8 @@ public final class TensorRtEngine implements Engine {
   private final BatchShape batch;
   private final OutputForm output;
   private final @Nullable Conversion conversion;
-  private final Function<TimedNetwork.Modes, TimedNetwork> timed; private boolean usesGraphs;
+  private final Function<TimedNetwork.Modes, TimedNetwork> timed;
+  private boolean usesGraphs;
 
   private TensorRtEngine(
       byte[] bytes,
@@ -57,8 +57,10 @@ public final class TensorRtEngine implements Engine {
     this.precision = precision;
     this.waiters = new Workers("gpu", settings.lanes());
     String source = foreign != null ? foreign.name() : requireNonNull(program).source();
-timed = modes -> new TimedPlan(source, bytes, settings.dlaCore(), null, modes);
-try { Plan plan = new Plan(source, bytes, settings.dlaCore(), null, owner);List<Lane> lanes = new ArrayList<>();
+    timed = modes -> new TimedPlan(source, bytes, settings.dlaCore(), null, modes);
+    try {
+      Plan plan = new Plan(source, bytes, settings.dlaCore(), null, owner);
+      List<Lane> lanes = new ArrayList<>();
       usesGraphs = settings.cudaGraphs();
       while (lanes.size() < settings.lanes()) {
         Lane lane = new Lane(plan, foreign != null ? foreign.outputIndex() : 0, owner);
@@ -208,9 +210,13 @@ try { Plan plan = new Plan(source, bytes, settings.dlaCore(), null, owner);List<
     return List.copyOf(slots);
   }
 
-  @Override public TimedNetwork timed(TimedNetwork.Modes modes) { return timed.apply(modes); }
+  @Override
+  public TimedNetwork timed(TimedNetwork.Modes modes) {
+    return timed.apply(modes);
+  }
 
-@Override public void close() {
+  @Override
+  public void close() {
     waiters.close();
     slots.clear();
     owner.close();

@@ -1,26 +1,29 @@
 package dev.nadir.server.jobs;
 
 import dev.nadir.BadInputException;
-import java.util.function.BooleanSupplier;
-import java.util.concurrent.CancellationException;
-import java.nio.file.Files;
-import java.io.IOException;
+import dev.nadir.Progress;
 import dev.nadir.files.InputFile;
-import java.time.Instant;
 import dev.nadir.files.Json;
+import dev.nadir.files.OutputFile;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.nadir.files.OutputFile;
-import java.nio.file.Path;
-import dev.nadir.Progress;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.StandardCopyOption;
 import java.util.UUID;
+import java.util.concurrent.CancellationException;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
-/** One image's mapping, and its folder. {@code job.json} there is replaced at each change of state. Thread-safe. */
+/**
+ * One image's mapping, and its folder. {@code job.json} there is replaced at each change of state.
+ * Thread-safe.
+ */
 public final class Job {
   static final int FORMAT = 1;
   static final String UPLOAD = "upload";
@@ -28,12 +31,21 @@ public final class Job {
 
   /** Where a job stands. */
   public enum State {
-    QUEUED, RUNNING, DONE, FAILED, CANCELLED;
+    QUEUED,
+    RUNNING,
+    DONE,
+    FAILED,
+    CANCELLED;
 
     /** Whether no more work will be done. */
-    public boolean isOver() { return this != QUEUED && this != RUNNING; }
+    public boolean isOver() {
+      return this != QUEUED && this != RUNNING;
+    }
 
-    @Override public String toString() { return name().toLowerCase(Locale.ROOT); }
+    @Override
+    public String toString() {
+      return name().toLowerCase(Locale.ROOT);
+    }
   }
 
   private final Path folder;
@@ -50,12 +62,31 @@ public final class Job {
     List.of("name", "model", "created").forEach(this::text);
   }
 
-  /** Makes {@code draft} the folder of a new job in one move. {@code path} is in the data folder; null for an upload. */
+  /**
+   * Makes {@code draft} the folder of a new job in one move. {@code path} is in the data folder;
+   * null for an upload.
+   */
   static Job create(Path draft, Path jobs, String name, @Nullable String path, String model) {
-    Map<String, Object> record = Json.object("format", FORMAT, "name", name, "path", path, "model", model, "created", Instant.now().toString(), "state", State.QUEUED.toString());
+    Map<String, Object> record =
+        Json.object(
+            "format",
+            FORMAT,
+            "name",
+            name,
+            "path",
+            path,
+            "model",
+            model,
+            "created",
+            Instant.now().toString(),
+            "state",
+            State.QUEUED.toString());
     new Job(draft, record).save();
     try {
-      return new Job(Files.move(draft, jobs.resolve(UUID.randomUUID().toString()), StandardCopyOption.ATOMIC_MOVE), record);
+      return new Job(
+          Files.move(
+              draft, jobs.resolve(UUID.randomUUID().toString()), StandardCopyOption.ATOMIC_MOVE),
+          record);
     } catch (IOException e) {
       throw new Problem(507, "the job cannot be stored: " + InputFile.reason(e));
     }
@@ -64,10 +95,13 @@ public final class Job {
   /** A stored job. One that was running is queued again. */
   static Job read(Path folder) {
     Path file = folder.resolve(RECORD);
-    if (!(Json.parse(InputFile.text(file, 1 << 24)).orElse("") instanceof Map<?, ?> record) || !(record.get("format") instanceof Integer format)) {
+    if (!(Json.parse(InputFile.text(file, 1 << 24)).orElse("") instanceof Map<?, ?> record)
+        || !(record.get("format") instanceof Integer format)) {
       throw new BadInputException(file, "is damaged");
     }
-    if (format > FORMAT) { throw new BadInputException(file, "is from a later Nadir"); }
+    if (format > FORMAT) {
+      throw new BadInputException(file, "is from a later Nadir");
+    }
     try {
       Job job = new Job(folder, record);
       job.state = job.state == State.RUNNING ? State.QUEUED : job.state;
@@ -78,39 +112,63 @@ public final class Job {
   }
 
   private synchronized String text(String key) {
-    if (stored.get(key) instanceof String text) { return text; }
+    if (stored.get(key) instanceof String text) {
+      return text;
+    }
     throw new IllegalArgumentException("no " + key);
   }
 
-  public String id() { return String.valueOf(folder.getFileName()); }
+  public String id() {
+    return String.valueOf(folder.getFileName());
+  }
 
   /** The image's name, as the user gave it. */
-  public String name() { return text("name"); }
+  public String name() {
+    return text("name");
+  }
 
-  String model() { return text("model"); }
+  String model() {
+    return text("model");
+  }
 
-  Instant created() { return Instant.parse(text("created")); }
+  Instant created() {
+    return Instant.parse(text("created"));
+  }
 
-  public synchronized State state() { return state; }
+  public synchronized State state() {
+    return state;
+  }
 
-  Path folder() { return folder; }
+  Path folder() {
+    return folder;
+  }
 
   /** The mask, which only a finished job has. */
-  public Path mask() { return folder.resolve("mask.tif"); }
+  public Path mask() {
+    return folder.resolve("mask.tif");
+  }
 
-  Path tiles() { return folder.resolve("tiles"); }
+  Path tiles() {
+    return folder.resolve("tiles");
+  }
 
-  synchronized Path image(DataFolder data) { return stored.get("path") instanceof String path ? data.image(path) : folder.resolve(UPLOAD); }
+  synchronized Path image(DataFolder data) {
+    return stored.get("path") instanceof String path ? data.image(path) : folder.resolve(UPLOAD);
+  }
 
   /** What it found. */
   synchronized Map<?, ?> result() {
-    if (state == State.DONE && stored.get("result") instanceof Map<?, ?> result) { return result; }
+    if (state == State.DONE && stored.get("result") instanceof Map<?, ?> result) {
+      return result;
+    }
     throw new Problem(409, "the job is " + state + ", and has no result");
   }
 
   /** Moves on, unless it is over. Returns whether it did. */
   synchronized boolean become(State next, Map<String, Object> fields) {
-    if (state.isOver()) { return false; }
+    if (state.isOver()) {
+      return false;
+    }
     state = next;
     stored.putAll(fields);
     stored.put("state", next.toString());
@@ -118,16 +176,24 @@ public final class Job {
     return true;
   }
 
-  private synchronized void save() { OutputFile.write(folder.resolve(RECORD), true, Json.write(stored).getBytes(StandardCharsets.UTF_8)); }
+  private synchronized void save() {
+    OutputFile.write(
+        folder.resolve(RECORD), true, Json.write(stored).getBytes(StandardCharsets.UTF_8));
+  }
 
-  /** Starts a phase of the work. Its progress stops the work once the job is cancelled, or {@code stopping} holds. */
+  /**
+   * Starts a phase of the work. Its progress stops the work once the job is cancelled, or {@code
+   * stopping} holds.
+   */
   synchronized Progress begin(String name, BooleanSupplier stopping) {
     phase = name;
     phaseStartNs = System.nanoTime();
     share = 0;
     return (done, total) -> {
       synchronized (this) {
-        if (state != State.RUNNING || stopping.getAsBoolean()) { throw new CancellationException(); }
+        if (state != State.RUNNING || stopping.getAsBoolean()) {
+          throw new CancellationException();
+        }
         share = (double) done / total;
       }
     };
@@ -140,7 +206,14 @@ public final class Job {
     json.remove("format");
     json.put("state", state.toString());
     if (state == State.RUNNING) {
-      json.putAll(Json.object("phase", phase, "progress", share, "secondsLeft", share == 0 ? null : (System.nanoTime() - phaseStartNs) / 1e9 * (1 - share) / share));
+      json.putAll(
+          Json.object(
+              "phase",
+              phase,
+              "progress",
+              share,
+              "secondsLeft",
+              share == 0 ? null : (System.nanoTime() - phaseStartNs) / 1e9 * (1 - share) / share));
     }
     return json;
   }

@@ -1,35 +1,38 @@
 package dev.nadir.server.jobs;
 
 import dev.nadir.BadInputException;
-import java.util.concurrent.CancellationException;
-import java.util.Comparator;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
-import java.nio.file.Files;
-import java.io.IOException;
-import dev.nadir.raster.ImageTiles;
+import dev.nadir.NadirException;
+import dev.nadir.Progress;
+import dev.nadir.Workers;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.Json;
-import java.util.List;
-import java.util.Map;
-import dev.nadir.NadirException;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import dev.nadir.files.OutputFile;
-import dev.nadir.tiling.Outputs;
-import java.nio.file.Path;
-import dev.nadir.Progress;
-import dev.nadir.tiling.Segmenter;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.files.TempFolder;
+import dev.nadir.raster.ImageTiles;
+import dev.nadir.tiling.Outputs;
+import dev.nadir.tiling.Segmenter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
-import dev.nadir.Workers;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** Runs jobs one after another, in the order in which they came. Thread-safe; its creator closes it. */
+/**
+ * Runs jobs one after another, in the order in which they came. Thread-safe; its creator closes it.
+ */
 public final class JobQueue implements AutoCloseable {
   /** The most jobs that may be unfinished, with those that are being uploaded. */
   public static final int MAX_UNFINISHED = 32;
+
   private static final int MAX_NAME_LENGTH = 255;
   private final StateFolder state;
   private final ModelPool models;
@@ -56,7 +59,12 @@ public final class JobQueue implements AutoCloseable {
   }
 
   /** Runs the jobs that an earlier server did not finish. */
-  public void resume() { list().stream().filter(job -> job.state() == Job.State.QUEUED).sorted(Comparator.comparing(Job::created)).forEach(this::enqueue); }
+  public void resume() {
+    list().stream()
+        .filter(job -> job.state() == Job.State.QUEUED)
+        .sorted(Comparator.comparing(Job::created))
+        .forEach(this::enqueue);
+  }
 
   /** Adds a job on an image of the data folder. */
   public Job add(String path, String model) {
@@ -65,17 +73,26 @@ public final class JobQueue implements AutoCloseable {
 
   /** Adds a job on an image that {@code upload} writes to the path that it is given. */
   public Job add(String name, String model, Consumer<Path> upload) {
-    if (name.length() > MAX_NAME_LENGTH) { throw new Problem(400, "a name may have " + MAX_NAME_LENGTH + " characters"); }
-    return admit(name, null, model, draft -> {
-      upload.accept(draft.resolve(Job.UPLOAD));
-      Images.requireImage(draft.resolve(Job.UPLOAD), name);
-      Images.sync(draft.resolve(Job.UPLOAD));
-    });
+    if (name.length() > MAX_NAME_LENGTH) {
+      throw new Problem(400, "a name may have " + MAX_NAME_LENGTH + " characters");
+    }
+    return admit(
+        name,
+        null,
+        model,
+        draft -> {
+          upload.accept(draft.resolve(Job.UPLOAD));
+          Images.requireImage(draft.resolve(Job.UPLOAD), name);
+          Images.sync(draft.resolve(Job.UPLOAD));
+        });
   }
 
   private Job admit(String name, @Nullable String path, String model, Consumer<Path> fill) {
     synchronized (this) {
-      if (unfinished() + arriving >= MAX_UNFINISHED) { throw new Problem(429, MAX_UNFINISHED + " jobs are waiting; try again when some have finished"); }
+      if (unfinished() + arriving >= MAX_UNFINISHED) {
+        throw new Problem(
+            429, MAX_UNFINISHED + " jobs are waiting; try again when some have finished");
+      }
       arriving++;
     }
     try (TempFolder scratch = state.scratch()) {
@@ -87,57 +104,90 @@ public final class JobQueue implements AutoCloseable {
       enqueue(job);
       return job;
     } finally {
-      synchronized (this) { arriving--; }
+      synchronized (this) {
+        arriving--;
+      }
     }
   }
 
   private void enqueue(Job job) {
-    worker.execute(() -> {
-      CompletableFuture<Void> end = new CompletableFuture<>();
-      running.put(job.id(), end);
-      try { if (!stopping) { run(job); } } finally {
-        running.remove(job.id());
-        end.complete(null);
-      }
-    });
+    worker.execute(
+        () -> {
+          CompletableFuture<Void> end = new CompletableFuture<>();
+          running.put(job.id(), end);
+          try {
+            if (!stopping) {
+              run(job);
+            }
+          } finally {
+            running.remove(job.id());
+            end.complete(null);
+          }
+        });
   }
 
   private void run(Job job) {
     try {
       Progress waiting = job.begin("starting", () -> stopping);
-      if (!job.become(Job.State.RUNNING, Map.of())) { return; }
+      if (!job.become(Job.State.RUNNING, Map.of())) {
+        return;
+      }
       OutputFile.discardDrafts(job.folder());
       CompletableFuture<Segmenter> engine = models.engine(job.model());
-      while (!engine.handle((open, failure) -> true).completeOnTimeout(false, 200, TimeUnit.MILLISECONDS).join()) { waiting.update(0, 1); }
+      while (!engine
+          .handle((open, failure) -> true)
+          .completeOnTimeout(false, 200, TimeUnit.MILLISECONDS)
+          .join()) {
+        waiting.update(0, 1);
+      }
       Path file = job.image(images.data());
-      Map<String, Object> result = images.use(file, job.name(), image -> {
-        ImageTiles.store(image, job.tiles(), job.begin("reading", () -> stopping));
-        return models.segment(job.model(), image, Outputs.maskOnly(job.mask(), true), job.begin("mapping", () -> stopping));
-      });
+      Map<String, Object> result =
+          images.use(
+              file,
+              job.name(),
+              image -> {
+                ImageTiles.store(image, job.tiles(), job.begin("reading", () -> stopping));
+                return models.segment(
+                    job.model(),
+                    image,
+                    Outputs.maskOnly(job.mask(), true),
+                    job.begin("mapping", () -> stopping));
+              });
       SystemFiles.find(job.tiles(), ".*").forEach(Images::sync);
       job.become(Job.State.DONE, Json.object("result", result));
     } catch (CancellationException stopped) {
       TempFolder.delete(job.tiles());
     } catch (RuntimeException | OutOfMemoryError e) {
       TempFolder.delete(job.tiles());
-      job.become(Job.State.FAILED, Json.object("error", e instanceof Problem || e instanceof NadirException ? e.getMessage() : e.toString()));
+      job.become(
+          Job.State.FAILED,
+          Json.object(
+              "error",
+              e instanceof Problem || e instanceof NadirException ? e.getMessage() : e.toString()));
     }
   }
 
   /** Every job, the newest first. */
-  public List<Job> list() { return jobs.values().stream().sorted(Comparator.comparing(Job::created).reversed()).toList(); }
+  public List<Job> list() {
+    return jobs.values().stream().sorted(Comparator.comparing(Job::created).reversed()).toList();
+  }
 
   /** How many are queued or running. */
-  public long unfinished() { return jobs.values().stream().filter(job -> !job.state().isOver()).count(); }
+  public long unfinished() {
+    return jobs.values().stream().filter(job -> !job.state().isOver()).count();
+  }
 
   /** The job with this id. */
   public Job get(String id) {
-    return Optional.ofNullable(jobs.get(id)).orElseThrow(() -> new Problem(404, "there is no such job"));
+    return Optional.ofNullable(jobs.get(id))
+        .orElseThrow(() -> new Problem(404, "there is no such job"));
   }
 
   /** Stops a job that is not over. */
   public void cancel(Job job) {
-    if (!job.become(Job.State.CANCELLED, Map.of()) && job.state() != Job.State.CANCELLED) { throw new Problem(409, "the job is already " + job.state()); }
+    if (!job.become(Job.State.CANCELLED, Map.of()) && job.state() != Job.State.CANCELLED) {
+      throw new Problem(409, "the job is already " + job.state());
+    }
   }
 
   /** Stops a job, and removes it with its files. An image of the data folder stays. */
@@ -154,7 +204,8 @@ public final class JobQueue implements AutoCloseable {
   }
 
   /** Stops at the next tile. What is unfinished stays so, for the next start. */
-  @Override public void close() {
+  @Override
+  public void close() {
     stopping = true;
     worker.close();
   }

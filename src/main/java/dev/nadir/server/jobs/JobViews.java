@@ -1,47 +1,59 @@
 package dev.nadir.server.jobs;
 
-import java.util.Collections;
-import java.nio.file.Files;
-import java.util.function.Function;
-import dev.nadir.geo.Ground;
-import dev.nadir.raster.ImageTiles;
+import dev.nadir.LandClass;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.Json;
-import dev.nadir.LandClass;
+import dev.nadir.files.OutputFile;
+import dev.nadir.geo.Ground;
+import dev.nadir.raster.ImageTiles;
+import dev.nadir.raster.MaskLevels;
+import dev.nadir.raster.Raster;
+import dev.nadir.raster.Window;
+import dev.nadir.vector.PolygonOptions;
+import dev.nadir.vector.PolygonWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import dev.nadir.raster.MaskLevels;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
 import java.util.Optional;
-import dev.nadir.files.OutputFile;
-import java.nio.file.Path;
-import dev.nadir.vector.PolygonOptions;
-import dev.nadir.vector.PolygonWriter;
-import dev.nadir.raster.Raster;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
-import dev.nadir.raster.Window;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** Finished jobs as a map shows them. The files of the last job that was looked at stay open. Thread-safe; its creator closes it. */
+/**
+ * Finished jobs as a map shows them. The files of the last job that was looked at stay open.
+ * Thread-safe; its creator closes it.
+ */
 public final class JobViews implements AutoCloseable {
   private static final int CACHED_TILES = 512;
+
   /** Enough of a file in strips for a screen of tiles. */
   private static final int CACHED_ROWS = 1024;
+
   private final Images images;
   private final ReadWriteLock use = new ReentrantReadWriteLock();
   private final Object writingPolygons = new Object();
   private @Nullable View current;
 
-  public JobViews(Images images) { this.images = images; }
+  public JobViews(Images images) {
+    this.images = images;
+  }
 
   private final class View {
     final Job job;
     final MaskLevels mask;
-    final Map<List<Integer>, byte[]> tiles = Collections.synchronizedMap(new LinkedHashMap<>(16, 0.75f, true) {
-      @Override protected boolean removeEldestEntry(Map.Entry<List<Integer>, byte[]> eldest) { return size() > CACHED_TILES; }
-    });
+    final Map<List<Integer>, byte[]> tiles =
+        Collections.synchronizedMap(
+            new LinkedHashMap<>(16, 0.75f, true) {
+              @Override
+              protected boolean removeEldestEntry(Map.Entry<List<Integer>, byte[]> eldest) {
+                return size() > CACHED_TILES;
+              }
+            });
     final Optional<Ground> ground;
     @Nullable Raster image;
 
@@ -66,7 +78,12 @@ public final class JobViews implements AutoCloseable {
 
     void require(int level, int column, int row) {
       Raster all = mask.raster();
-      if (level < 0 || level > ImageTiles.topLevel(all.width(), all.height()) || column < 0 || row < 0 || column >= ImageTiles.count(all.width(), level) || row >= ImageTiles.count(all.height(), level)) {
+      if (level < 0
+          || level > ImageTiles.topLevel(all.width(), all.height())
+          || column < 0
+          || row < 0
+          || column >= ImageTiles.count(all.width(), level)
+          || row >= ImageTiles.count(all.height(), level)) {
         throw new Problem(404, "there is no such tile");
       }
     }
@@ -77,8 +94,12 @@ public final class JobViews implements AutoCloseable {
     while (true) {
       use.readLock().lock();
       try {
-        if (current != null && current.job.equals(job)) { return work.apply(current); }
-      } finally { use.readLock().unlock(); }
+        if (current != null && current.job.equals(job)) {
+          return work.apply(current);
+        }
+      } finally {
+        use.readLock().unlock();
+      }
       replace(job);
     }
   }
@@ -92,51 +113,88 @@ public final class JobViews implements AutoCloseable {
         current = null;
       }
       current = current == null && job != null ? new View(job) : current;
-    } finally { use.writeLock().unlock(); }
+    } finally {
+      use.writeLock().unlock();
+    }
   }
 
   /** A tile of the image, as a JPEG. */
   public byte[] imageTile(Job job, int level, int column, int row) {
-    return with(job, view -> {
-      view.require(level, column, row);
-      byte[] tile = view.tiles.get(List.of(level, column, row));
-      if (tile == null) {
-        tile = level < ImageTiles.FIRST_STORED ? ImageTiles.cut(view.image(), level, column, row) : InputFile.bytes(ImageTiles.file(job.tiles(), level, column, row), Integer.MAX_VALUE);
-        view.tiles.put(List.of(level, column, row), tile);
-      }
-      return tile;
-    });
+    return with(
+        job,
+        view -> {
+          view.require(level, column, row);
+          byte[] tile = view.tiles.get(List.of(level, column, row));
+          if (tile == null) {
+            tile =
+                level < ImageTiles.FIRST_STORED
+                    ? ImageTiles.cut(view.image(), level, column, row)
+                    : InputFile.bytes(
+                        ImageTiles.file(job.tiles(), level, column, row), Integer.MAX_VALUE);
+            view.tiles.put(List.of(level, column, row), tile);
+          }
+          return tile;
+        });
   }
 
   /** A tile of the mask, as a class id for each pixel. */
   public byte[] maskTile(Job job, int level, int column, int row) {
     int side = ImageTiles.SIDE_PX;
-    return with(job, view -> {
-      view.require(level, column, row);
-      return view.mask.read(level, new Window(column * side, row * side, side, side));
-    });
+    return with(
+        job,
+        view -> {
+          view.require(level, column, row);
+          return view.mask.read(level, new Window(column * side, row * side, side, side));
+        });
   }
 
   /** The class of a pixel, and its place if that is known. */
   public Map<String, Object> at(Job job, int x, int y) {
-    return with(job, view -> {
-      if (x < 0 || y < 0 || x >= view.mask.raster().width() || y >= view.mask.raster().height()) { throw new Problem(404, "that pixel is outside the image"); }
-      Map<String, Object> json = Json.object("classId", view.mask.read(0, new Window(x, y, 1, 1))[0] & 0xff);
-      synchronized (view.ground) {
-        view.ground.filter(Ground::hasLonLat).map(ground -> ground.lonLat(x + 0.5, y + 0.5)).ifPresent(place -> json.putAll(Json.object("longitude", place[0], "latitude", place[1])));
-      }
-      return json;
-    });
+    return with(
+        job,
+        view -> {
+          if (x < 0
+              || y < 0
+              || x >= view.mask.raster().width()
+              || y >= view.mask.raster().height()) {
+            throw new Problem(404, "that pixel is outside the image");
+          }
+          Map<String, Object> json =
+              Json.object("classId", view.mask.read(0, new Window(x, y, 1, 1))[0] & 0xff);
+          synchronized (view) {
+            view.ground
+                .filter(Ground::hasLonLat)
+                .map(ground -> ground.lonLat(x + 0.5, y + 0.5))
+                .ifPresent(
+                    place -> json.putAll(Json.object("longitude", place[0], "latitude", place[1])));
+          }
+          return json;
+        });
   }
 
-  /** A job's polygons, as {@code geojson} or {@code gpkg}. They are traced when they are first asked for. */
+  /**
+   * A job's polygons, as {@code geojson} or {@code gpkg}. They are traced when they are first asked
+   * for.
+   */
   public Path polygons(Job job, String extension) {
-    List<LandClass> classes = ((List<?>) Objects.requireNonNull(job.result().get("classes"))).stream().map(entry -> (Map<?, ?>) entry)
-        .map(entry -> new LandClass((Integer) Objects.requireNonNull(entry.get("id")), String.valueOf(entry.get("name")), Integer.decode(String.valueOf(entry.get("color"))))).toList();
+    List<LandClass> classes =
+        ((List<?>) Objects.requireNonNull(job.result().get("classes")))
+            .stream()
+                .map(entry -> (Map<?, ?>) entry)
+                .map(
+                    entry ->
+                        new LandClass(
+                            (Integer) Objects.requireNonNull(entry.get("id")),
+                            String.valueOf(entry.get("name")),
+                            Integer.decode(String.valueOf(entry.get("color")))))
+                .toList();
     Path file = job.folder().resolve("polygons." + extension);
     synchronized (writingPolygons) {
       if (!Files.exists(file)) {
-        try (MaskLevels mask = new MaskLevels(job.mask()); OutputFile output = OutputFile.reserve(file, false); PolygonWriter writer = new PolygonWriter(output, new PolygonOptions(file, 0, 0), mask.raster(), classes)) {
+        try (MaskLevels mask = new MaskLevels(job.mask());
+            OutputFile output = OutputFile.reserve(file, false);
+            PolygonWriter writer =
+                new PolygonWriter(output, new PolygonOptions(file, 0, 0), mask.raster(), classes)) {
           mask.sendTo(writer);
           writer.finish();
           output.commit();
@@ -147,5 +205,8 @@ public final class JobViews implements AutoCloseable {
   }
 
   /** Closes the files that are open. It may be used again. */
-  @Override public void close() { replace(null); }
+  @Override
+  public void close() {
+    replace(null);
+  }
 }

@@ -1,26 +1,29 @@
 package dev.nadir.server.jobs;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
-import java.util.HashMap;
-import dev.nadir.files.Json;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
-import dev.nadir.model.Model;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import dev.nadir.tiling.Outputs;
-import java.nio.file.Path;
 import dev.nadir.Progress;
+import dev.nadir.Workers;
+import dev.nadir.files.Json;
+import dev.nadir.model.Model;
 import dev.nadir.raster.Raster;
+import dev.nadir.tiling.Outputs;
 import dev.nadir.tiling.Report;
 import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Segmenter;
-import dev.nadir.Workers;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** The models on offer. Each one's engine opens in the background when it is first wanted, and stays open. Thread-safe; its creator closes it. */
+/**
+ * The models on offer. Each one's engine opens in the background when it is first wanted, and stays
+ * open. Thread-safe; its creator closes it.
+ */
 public final class ModelPool implements AutoCloseable {
   private final Map<String, Model> models = new LinkedHashMap<>();
   private final Map<String, CompletableFuture<Segmenter>> engines = new ConcurrentHashMap<>();
@@ -31,7 +34,10 @@ public final class ModelPool implements AutoCloseable {
   /** Offers {@code chosen}, which is the default, and the bundled models. */
   public ModelPool(Model chosen, Function<Model, Segmenter> opener) {
     this.opener = opener;
-    first = Model.bundledNames().contains(chosen.name()) ? chosen.name() : String.valueOf(Path.of(chosen.name()).getFileName());
+    first =
+        Model.bundledNames().contains(chosen.name())
+            ? chosen.name()
+            : String.valueOf(Path.of(chosen.name()).getFileName());
     models.put(first, chosen);
     Model.bundledNames().forEach(name -> models.computeIfAbsent(name, Model::named));
   }
@@ -39,40 +45,79 @@ public final class ModelPool implements AutoCloseable {
   /** The name of the model that a request asks for, or of the default. */
   public String choose(@Nullable String name) {
     if (name != null && !models.containsKey(name)) {
-      throw new Problem(422, "unknown model '" + name + "'; this server has " + String.join(", ", models.keySet()));
+      throw new Problem(
+          422,
+          "unknown model '" + name + "'; this server has " + String.join(", ", models.keySet()));
     }
     return name == null ? first : name;
   }
 
   /** A model's engine, or the default's. One that failed to open is tried again. */
   public CompletableFuture<Segmenter> engine(@Nullable String name) {
-    return engines.compute(choose(name), (key, old) -> old != null && !old.isCompletedExceptionally() ? old : CompletableFuture.supplyAsync(() -> opener.apply(models.get(key)), opening));
+    return engines.compute(
+        choose(name),
+        (key, old) ->
+            old != null && !old.isCompletedExceptionally()
+                ? old
+                : CompletableFuture.supplyAsync(() -> opener.apply(models.get(key)), opening));
   }
 
   /** The engines that are open, by name. */
   public Map<String, Segmenter> open() {
     Map<String, Segmenter> open = new HashMap<>();
-    engines.forEach((name, engine) -> { if (engine.isDone() && !engine.isCompletedExceptionally()) { open.put(name, engine.join()); } });
+    engines.forEach(
+        (name, engine) -> {
+          if (engine.isDone() && !engine.isCompletedExceptionally()) {
+            open.put(name, engine.join());
+          }
+        });
     return open;
   }
 
   /** Whether the default's engine is open. */
-  public boolean isReady() { return open().containsKey(first); }
+  public boolean isReady() {
+    return open().containsKey(first);
+  }
 
   /** Segments an image, and gives the summary. */
-  public Map<String, Object> segment(String name, Raster image, Outputs outputs, Progress progress) {
+  public Map<String, Object> segment(
+      String name, Raster image, Outputs outputs, Progress progress) {
     Report report = Workers.await(engine(name)).segment(image, outputs, progress);
-    Map<String, Object> summary = ReportJson.of(Objects.requireNonNull(models.get(name)), report, image);
+    Map<String, Object> summary =
+        ReportJson.of(Objects.requireNonNull(models.get(name)), report, image);
     summary.put("model", name);
-    image.ground().ifPresent(ground -> summary.put("pixelM", ground.pixelAt(image.width() / 2.0, image.height() / 2.0).widthM()));
+    image
+        .ground()
+        .ifPresent(
+            ground ->
+                summary.put(
+                    "pixelM", ground.pixelAt(image.width() / 2.0, image.height() / 2.0).widthM()));
     return summary;
   }
 
   /** Each model, as JSON. */
   public List<Map<String, Object>> describe() {
-    return models.entrySet().stream().map(entry -> Json.object("name", entry.getKey(), "trained", entry.getValue().isTrained(), "default", entry.getKey().equals(first), "ready", open().containsKey(entry.getKey()))).toList();
+    return models.entrySet().stream()
+        .map(
+            entry ->
+                Json.object(
+                    "name",
+                    entry.getKey(),
+                    "trained",
+                    entry.getValue().isTrained(),
+                    "default",
+                    entry.getKey().equals(first),
+                    "ready",
+                    open().containsKey(entry.getKey())))
+        .toList();
   }
 
-  /** An engine that is still opening is left to the end of the process, as a plan may take many minutes to build. */
-  @Override public void close() { open().values().forEach(Segmenter::close); }
+  /**
+   * An engine that is still opening is left to the end of the process, as a plan may take many
+   * minutes to build.
+   */
+  @Override
+  public void close() {
+    open().values().forEach(Segmenter::close);
+  }
 }

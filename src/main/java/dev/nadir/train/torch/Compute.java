@@ -12,8 +12,11 @@ record Compute(boolean cuda, ScalarType arithmetic) {
   /** A GPU if libtorch finds one; else BF16 where the processor has it, which doubles the speed. */
   static Compute best() {
     boolean cuda = torch.cuda_is_available();
-    return new Compute(cuda, !cuda && Processor.current().hasBfloat16() ? ScalarType.BFloat16 : ScalarType.Float);
+    return new Compute(
+        cuda, !cuda && Processor.current().hasBfloat16() ? ScalarType.BFloat16 : ScalarType.Float);
   }
 
-  Tensor place(Tensor tensor) { return cuda ? tensor.cuda() : tensor; }
+  Tensor place(Tensor tensor) {
+    return cuda ? tensor.cuda() : tensor;
+  }
 }

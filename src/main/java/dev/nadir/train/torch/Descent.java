@@ -1,17 +1,20 @@
 package dev.nadir.train.torch;
-import dev.nadir.train.Method.Optimizer;
+
+import static dev.nadir.train.torch.Torch.scalar;
+import static java.util.Objects.requireNonNull;
 
 import dev.nadir.train.Method;
+import dev.nadir.train.Method.Optimizer;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
-import static dev.nadir.train.torch.Torch.scalar;
-import static java.util.Objects.requireNonNull;
 
 /**
- * The optimisers. They are written out, and not taken from libtorch, so that their state goes into a checkpoint that does not depend on libtorch's version. The tensors belong to the scope that this was made in.
+ * The optimisers. They are written out, and not taken from libtorch, so that their state goes into
+ * a checkpoint that does not depend on libtorch's version. The tensors belong to the scope that
+ * this was made in.
  */
 final class Descent {
   private static final double MOMENTUM = 0.9;
@@ -23,32 +26,43 @@ final class Descent {
 
   Descent(Method method, Map<String, Tensor> tensors) {
     this.method = method;
-    List<String> moments = switch (method.optimizer()) {
-      case SGD -> List.of("mean/");
-      case ADAM, ADAMW -> List.of("mean/", "square/");
-      case AMSGRAD -> List.of("mean/", "square/", "peak/");
-    };
-    tensors.forEach((name, tensor) -> {
-      if (tensor.requires_grad()) {
-        learned.put(name, tensor);
-        moments.forEach(moment -> state.put(moment + name, torch.zeros_like(tensor)));
-      }
-    });
+    List<String> moments =
+        switch (method.optimizer()) {
+          case SGD -> List.of("mean/");
+          case ADAM, ADAMW -> List.of("mean/", "square/");
+          case AMSGRAD -> List.of("mean/", "square/", "peak/");
+        };
+    tensors.forEach(
+        (name, tensor) -> {
+          if (tensor.requires_grad()) {
+            learned.put(name, tensor);
+            moments.forEach(moment -> state.put(moment + name, torch.zeros_like(tensor)));
+          }
+        });
   }
 
   /** Applies and clears the gradients. The caller has turned gradient tracking off. */
   void update(int step, double learningRate) {
-    learned.forEach((name, value) -> {
-      Tensor gradient = value.grad();
-      // A head whose loss is left out gets none.
-      if (gradient.defined()) {
-        if (value.dim() > 1 && method.optimizer() == Optimizer.ADAMW) { value.mul_(scalar(1 - learningRate * method.weightDecay())); }
-        else if (value.dim() > 1) { gradient.add_(value, scalar(method.weightDecay())); }
-        if (method.optimizer() == Optimizer.SGD) { value.add_(moment("mean/", name).mul_(scalar(MOMENTUM)).add_(gradient), scalar(-learningRate)); }
-        else { adam(name, value, step, learningRate); }
-        gradient.zero_();
-      }
-    });
+    learned.forEach(
+        (name, value) -> {
+          Tensor gradient = value.grad();
+          // A head whose loss is left out gets none.
+          if (gradient.defined()) {
+            if (value.dim() > 1 && method.optimizer() == Optimizer.ADAMW) {
+              value.mul_(scalar(1 - learningRate * method.weightDecay()));
+            } else if (value.dim() > 1) {
+              gradient.add_(value, scalar(method.weightDecay()));
+            }
+            if (method.optimizer() == Optimizer.SGD) {
+              value.add_(
+                  moment("mean/", name).mul_(scalar(MOMENTUM)).add_(gradient),
+                  scalar(-learningRate));
+            } else {
+              adam(name, value, step, learningRate);
+            }
+            gradient.zero_();
+          }
+        });
   }
 
   private void adam(String name, Tensor value, int step, double learningRate) {
@@ -57,13 +71,22 @@ final class Descent {
     double size = learningRate * correction / (1 - Math.pow(MOMENTUM, step + 1));
     Tensor gradient = value.grad();
     Tensor mean = moment("mean/", name).lerp_(gradient, scalar(1 - MOMENTUM));
-    Tensor square = moment("square/", name).mul_(scalar(memory)).addcmul_(gradient, gradient, scalar(1 - memory));
-    if (method.optimizer() == Optimizer.AMSGRAD) { square = moment("peak/", name).clamp_min_(square); }
+    Tensor square =
+        moment("square/", name)
+            .mul_(scalar(memory))
+            .addcmul_(gradient, gradient, scalar(1 - memory));
+    if (method.optimizer() == Optimizer.AMSGRAD) {
+      square = moment("peak/", name).clamp_min_(square);
+    }
     value.addcdiv_(mean, square.sqrt().add_(scalar(EPSILON * correction)), scalar(-size));
   }
 
-  private Tensor moment(String kind, String name) { return requireNonNull(state.get(kind + name)); }
+  private Tensor moment(String kind, String name) {
+    return requireNonNull(state.get(kind + name));
+  }
 
   /** The moments, by name. */
-  Map<String, Tensor> state() { return state; }
+  Map<String, Tensor> state() {
+    return state;
+  }
 }

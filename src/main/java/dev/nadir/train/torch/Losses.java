@@ -85,22 +85,35 @@ final class Losses {
     return sum.div(scalar(HSE_LEVELS));
   }
 
-/** Online hard example mining: {@code ids}, with the easy pixels unlabelled. A pixel is hard when its label's probability is below {@code threshold}, or is among the {@code least} lowest. */
-static Tensor hardOnly(Tensor scores, Tensor ids, double threshold, long least) {
-  Tensor unlabelled = ids.eq(scalar(LandClass.NO_DATA));
-  Tensor label = ids.masked_fill(unlabelled, scalar(0)).to(ScalarType.Long).unsqueeze(1);
-  Tensor probability = scores.detach().softmax(1).gather(1, label).squeeze(1).masked_fill(unlabelled, scalar(2));
-  Tensor last = probability.flatten().kthvalue(Math.min(least, probability.numel())).get0();
-  return ids.masked_fill(probability.ge(scalar(threshold)).logical_and(probability.gt(last)), scalar(LandClass.NO_DATA));
-}
+  /**
+   * Online hard example mining: {@code ids}, with the easy pixels unlabelled. A pixel is hard when
+   * its label's probability is below {@code threshold}, or is among the {@code least} lowest.
+   */
+  static Tensor hardOnly(Tensor scores, Tensor ids, double threshold, long least) {
+    Tensor unlabelled = ids.eq(scalar(LandClass.NO_DATA));
+    Tensor label = ids.masked_fill(unlabelled, scalar(0)).to(ScalarType.Long).unsqueeze(1);
+    Tensor probability =
+        scores.detach().softmax(1).gather(1, label).squeeze(1).masked_fill(unlabelled, scalar(2));
+    Tensor last = probability.flatten().kthvalue(Math.min(least, probability.numel())).get0();
+    return ids.masked_fill(
+        probability.ge(scalar(threshold)).logical_and(probability.gt(last)),
+        scalar(LandClass.NO_DATA));
+  }
 
-/** The mean Dice loss of the classes that are in the batch. {@code shares} are as for {@link #hse}. */
-static Tensor dice(Tensor scores, Tensor shares) {
-  Tensor predicted = scores.softmax(1).mul(shares.transpose(0, 1).sum(0L).unsqueeze(1));
-  Tensor truth = shares.square().sum(0L, 2L, 3L);
-  Tensor overlap = predicted.mul(shares).sum(0L, 2L, 3L).mul(scalar(2));
-  Tensor misses = overlap.div(predicted.square().sum(0L, 2L, 3L).add(truth).add(scalar(EPSILON))).neg().add(scalar(1));
-  Tensor present = truth.gt(scalar(0)).to(ScalarType.Float);
-  return misses.mul(present).sum().div(present.sum().clamp_min(scalar(1)));
-}
+  /**
+   * The mean Dice loss of the classes that are in the batch. {@code shares} are as for {@link
+   * #hse}.
+   */
+  static Tensor dice(Tensor scores, Tensor shares) {
+    Tensor predicted = scores.softmax(1).mul(shares.transpose(0, 1).sum(0L).unsqueeze(1));
+    Tensor truth = shares.square().sum(0L, 2L, 3L);
+    Tensor overlap = predicted.mul(shares).sum(0L, 2L, 3L).mul(scalar(2));
+    Tensor misses =
+        overlap
+            .div(predicted.square().sum(0L, 2L, 3L).add(truth).add(scalar(EPSILON)))
+            .neg()
+            .add(scalar(1));
+    Tensor present = truth.gt(scalar(0)).to(ScalarType.Float);
+    return misses.mul(present).sum().div(present.sum().clamp_min(scalar(1)));
+  }
 }

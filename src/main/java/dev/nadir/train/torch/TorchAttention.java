@@ -1,13 +1,14 @@
 package dev.nadir.train.torch;
-import org.bytedeco.pytorch.TensorVector;
+
+import static dev.nadir.train.torch.Torch.scalar;
 
 import dev.nadir.graph.Op;
 import java.util.List;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
+import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
-import static dev.nadir.train.torch.Torch.scalar;
 
 /** The libtorch form of each {@link Op} that is no single operator. Inputs and results are FP32. */
 final class TorchAttention {
@@ -18,29 +19,51 @@ final class TorchAttention {
     if (op instanceof Op.DoubleNormalise) {
       // Dividing a softmax by its sum over channels is a softmax of its logarithm.
       return flat(x).log_softmax(2).softmax(1).reshape_as(x);
-    } else if (op instanceof Op.Pool pool) { return torch.adaptive_avg_pool2d(x, pool.side(), pool.side()); }
-    else if (op instanceof Op.Resize) { return bilinear(x, inputs.get(1).size(2), inputs.get(1).size(3)); }
-    else if (op instanceof Op.MeanAndMax) { return torch.cat(new TensorVector(channelMean(x), x.amax(new long[] {1}, true)), 1); }
-    else if (op instanceof Op.UnitScale) { return x.mul(channelMean(x.square()).add(scalar(Op.UnitScale.EPSILON)).rsqrt()); }
-    else if (op instanceof Op.PixelAttention attention) {
-      Tensor shares = flat(x).mul(scalar(attention.scale())).transpose(1, 2).matmul(flat(inputs.get(1))).softmax(2);
+    } else if (op instanceof Op.Pool pool) {
+      return torch.adaptive_avg_pool2d(x, pool.side(), pool.side());
+    } else if (op instanceof Op.Resize) {
+      return bilinear(x, inputs.get(1).size(2), inputs.get(1).size(3));
+    } else if (op instanceof Op.MeanAndMax) {
+      return torch.cat(new TensorVector(channelMean(x), x.amax(new long[] {1}, true)), 1);
+    } else if (op instanceof Op.UnitScale) {
+      return x.mul(channelMean(x.square()).add(scalar(Op.UnitScale.EPSILON)).rsqrt());
+    } else if (op instanceof Op.PixelAttention attention) {
+      Tensor shares =
+          flat(x)
+              .mul(scalar(attention.scale()))
+              .transpose(1, 2)
+              .matmul(flat(inputs.get(1)))
+              .softmax(2);
       return flat(inputs.get(2)).matmul(shares.transpose(1, 2)).reshape_as(inputs.get(2));
-    }
-    else if (op instanceof Op.ChannelAttention) { return correlation(x, inputs.get(1)).softmax(2).matmul(flat(inputs.get(1))).reshape_as(x); }
-    else if (op instanceof Op.Correlation) { return correlation(x, inputs.get(1)).unsqueeze(3); }
-    else if (op instanceof Op.PredictedConv conv) { return predictedConv(x, inputs.get(1), conv.dilation()); }
-    else if (op instanceof Op.Levels levels) {
-      Tensor centres = torch.arange(scalar(levels.count()), x.options()).add(scalar(0.5)).div(scalar(levels.count())).unsqueeze(1);
+    } else if (op instanceof Op.ChannelAttention) {
+      return correlation(x, inputs.get(1)).softmax(2).matmul(flat(inputs.get(1))).reshape_as(x);
+    } else if (op instanceof Op.Correlation) {
+      return correlation(x, inputs.get(1)).unsqueeze(3);
+    } else if (op instanceof Op.PredictedConv conv) {
+      return predictedConv(x, inputs.get(1), conv.dilation());
+    } else if (op instanceof Op.Levels levels) {
+      Tensor centres =
+          torch
+              .arange(scalar(levels.count()), x.options())
+              .add(scalar(0.5))
+              .div(scalar(levels.count()))
+              .unsqueeze(1);
       Tensor least = x.amin(new long[] {2, 3}, true);
       return least.add(x.amax(new long[] {2, 3}, true).sub(least).mul(centres));
+    } else if (op instanceof Op.AtLevel at) {
+      return flat(inputs.get(1)).gather(2, flat(level(x.detach(), at.count()))).reshape_as(x);
     }
-    else if (op instanceof Op.AtLevel at) { return flat(inputs.get(1)).gather(2, flat(level(x.detach(), at.count()))).reshape_as(x); }
     throw new IllegalArgumentException("no libtorch form for " + op);
   }
 
-  /** As two matrix products, whose gradient is far quicker on a CPU than that of libtorch's own resize. */
+  /**
+   * As two matrix products, whose gradient is far quicker on a CPU than that of libtorch's own
+   * resize.
+   */
   static Tensor bilinear(Tensor x, long height, long width) {
-    return interpolation(x, x.size(2), height).t().matmul(x.contiguous().matmul(interpolation(x, x.size(3), width)));
+    return interpolation(x, x.size(2), height)
+        .t()
+        .matmul(x.contiguous().matmul(interpolation(x, x.size(3), width)));
   }
 
   /** Row i holds the share of input i in each output: libtorch's resize of an identity matrix. */
@@ -49,23 +72,46 @@ final class TorchAttention {
     return torch.upsample_bilinear2d(identity, new long[] {from, to}, false).reshape(from, to);
   }
 
-  private static Tensor channelMean(Tensor x) { return x.transpose(0, 1).sum(0L).unsqueeze(1).div(scalar((double) x.size(1))); }
+  private static Tensor channelMean(Tensor x) {
+    return x.transpose(0, 1).sum(0L).unsqueeze(1).div(scalar((double) x.size(1)));
+  }
 
-  private static Tensor correlation(Tensor first, Tensor second) { return flat(first).matmul(flat(second).transpose(1, 2)).div(scalar((double) (first.size(2) * first.size(3)))); }
+  private static Tensor correlation(Tensor first, Tensor second) {
+    return flat(first)
+        .matmul(flat(second).transpose(1, 2))
+        .div(scalar((double) (first.size(2) * first.size(3))));
+  }
 
   /** The batch is folded into the channels, so that one grouped convolution does it. */
   private static Tensor predictedConv(Tensor x, Tensor kernels, long dilation) {
     long planes = x.size(0) * x.size(1);
     long[] spacing = {dilation, dilation};
-    return torch.conv2d(x.reshape(1, planes, x.size(2), x.size(3)), kernels.transpose(1, 2).reshape(planes, 1, 3, 3), new TensorOptional(), new long[] {1, 1}, spacing, spacing, planes).reshape_as(x);
+    return torch
+        .conv2d(
+            x.reshape(1, planes, x.size(2), x.size(3)),
+            kernels.transpose(1, 2).reshape(planes, 1, 3, 3),
+            new TensorOptional(),
+            new long[] {1, 1},
+            spacing,
+            spacing,
+            planes)
+        .reshape_as(x);
   }
 
   private static Tensor level(Tensor x, int count) {
     Tensor raised = x.sub(x.amin(new long[] {2, 3}, true));
     Tensor range = raised.amax(new long[] {2, 3}, true).clamp_min(scalar(Op.AtLevel.EPSILON));
     // A run that diverges has NaN here, and must get as far as its loss to be told so.
-    return raised.div(range).mul(scalar(count)).floor().nan_to_num().clamp_max(scalar(count - 1)).to(ScalarType.Long);
+    return raised
+        .div(range)
+        .mul(scalar(count))
+        .floor()
+        .nan_to_num()
+        .clamp_max(scalar(count - 1))
+        .to(ScalarType.Long);
   }
 
-  private static Tensor flat(Tensor map) { return map.flatten(2, 3); }
+  private static Tensor flat(Tensor map) {
+    return map.flatten(2, 3);
+  }
 }

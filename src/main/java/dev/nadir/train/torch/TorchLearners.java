@@ -8,7 +8,9 @@ import org.bytedeco.pytorch.global.torch;
 
 /** Makes learners on the best hardware that libtorch finds. */
 public final class TorchLearners implements Learner.Factory {
-  @Override public Learner create(Network network, Weights weights, Recipe recipe, float[] classWeights, int threads) {
+  @Override
+  public Learner create(
+      Network network, Weights weights, Recipe recipe, float[] classWeights, int threads) {
     torch.set_num_threads(threads);
     return new TorchLearner(network, weights, recipe, classWeights, Compute.best());
   }

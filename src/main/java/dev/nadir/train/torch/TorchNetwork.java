@@ -1,14 +1,12 @@
 package dev.nadir.train.torch;
 
-import org.bytedeco.pytorch.LongOptional;
-import org.bytedeco.pytorch.TensorVector;
-import org.bytedeco.pytorch.global.torch.MemoryFormat;
-import dev.nadir.graph.Parameter.Role;
+import static java.util.Objects.requireNonNull;
 
 import dev.nadir.graph.Layer;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Op;
 import dev.nadir.graph.Parameter;
+import dev.nadir.graph.Parameter.Role;
 import dev.nadir.graph.Weights;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -16,13 +14,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.pytorch.LongOptional;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
+import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.global.torch.MemoryFormat;
 import org.bytedeco.pytorch.global.torch.ScalarType;
-import static java.util.Objects.requireNonNull;
 
-/** Runs a {@link Network}'s graph on libtorch. Its tensors belong to the scope that it was made in. */
+/**
+ * Runs a {@link Network}'s graph on libtorch. Its tensors belong to the scope that it was made in.
+ */
 final class TorchNetwork {
   private static final double NORM_MOMENTUM = 0.05;
 
@@ -33,21 +35,32 @@ final class TorchNetwork {
     this.compute = compute;
     for (Layer layer : network.trainingLayers()) {
       for (Parameter parameter : Parameter.of(layer)) {
-        Tensor tensor = compute.place(Torch.tensor(weights.get(parameter.name()), parameter.shape()));
-        if (parameter.role() == Role.KERNEL) { tensor = tensor.contiguous(MemoryFormat.ChannelsLast); }
+        Tensor tensor =
+            compute.place(Torch.tensor(weights.get(parameter.name()), parameter.shape()));
+        if (parameter.role() == Role.KERNEL) {
+          tensor = tensor.contiguous(MemoryFormat.ChannelsLast);
+        }
         tensors.put(parameter.name(), tensor.set_requires_grad(parameter.role().learned()));
       }
     }
   }
 
   /** Every parameter, by name. */
-  Map<String, Tensor> tensors() { return tensors; }
+  Map<String, Tensor> tensors() {
+    return tensors;
+  }
 
-  /** Computes {@code outputs}, in FP32, from NCHW images. In {@code training}, normalisation uses and tracks batch statistics. */
-  Map<Layer, Tensor> forward(Tensor images, List<Layer> outputs, boolean training) { return forward(images, outputs, training, (conv, sum) -> {}); }
+  /**
+   * Computes {@code outputs}, in FP32, from NCHW images. In {@code training}, normalisation uses
+   * and tracks batch statistics.
+   */
+  Map<Layer, Tensor> forward(Tensor images, List<Layer> outputs, boolean training) {
+    return forward(images, outputs, training, (conv, sum) -> {});
+  }
 
   /** The same, and shows {@code observer} each convolution's sum before it is normalised. */
-  Map<Layer, Tensor> forward(Tensor images, List<Layer> outputs, boolean training, BiConsumer<Op.Conv, Tensor> observer) {
+  Map<Layer, Tensor> forward(
+      Tensor images, List<Layer> outputs, boolean training, BiConsumer<Op.Conv, Tensor> observer) {
     List<Layer> layers = Layer.inOrder(outputs);
     Map<Layer, Layer> lastReader = new HashMap<>();
     layers.forEach(layer -> layer.inputs().forEach(input -> lastReader.put(input, layer)));
@@ -57,11 +70,18 @@ final class TorchNetwork {
       Tensor value = new Tensor();
       // What the gradient does not need is freed at once: it would be half of a step's memory.
       try (PointerScope scope = new PointerScope()) {
-        value.put(layer.op() instanceof Op.Image ? activations(compute.place(images))
-            : layer.op() instanceof Op.Conv conv ? normalised(conv, inputs.get(0), training, observer) : apply(layer, inputs));
+        value.put(
+            layer.op() instanceof Op.Image
+                ? activations(compute.place(images))
+                : layer.op() instanceof Op.Conv conv
+                    ? normalised(conv, inputs.get(0), training, observer)
+                    : apply(layer, inputs));
       }
       values.put(layer, value);
-      layer.inputs().stream().distinct().filter(input -> layer.equals(lastReader.get(input)) && !outputs.contains(input)).forEach(input -> requireNonNull(values.remove(input)).reset());
+      layer.inputs().stream()
+          .distinct()
+          .filter(input -> layer.equals(lastReader.get(input)) && !outputs.contains(input))
+          .forEach(input -> requireNonNull(values.remove(input)).reset());
     }
     values.replaceAll((layer, value) -> value.to(ScalarType.Float));
     return values;
@@ -70,39 +90,85 @@ final class TorchNetwork {
   private Tensor apply(Layer layer, List<Tensor> inputs) {
     Op op = layer.op();
     Tensor x = inputs.get(0);
-    if (op instanceof Op.Relu) { return x.relu(); }
-    else if (op instanceof Op.Sigmoid) { return x.sigmoid(); }
-    else if (op instanceof Op.Add) { return x.add(inputs.get(1)); }
-    else if (op instanceof Op.Multiply) { return x.mul(inputs.get(1)); }
-    else if (op instanceof Op.Gain gain) { return x.mul(tensor(Role.GAIN.of(gain.name())).to(compute.arithmetic())); }
-    else if (op instanceof Op.Concat) { return torch.cat(new TensorVector(inputs.stream().map(this::activations).toArray(Tensor[]::new)), 1); }
-    else if (op instanceof Op.FirstChannels) { return activations(x.narrow(1, 0, layer.channels())); }
-    else if (op instanceof Op.MaxPool) { return torch.max_pool2d(x, new long[] {3, 3}, new long[] {2, 2}, new long[] {1, 1}, new long[] {1, 1}, false); }
-    else if (op instanceof Op.Upsample upsample) {
+    if (op instanceof Op.Relu) {
+      return x.relu();
+    } else if (op instanceof Op.Sigmoid) {
+      return x.sigmoid();
+    } else if (op instanceof Op.Add) {
+      return x.add(inputs.get(1));
+    } else if (op instanceof Op.Multiply) {
+      return x.mul(inputs.get(1));
+    } else if (op instanceof Op.Gain gain) {
+      return x.mul(tensor(Role.GAIN.of(gain.name())).to(compute.arithmetic()));
+    } else if (op instanceof Op.Concat) {
+      return torch.cat(
+          new TensorVector(inputs.stream().map(this::activations).toArray(Tensor[]::new)), 1);
+    } else if (op instanceof Op.FirstChannels) {
+      return activations(x.narrow(1, 0, layer.channels()));
+    } else if (op instanceof Op.MaxPool) {
+      return torch.max_pool2d(
+          x, new long[] {3, 3}, new long[] {2, 2}, new long[] {1, 1}, new long[] {1, 1}, false);
+    } else if (op instanceof Op.Upsample upsample) {
       long height = x.size(2) * upsample.factor();
       long width = x.size(3) * upsample.factor();
-      return upsample.bilinear() ? TorchAttention.bilinear(x.to(ScalarType.Float), height, width) : torch.upsample_nearest2d(x, height, width);
+      return upsample.bilinear()
+          ? TorchAttention.bilinear(x.to(ScalarType.Float), height, width)
+          : torch.upsample_nearest2d(x, height, width);
     }
-    return activations(TorchAttention.apply(op, inputs.stream().map(input -> input.to(ScalarType.Float)).toList()));
+    return activations(
+        TorchAttention.apply(
+            op, inputs.stream().map(input -> input.to(ScalarType.Float)).toList()));
   }
 
-  private Tensor activations(Tensor x) { return x.to(compute.arithmetic()).contiguous(MemoryFormat.ChannelsLast); }
+  private Tensor activations(Tensor x) {
+    return x.to(compute.arithmetic()).contiguous(MemoryFormat.ChannelsLast);
+  }
 
-  private Tensor normalised(Op.Conv conv, Tensor x, boolean training, BiConsumer<Op.Conv, Tensor> observer) {
+  private Tensor normalised(
+      Op.Conv conv, Tensor x, boolean training, BiConsumer<Op.Conv, Tensor> observer) {
     Op.Kernel kernel = conv.kernel();
-boolean biased = !conv.finish().normalises() && conv.finish() != Op.Finish.NONE;
-Tensor weights = tensor(Role.KERNEL.of(conv));
-// BF16 kernels take channels in pairs. With an odd number, the gradient's kernel reads past its input, and now and then meets a NaN.
-ScalarType type = weights.size(0) % 2 == 0 ? compute.arithmetic() : ScalarType.Float;
-// On small maps, oneDNN's strided 1 x 1 kernel divides by zero and ends the process.
-int skip = kernel.rows() * kernel.columns() == 1 ? conv.stride() : 1;
-Tensor read = skip == 1 ? x : x.slice(2, new LongOptional(), new LongOptional(), skip).slice(3, new LongOptional(), new LongOptional(), skip);
-Tensor sum = torch.conv2d(read.to(type).contiguous(MemoryFormat.ChannelsLast), weights.to(type), biased ? new TensorOptional(tensor(Role.BIAS.of(conv)).to(type)) : new TensorOptional(), new long[] {conv.stride() / skip, conv.stride() / skip}, new long[] {kernel.padRows(), kernel.padColumns()}, new long[] {kernel.dilation(), kernel.dilation()}, kernel.depthwise() ? x.size(1) : 1);
-    if (!conv.finish().normalises()) { return sum; }
+    boolean biased = !conv.finish().normalises() && conv.finish() != Op.Finish.NONE;
+    Tensor weights = tensor(Role.KERNEL.of(conv));
+    // BF16 kernels take channels in pairs. With an odd number, the gradient's kernel reads past its
+    // input, and now and then meets a NaN.
+    ScalarType type = weights.size(0) % 2 == 0 ? compute.arithmetic() : ScalarType.Float;
+    // On small maps, oneDNN's strided 1 x 1 kernel divides by zero and ends the process.
+    int skip = kernel.rows() * kernel.columns() == 1 ? conv.stride() : 1;
+    Tensor read =
+        skip == 1
+            ? x
+            : x.slice(2, new LongOptional(), new LongOptional(), skip)
+                .slice(3, new LongOptional(), new LongOptional(), skip);
+    Tensor sum =
+        torch.conv2d(
+            read.to(type).contiguous(MemoryFormat.ChannelsLast),
+            weights.to(type),
+            biased ? new TensorOptional(tensor(Role.BIAS.of(conv)).to(type)) : new TensorOptional(),
+            new long[] {conv.stride() / skip, conv.stride() / skip},
+            new long[] {kernel.padRows(), kernel.padColumns()},
+            new long[] {kernel.dilation(), kernel.dilation()},
+            kernel.depthwise() ? x.size(1) : 1);
+    if (!conv.finish().normalises()) {
+      return sum;
+    }
     observer.accept(conv, sum);
-    return torch.batch_norm(sum, optional(Role.SCALE, conv), optional(Role.BIAS, conv), optional(Role.MEAN, conv), optional(Role.VARIANCE, conv), training, NORM_MOMENTUM, Parameter.NORM_EPSILON, true);
+    return torch.batch_norm(
+        sum,
+        optional(Role.SCALE, conv),
+        optional(Role.BIAS, conv),
+        optional(Role.MEAN, conv),
+        optional(Role.VARIANCE, conv),
+        training,
+        NORM_MOMENTUM,
+        Parameter.NORM_EPSILON,
+        true);
   }
 
-  Tensor tensor(String name) { return requireNonNull(tensors.get(name)); }
-  private TensorOptional optional(Role role, Op.Conv conv) { return new TensorOptional(tensor(role.of(conv))); }
+  Tensor tensor(String name) {
+    return requireNonNull(tensors.get(name));
+  }
+
+  private TensorOptional optional(Role role, Op.Conv conv) {
+    return new TensorOptional(tensor(role.of(conv)));
+  }
 }

@@ -29,7 +29,8 @@ class StandInTest {
     return new Plan(
         "test",
         StandIn.planOf(new TestModel(13, 1, 3, 8, 8).op("Relu").onnx()),
-        DeviceProfile.NO_DLA, null,
+        DeviceProfile.NO_DLA,
+        null,
         owner);
   }
 

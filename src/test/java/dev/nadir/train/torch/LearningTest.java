@@ -1,46 +1,46 @@
 package dev.nadir.train.torch;
 
-import org.junit.jupiter.params.provider.EnumSource;
-
-import java.util.Arrays;
-import dev.nadir.train.Augmenter;
-import dev.nadir.train.Batch;
-import org.junit.jupiter.api.BeforeAll;
-import dev.nadir.model.ClassFile;
-import dev.nadir.model.ClassList;
-import dev.nadir.eval.Dataset;
-import dev.nadir.testing.Images;
-import java.util.function.IntBinaryOperator;
-import java.util.stream.IntStream;
-import dev.nadir.train.Learner;
-import java.util.Map;
-import dev.nadir.train.Method;
-import org.junit.jupiter.params.provider.MethodSource;
-import dev.nadir.model.Model;
-import dev.nadir.testing.Needs;
-import dev.nadir.graph.Network;
-import dev.nadir.nets.Networks;
-import org.bytedeco.pytorch.NoGradGuard;
-import dev.nadir.files.OutputFile;
-import dev.nadir.graph.Parameter;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import dev.nadir.testing.PlainRuntime;
-import org.bytedeco.javacpp.PointerScope;
-import java.util.Random;
-import dev.nadir.raster.Reading;
-import dev.nadir.train.Recipe;
-import dev.nadir.tiling.Segmenter;
-import dev.nadir.testing.Shaken;
-import dev.nadir.train.Start;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.io.TempDir;
-import org.bytedeco.pytorch.Tensor;
-import dev.nadir.train.TrainingSet;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.nadir.graph.Weights;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
+
+import dev.nadir.eval.Dataset;
+import dev.nadir.files.OutputFile;
+import dev.nadir.graph.Network;
+import dev.nadir.graph.Parameter;
+import dev.nadir.graph.Weights;
+import dev.nadir.model.ClassFile;
+import dev.nadir.model.ClassList;
+import dev.nadir.model.Model;
+import dev.nadir.nets.Networks;
+import dev.nadir.raster.Reading;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
+import dev.nadir.testing.PlainRuntime;
+import dev.nadir.testing.Shaken;
+import dev.nadir.tiling.Segmenter;
+import dev.nadir.train.Augmenter;
+import dev.nadir.train.Batch;
+import dev.nadir.train.Learner;
+import dev.nadir.train.Method;
+import dev.nadir.train.Recipe;
+import dev.nadir.train.Start;
+import dev.nadir.train.TrainingSet;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.IntBinaryOperator;
+import java.util.stream.IntStream;
+import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.pytorch.NoGradGuard;
+import org.bytedeco.pytorch.Tensor;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class LearningTest {
   @TempDir Path folder;
@@ -54,8 +54,10 @@ class LearningTest {
   private static Batch noise(int sidePx) {
     Batch batch = Batch.allocate(2, sidePx);
     Random random = new Random(5);
-    IntStream.range(0, batch.rgb().capacity()).forEach(i -> batch.rgb().put(i, (byte) random.nextInt()));
-    IntStream.range(0, batch.ids().capacity()).forEach(i -> batch.ids().put(i, (byte) (i / 700 % 3)));
+    IntStream.range(0, batch.rgb().capacity())
+        .forEach(i -> batch.rgb().put(i, (byte) random.nextInt()));
+    IntStream.range(0, batch.ids().capacity())
+        .forEach(i -> batch.ids().put(i, (byte) (i / 700 % 3)));
     return batch;
   }
 
@@ -65,14 +67,34 @@ class LearningTest {
     Network network = Networks.build(name, 3);
     Recipe paper = Recipe.ofPaper(name);
     // Without decay, the first momentum is the gradient itself.
-    Recipe recipe = new Recipe(name, 1, 2, 128, 0.001, new Method(Method.Optimizer.SGD, 0, Method.Schedule.POLY), paper.objective(), 0, 1);
+    Recipe recipe =
+        new Recipe(
+            name,
+            1,
+            2,
+            128,
+            0.001,
+            new Method(Method.Optimizer.SGD, 0, Method.Schedule.POLY),
+            paper.objective(),
+            0,
+            1);
     try (Learner learner = learner(network, Shaken.weights(network), recipe, Compute.PLAIN)) {
       // On less, the dilated strips of TANet would see only padding.
-learner.learn(noise(128), 0, 0.001); Map<String, float[]> state = learner.state();
-      assertThat(network.trainingLayers().stream().flatMap(layer -> Parameter.of(layer).stream()).filter(parameter -> parameter.role().learned()).map(Parameter::name))
+      learner.learn(noise(128), 0, 0.001);
+      Map<String, float[]> state = learner.state();
+      assertThat(
+              network.trainingLayers().stream()
+                  .flatMap(layer -> Parameter.of(layer).stream())
+                  .filter(parameter -> parameter.role().learned())
+                  .map(Parameter::name))
           .hasSizeGreaterThan(100)
           // The query's bias is the same for all pixels, and so cancels in the softmax over them.
-          .filteredOn(key -> !key.equals("eam.query.bias") && Arrays.equals(state.get("mean/" + key), new float[state.get("mean/" + key).length])).isEmpty();
+          .filteredOn(
+              key ->
+                  !key.equals("eam.query.bias")
+                      && Arrays.equals(
+                          state.get("mean/" + key), new float[state.get("mean/" + key).length]))
+          .isEmpty();
     }
   }
 
@@ -81,7 +103,8 @@ learner.learn(noise(128), 0, 0.001); Map<String, float[]> state = learner.state(
   void eachOptimiserFollowsItsRule(Method.Optimizer optimizer) {
     try (PointerScope scope = new PointerScope()) {
       Tensor weight = Torch.tensor(new float[] {2}, 1, 1).set_requires_grad(true);
-      Descent descent = new Descent(new Method(optimizer, 0.1, Method.Schedule.POLY), Map.of("w", weight));
+      Descent descent =
+          new Descent(new Method(optimizer, 0.1, Method.Schedule.POLY), Map.of("w", weight));
       boolean decoupled = optimizer == Method.Optimizer.ADAMW;
       double memory = decoupled ? 0.99 : 0.999;
       double value = 2;
@@ -91,13 +114,21 @@ learner.learn(noise(128), 0, 0.001); Map<String, float[]> state = learner.state(
       for (int step = 0; step < 20; step++) {
         double slope = step == 0 ? 30 : -0.1;
         weight.mul(Torch.scalar(slope)).sum().backward();
-        try (NoGradGuard guard = new NoGradGuard()) { descent.update(step, 0.01); }
+        try (NoGradGuard guard = new NoGradGuard()) {
+          descent.update(step, 0.01);
+        }
         double gradient = slope + (decoupled ? 0 : 0.1 * value);
         value *= decoupled ? 1 - 0.01 * 0.1 : 1;
         mean = 0.9 * mean + (optimizer == Method.Optimizer.SGD ? 1 : 0.1) * gradient;
         square = memory * square + (1 - memory) * gradient * gradient;
         peak = optimizer == Method.Optimizer.AMSGRAD ? Math.max(peak, square) : square;
-        value -= 0.01 * (optimizer == Method.Optimizer.SGD ? mean : mean / (1 - Math.pow(0.9, step + 1)) / (Math.sqrt(peak / (1 - Math.pow(memory, step + 1))) + 1e-8));
+        value -=
+            0.01
+                * (optimizer == Method.Optimizer.SGD
+                    ? mean
+                    : mean
+                        / (1 - Math.pow(0.9, step + 1))
+                        / (Math.sqrt(peak / (1 - Math.pow(memory, step + 1))) + 1e-8));
       }
       assertThat((double) weight.item_float()).isCloseTo(value, within(1e-5));
     }
@@ -112,9 +143,21 @@ learner.learn(noise(128), 0, 0.001); Map<String, float[]> state = learner.state(
     Start start = Start.of(model, classes, network, classes, 1);
     Batch batch = Batch.allocate(1, 512);
     IntBinaryOperator picture = Images.patches(3, 90);
-    IntStream.range(0, 3 * 512 * 512).forEach(i -> batch.rgb().put(i, (byte) (picture.applyAsInt(i / 3 % 512, i / 3 / 512) >> 16 - i % 3 * 8)));
-    try (Learner learner = learner(network, start.weights(), Recipe.quick(name, true), Compute.PLAIN)) {
-      assertThat(Images.agreement(learner.predict(batch), PlainRuntime.run(model.file().onnx(), 512, 512, picture).argMax(false))).isGreaterThan(0.999);
+    IntStream.range(0, 3 * 512 * 512)
+        .forEach(
+            i ->
+                batch
+                    .rgb()
+                    .put(
+                        i,
+                        (byte) (picture.applyAsInt(i / 3 % 512, i / 3 / 512) >> 16 - i % 3 * 8)));
+    try (Learner learner =
+        learner(network, start.weights(), Recipe.quick(name, true), Compute.PLAIN)) {
+      assertThat(
+              Images.agreement(
+                  learner.predict(batch),
+                  PlainRuntime.run(model.file().onnx(), 512, 512, picture).argMax(false)))
+          .isGreaterThan(0.999);
     }
   }
 
@@ -125,22 +168,43 @@ learner.learn(noise(128), 0, 0.001); Map<String, float[]> state = learner.state(
     Dataset all = Dataset.open(Needs.shared("datasets/dubai/train"), Reading.COLORS);
     Batch batch = Batch.allocate(2, 128);
     try (OutputFile scratch = OutputFile.reserve(folder.resolve("scratch"), false);
-        TrainingSet data = new TrainingSet(new Dataset(all.folder(), all.images().subList(0, 2), all.labels().subList(0, 2), all.reading()), ClassFile.read(Path.of("engines/dubai-classes.csv")), scratch)) {
+        TrainingSet data =
+            new TrainingSet(
+                new Dataset(
+                    all.folder(),
+                    all.images().subList(0, 2),
+                    all.labels().subList(0, 2),
+                    all.reading()),
+                ClassFile.read(Path.of("engines/dubai-classes.csv")),
+                scratch)) {
       new Augmenter(data, 1, 0).fillPlain(batch, 0);
     }
     byte[] truth = new byte[batch.ids().capacity()];
     batch.ids().get(0, truth);
     Network network = Networks.build(name, 5);
-    try (Learner learner = learner(network, Weights.random(network, 1), Recipe.quick(name, false), Compute.best())) {
+    try (Learner learner =
+        learner(network, Weights.random(network, 1), Recipe.quick(name, false), Compute.best())) {
       double first = learner.learn(batch, 0, 1e-4);
       double last = first;
-      for (int step = 1; step < 100; step++) { last = learner.learn(batch, step, 1e-3 * Math.min(step / 10.0, (100 - step) / 90.0)); }
+      for (int step = 1; step < 100; step++) {
+        last = learner.learn(batch, step, 1e-3 * Math.min(step / 10.0, (100 - step) / 90.0));
+      }
       byte[] predicted = learner.predict(batch);
-      assertThat(IntStream.range(0, truth.length).map(i -> truth[i]).distinct().count()).isGreaterThan(2);
+      assertThat(IntStream.range(0, truth.length).map(i -> truth[i]).distinct().count())
+          .isGreaterThan(2);
       assertThat(last).isLessThan(first / 2);
-      assertThat(IntStream.range(0, truth.length).filter(i -> truth[i] >= 0).mapToDouble(i -> truth[i] == predicted[i] ? 1 : 0).average().orElseThrow()).isGreaterThan(0.93);
+      assertThat(
+              IntStream.range(0, truth.length)
+                  .filter(i -> truth[i] >= 0)
+                  .mapToDouble(i -> truth[i] == predicted[i] ? 1 : 0)
+                  .average()
+                  .orElseThrow())
+          .isGreaterThan(0.93);
     }
   }
 
-  @BeforeAll static void needsLibtorch() { Needs.libtorch(); }
+  @BeforeAll
+  static void needsLibtorch() {
+    Needs.libtorch();
+  }
 }

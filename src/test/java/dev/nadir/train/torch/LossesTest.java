@@ -1,19 +1,13 @@
 package dev.nadir.train.torch;
 
-import java.util.Comparator;
-import java.util.List;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.nadir.graph.Network;
-import dev.nadir.graph.Weights;
-import dev.nadir.nets.Networks;
 import dev.nadir.testing.Needs;
-import dev.nadir.train.Batch;
-import dev.nadir.train.Learner;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
 import java.util.Random;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -137,25 +131,63 @@ class LossesTest {
         .isCloseTo(expected, within(1e-5));
   }
 
-  @Test void ohemKeepsWhatIsUnsureAndNeverTooFew() {
-float[] scores = floats(3 * CELLS, -3, 3);
-ByteBuffer ids = ByteBuffer.allocateDirect(CELLS).put(0, (byte) 255);
-List<Integer> hardestFirst = IntStream.range(1, CELLS).boxed().sorted(Comparator.comparingDouble(cell -> softmax(scores, 0, cell))).toList();
-long unsure = hardestFirst.stream().filter(cell -> softmax(scores, 0, cell) < 0.65).count();
-for (int least : new int[] {5, 60, 10_000}) {
- float[] kept = Torch.values(Losses.hardOnly(Torch.tensor(scores, 1, 3, SIDE, SIDE), Torch.view(ids, 1, SIDE, SIDE), 0.65, least));
- assertThat(IntStream.range(0, CELLS).filter(cell -> kept[cell] == 0)).containsExactlyInAnyOrderElementsOf(hardestFirst.stream().limit(Math.max(least, unsure)).toList());
-} }
+  @Test
+  void ohemKeepsWhatIsUnsureAndNeverTooFew() {
+    float[] scores = floats(3 * CELLS, -3, 3);
+    ByteBuffer ids = ByteBuffer.allocateDirect(CELLS).put(0, (byte) 255);
+    List<Integer> hardestFirst =
+        IntStream.range(1, CELLS)
+            .boxed()
+            .sorted(Comparator.comparingDouble(cell -> softmax(scores, 0, cell)))
+            .toList();
+    long unsure = hardestFirst.stream().filter(cell -> softmax(scores, 0, cell) < 0.65).count();
+    for (int least : new int[] {5, 60, 10_000}) {
+      float[] kept =
+          Torch.values(
+              Losses.hardOnly(
+                  Torch.tensor(scores, 1, 3, SIDE, SIDE),
+                  Torch.view(ids, 1, SIDE, SIDE),
+                  0.65,
+                  least));
+      assertThat(IntStream.range(0, CELLS).filter(cell -> kept[cell] == 0))
+          .containsExactlyInAnyOrderElementsOf(
+              hardestFirst.stream().limit(Math.max(least, unsure)).toList());
+    }
+  }
 
-@Test void diceIsAMeanOverTheClassesThatOccur() {
-float[] scores = floats(3 * CELLS, -3, 3);
-float[] shares = new float[3 * CELLS];
-IntStream.range(0, CELLS).forEach(cell -> shares[cell % 2 * CELLS + cell] = 1);
-double expected = IntStream.range(0, 2).mapToDouble(id -> 1 - 2 * IntStream.range(0, CELLS).mapToDouble(cell -> softmax(scores, id, cell) * shares[id * CELLS + cell]).sum() / IntStream.range(0, CELLS).mapToDouble(cell -> Math.pow(softmax(scores, id, cell), 2) + shares[id * CELLS + cell]).sum()).average().orElseThrow();
-assertThat((double) Losses.dice(Torch.tensor(scores, 1, 3, SIDE, SIDE), Torch.tensor(shares, 1, 3, SIDE, SIDE)).item_float()).isCloseTo(expected, within(1e-5));
-}
+  @Test
+  void diceIsAMeanOverTheClassesThatOccur() {
+    float[] scores = floats(3 * CELLS, -3, 3);
+    float[] shares = new float[3 * CELLS];
+    IntStream.range(0, CELLS).forEach(cell -> shares[cell % 2 * CELLS + cell] = 1);
+    double expected =
+        IntStream.range(0, 2)
+            .mapToDouble(
+                id ->
+                    1
+                        - 2
+                            * IntStream.range(0, CELLS)
+                                .mapToDouble(
+                                    cell -> softmax(scores, id, cell) * shares[id * CELLS + cell])
+                                .sum()
+                            / IntStream.range(0, CELLS)
+                                .mapToDouble(
+                                    cell ->
+                                        Math.pow(softmax(scores, id, cell), 2)
+                                            + shares[id * CELLS + cell])
+                                .sum())
+            .average()
+            .orElseThrow();
+    assertThat(
+            (double)
+                Losses.dice(
+                        Torch.tensor(scores, 1, 3, SIDE, SIDE),
+                        Torch.tensor(shares, 1, 3, SIDE, SIDE))
+                    .item_float())
+        .isCloseTo(expected, within(1e-5));
+  }
 
-@BeforeAll
+  @BeforeAll
   static void needsLibtorch() {
     Needs.libtorch();
   }

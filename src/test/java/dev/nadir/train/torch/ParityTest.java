@@ -1,27 +1,30 @@
 package dev.nadir.train.torch;
 
-import org.junit.jupiter.api.BeforeAll;
-import ai.onnx.proto.OnnxMl.TensorProto.DataType;
-import dev.nadir.testing.Images;
-import java.util.stream.IntStream;
-import java.util.List;
-import org.junit.jupiter.params.provider.MethodSource;
-import ai.onnx.proto.OnnxMl.ModelProto;
-import dev.nadir.testing.Needs;
-import dev.nadir.graph.Network;
-import dev.nadir.nets.Networks;
-import dev.nadir.graph.Nodes;
-import dev.nadir.graph.OnnxExport;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.nadir.testing.PlainRuntime;
-import org.bytedeco.javacpp.PointerScope;
-import dev.nadir.testing.Shaken;
-import dev.nadir.graph.Tensors;
-import dev.nadir.graph.Weights;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
+import dev.nadir.graph.Network;
+import dev.nadir.graph.Nodes;
+import dev.nadir.graph.OnnxExport;
+import dev.nadir.graph.Tensors;
+import dev.nadir.graph.Weights;
+import dev.nadir.nets.Networks;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
+import dev.nadir.testing.PlainRuntime;
+import dev.nadir.testing.Shaken;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.bytedeco.javacpp.PointerScope;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
 class ParityTest {
-  static List<String> networks() { return Networks.names(); }
+  static List<String> networks() {
+    return Networks.names();
+  }
 
   @ParameterizedTest
   @MethodSource("networks")
@@ -30,23 +33,50 @@ class ParityTest {
     Network network = Networks.build(name, 4);
     Weights weights = Shaken.weights(network);
     float[] image = new float[3 * side * side];
-    IntStream.range(0, image.length).forEach(i -> image[i] = (Images.patches(i / side / side, 20).applyAsInt(i % side, i / side % side) & 0xff) / 255f);
+    IntStream.range(0, image.length)
+        .forEach(
+            i ->
+                image[i] =
+                    (Images.patches(i / side / side, 20).applyAsInt(i % side, i / side % side)
+                            & 0xff)
+                        / 255f);
     ModelProto.Builder onnx = OnnxExport.of(network, weights).toBuilder();
-    onnx.getGraphBuilder().setInput(0, Tensors.declare("image", DataType.FLOAT, 1, 3, side, side)).getOutputBuilder(0).clearType();
+    onnx.getGraphBuilder()
+        .setInput(0, Tensors.declare("image", DataType.FLOAT, 1, 3, side, side))
+        .getOutputBuilder(0)
+        .clearType();
 
     PlainRuntime.Result exported = PlainRuntime.run(onnx.build(), image, 1, 3, side, side);
     float[] trained;
     try (PointerScope scope = new PointerScope()) {
-      trained = Torch.values(new TorchNetwork(network, weights, Compute.PLAIN).forward(Torch.tensor(image, 1, 3, side, side), List.of(network.scores()), false).get(network.scores()));
+      trained =
+          Torch.values(
+              new TorchNetwork(network, weights, Compute.PLAIN)
+                  .forward(Torch.tensor(image, 1, 3, side, side), List.of(network.scores()), false)
+                  .get(network.scores()));
     }
 
-    assertThat(onnx.getGraph().getNodeList()).noneMatch(node -> Nodes.is(node, "BatchNormalization"));
+    assertThat(onnx.getGraph().getNodeList())
+        .noneMatch(node -> Nodes.is(node, "BatchNormalization"));
     assertThat(exported.shape()).containsExactly(1, 4, side, side);
-    double largest = IntStream.range(0, trained.length).mapToDouble(i -> Math.abs(trained[i])).max().orElseThrow();
+    double largest =
+        IntStream.range(0, trained.length)
+            .mapToDouble(i -> Math.abs(trained[i]))
+            .max()
+            .orElseThrow();
     assertThat(largest).isFinite().isGreaterThan(0.5);
-    // TAM's levels are steps: a value that rounding moves over a border takes its neighbour's result.
-    assertThat(IntStream.range(0, trained.length).mapToDouble(i -> Math.abs(trained[i] - exported.values()[i])).max().orElseThrow()).isLessThan((name.startsWith("tanet") ? 1e-3 : 1e-4) * largest);
+    // TAM's levels are steps: a value that rounding moves over a border takes its neighbour's
+    // result.
+    assertThat(
+            IntStream.range(0, trained.length)
+                .mapToDouble(i -> Math.abs(trained[i] - exported.values()[i]))
+                .max()
+                .orElseThrow())
+        .isLessThan((name.startsWith("tanet") ? 1e-3 : 1e-4) * largest);
   }
 
-  @BeforeAll static void needsLibtorch() { Needs.libtorch(); }
+  @BeforeAll
+  static void needsLibtorch() {
+    Needs.libtorch();
+  }
 }
