@@ -15,6 +15,16 @@
     <nadir.build.directory>${project.basedir}/target</nadir.build.directory>
     <quarkus.analytics.disabled>true</quarkus.analytics.disabled>
     <nadir.strict>true</nadir.strict>
+    <nadir.processing>full</nadir.processing>
+    <!-- Records of arrays are never compared here, and every buffer whose array is taken is our own. -->
+    <nadir.typeChecker>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.nadir -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Parameters,picocli.CommandLine.Option,picocli.CommandLine.Mixin,picocli.CommandLine.Spec -Xep:ArrayRecordComponent:OFF -Xep:ByteBufferBackingArray:OFF</nadir.typeChecker>
+    <!-- Only serve needs these, and it starts from the Quarkus application. -->
+    <nadir.serverGroups>io.quarkus,io.vertx,io.netty,io.smallrye,io.micrometer,io.prometheus,jakarta,org.eclipse,org.jboss,org.wildfly,org.slf4j,org.webjars,org.yaml,com.aayushatharva</nadir.serverGroups>
+    <!-- The profiles bundle and native switch the packing on. -->
+    <nadir.packingPhase>none</nadir.packingPhase>
+    <nadir.withTraining>false</nadir.withTraining>
+    <nadir.jmods/>
+    <nadir.cuda>12</nadir.cuda>
     <excludedGroups>slow</excludedGroups>
     <quarkus.version>3.33.2</quarkus.version>
     <javacpp.version>1.5.13</javacpp.version>
@@ -26,6 +36,7 @@
     <cuda.version>12.6-9.5-1.5.11</cuda.version>
     <cuda13.version>13.1-9.19-1.5.13</cuda13.version>
     <pytorch.version>2.10.0-${javacpp.version}</pytorch.version>
+    <nadir.torch>linux-x86_64</nadir.torch>
     <!-- From 1.29.0 on, ONNX Runtime uploads telemetry from Linux by default. NoTelemetryTest guards this. -->
     <onnxruntime.version>1.28.0</onnxruntime.version>
   </properties>
@@ -100,6 +111,18 @@
       <artifactId>jna</artifactId>
       <version>5.17.0</version>
       <optional>true</optional>
+    </dependency>
+    <!-- Only the build of a bundle uses these two. -->
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-compress</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.graalvm.sdk</groupId>
+      <artifactId>nativeimage</artifactId>
+      <version>25.0.2</version>
+      <scope>provided</scope>
     </dependency>
     <dependency>
       <groupId>org.seleniumhq.selenium</groupId>
@@ -252,6 +275,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-generator-annprocess</artifactId>
+      <version>1.37</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.4.1</version>
@@ -323,10 +352,101 @@
           </systemPropertyVariables>
         </configuration>
       </plugin>
+      <plugin>
+        <groupId>org.cyclonedx</groupId>
+        <artifactId>cyclonedx-maven-plugin</artifactId>
+        <version>2.9.1</version>
+        <executions>
+          <execution>
+            <phase>${nadir.packingPhase}</phase>
+            <goals><goal>makeBom</goal></goals>
+            <configuration>
+              <projectType>application</projectType>
+              <outputFormat>json</outputFormat>
+              <includeProvidedScope>${nadir.withTraining}</includeProvidedScope>
+              <skipAttach>true</skipAttach>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <version>3.8.1</version>
+        <executions>
+          <!-- This jar has the text of every standard licence. -->
+          <execution>
+            <id>licence-texts</id>
+            <phase>${nadir.packingPhase}</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.cyclonedx</groupId>
+                  <artifactId>cyclonedx-core-java</artifactId>
+                  <version>9.0.5</version>
+                </artifactItem>
+              </artifactItems>
+              <outputDirectory>${project.build.directory}/spdx</outputDirectory>
+              <stripVersion>true</stripVersion>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.5.1</version>
+        <executions>
+          <execution>
+            <phase>${nadir.packingPhase}</phase>
+            <goals><goal>exec</goal></goals>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <classpathScope>compile</classpathScope>
+              <arguments>
+                <argument>-Dbundle.kind=${nadir.kind}</argument>
+                <argument>-Dbundle.project=${project.basedir}</argument>
+                <argument>-Dbundle.target=${project.build.directory}</argument>
+                <argument>-Dbundle.platform=${nadir.platform}</argument>
+                <argument>-Dbundle.cuda=${nadir.cuda}</argument>
+                <argument>-Dbundle.training=${nadir.withTraining}</argument>
+                <argument>-Dbundle.jmods=${nadir.jmods}</argument>
+                <argument>-Dbundle.serverGroups=${nadir.serverGroups}</argument>
+                <argument>-cp</argument>
+                <classpath/>
+                <argument>dev.nadir.bundle.Bundle</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 
   <profiles>
+    <profile>
+      <id>bundle</id>
+      <properties>
+        <nadir.kind>portable</nadir.kind>
+        <nadir.packingPhase>package</nadir.packingPhase>
+        <nadir.processing>none</nadir.processing>
+        <nadir.typeChecker>-Xlint:none</nadir.typeChecker>
+        <maven.test.skip>true</maven.test.skip>
+      </properties>
+    </profile>
+    <profile>
+      <id>native</id>
+      <properties>
+        <nadir.kind>native</nadir.kind>
+        <nadir.packingPhase>package</nadir.packingPhase>
+        <nadir.processing>none</nadir.processing>
+        <nadir.typeChecker>-Xlint:none</nadir.typeChecker>
+        <maven.test.skip>true</maven.test.skip>
+        <quarkus.native.enabled>true</quarkus.native.enabled>
+        <quarkus.native.container-build>false</quarkus.native.container-build>
+        <quarkus.native.additional-build-args>@${project.basedir}/native/image/build.args,-H:ConfigurationFileDirectories=${project.basedir}/native/image</quarkus.native.additional-build-args>
+      </properties>
+    </profile>
     <!-- Only this machine's native jars are fetched. -->
     <profile>
       <id>linux-x86_64</id>
@@ -385,7 +505,7 @@
           <groupId>org.bytedeco</groupId>
           <artifactId>pytorch</artifactId>
           <version>${pytorch.version}</version>
-          <classifier>${nadir.platform}</classifier>
+          <classifier>${nadir.torch}</classifier>
           <scope>provided</scope>
         </dependency>
       </dependencies>
@@ -426,8 +546,8 @@
                 <goals><goal>build-classpath</goal></goals>
                 <configuration>
                   <includeScope>compile</includeScope>
-                  <!-- Only serve needs these, and it starts from the Quarkus application. -->
-                  <excludeGroupIds>io.quarkus,io.vertx,io.netty,io.smallrye,io.micrometer,io.prometheus,jakarta,org.eclipse,org.jboss,org.wildfly,org.slf4j,org.webjars,org.yaml,com.aayushatharva</excludeGroupIds>
+                  <excludeGroupIds>${nadir.serverGroups},org.graalvm,commons-</excludeGroupIds>
+                  <excludeArtifactIds>commons-compress,commons-lang3</excludeArtifactIds>
                   <outputFile>${project.build.directory}/dependencies</outputFile>
                 </configuration>
               </execution>
@@ -451,14 +571,13 @@
               <execution>
                 <id>default-compile</id>
                 <configuration>
-                  <proc>full</proc>
+                  <proc>${nadir.processing}</proc>
                   <failOnWarning>${nadir.strict}</failOnWarning>
                   <showWarnings>true</showWarnings>
                   <compilerArgs>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
-                    <!-- Records of arrays are never compared here, and every buffer whose array is taken is our own. -->
-                    <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.nadir -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Parameters,picocli.CommandLine.Option,picocli.CommandLine.Mixin,picocli.CommandLine.Spec -Xep:ArrayRecordComponent:OFF -Xep:ByteBufferBackingArray:OFF</arg>
+                    <arg>${nadir.typeChecker}</arg>
                   </compilerArgs>
                   <annotationProcessorPaths>
                     <path>

@@ -28,6 +28,12 @@ public final class ChildJvm {
   /** It warns of native libraries, and of the way that protobuf reads memory. */
   private static final int FIRST_JAVA_THAT_WARNS = 24;
 
+  /**
+   * The first argument of a native image that runs as its own child, which only the plan builder
+   * does.
+   */
+  public static final String MARKER = "--as-child";
+
   private ChildJvm() {}
 
   /**
@@ -35,11 +41,17 @@ public final class ChildJvm {
    * must stay a pipe.
    */
   public static ProcessBuilder of(Class<?> main, List<String> options, List<String> arguments) {
+    if (Installation.isNativeImage()) {
+      return new ProcessBuilder(
+          Stream.concat(Stream.of(Installation.executable().toString(), MARKER), arguments.stream())
+              .toList());
+    }
     List<String> command =
         new ArrayList<>(
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:+UseSerialGC",
+                "-XX:-UsePerfData",
                 "-cp",
                 classPath()));
     System.getProperties().stringPropertyNames().stream()
@@ -78,7 +90,10 @@ public final class ChildJvm {
    * beside it.
    */
   private static String classPath() {
-    String own = System.getProperty("java.class.path");
+    // The portable bundle names its jars by a descriptor, which a child does not inherit.
+    String own =
+        System.getProperty("java.class.path")
+            .replace("/proc/self/", "/proc/" + ProcessHandle.current().pid() + "/");
     return own.endsWith("quarkus-run.jar")
         ? Stream.of("app/*", "lib/main/*", "lib/boot/*")
             .map(jars -> Path.of(own).resolveSibling(jars).toString())

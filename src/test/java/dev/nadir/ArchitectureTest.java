@@ -34,6 +34,7 @@ class ArchitectureTest {
     "tiling, vector raster geo engine model graph device",
     "stream, tiling raster geo",
     "chart,",
+    "bundle, cli",
     "eval, tiling raster model geo engine nets graph",
     "bench, engine graph model device raster tiling stream geo",
     "certify, bench chart engine model device raster tiling graph",

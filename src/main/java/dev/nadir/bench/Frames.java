@@ -132,15 +132,17 @@ public final class Frames implements AutoCloseable {
   /** Segments a frame into {@code mask}, as {@code run} does. */
   public Run segment(Segmenter segmenter, long number, byte[] mask) {
     Raster frame = get(number);
+    return segmenter.run(frame, sinks(frame, mask), Progress.NONE);
+  }
+
+  /** Counts a frame's classes, and keeps its mask. */
+  public static Sinks sinks(Raster frame, byte[] mask) {
     ByteBuffer rows = ByteBuffer.wrap(mask);
-    return segmenter.run(
-        frame,
-        new Sinks(
-            List.of(
-                new ClassCounts(frame.width(), Optional.empty()),
-                (more, count) -> rows.put(more, 0, count * frame.width())),
-            null),
-        Progress.NONE);
+    return new Sinks(
+        List.of(
+            new ClassCounts(frame.width(), Optional.empty()),
+            (more, count) -> rows.put(more, 0, count * frame.width())),
+        null);
   }
 
   /** Segments frames, untimed, for at least this long. Returns what ran. */

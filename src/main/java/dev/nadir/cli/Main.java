@@ -1,15 +1,25 @@
 package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
+import dev.nadir.ChildJvm;
+import dev.nadir.Installation;
 import dev.nadir.NadirException;
 import dev.nadir.Passwords;
 import dev.nadir.Version;
+import dev.nadir.Workers;
+import dev.nadir.engine.select.Engines;
+import dev.nadir.engine.tensorrt.BuildProcess;
+import dev.nadir.raster.OpenCv;
 import io.quarkus.runtime.annotations.QuarkusMain;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -29,26 +39,27 @@ import picocli.CommandLine.Option;
     versionProvider = Main.class,
     sortOptions = false,
     abbreviateSynopsis = true,
-    usageHelpWidth = 100,
-    subcommands = {
-      DemoCommand.class,
-      SegmentCommand.class,
-      RunCommand.class,
-      ServeCommand.class,
-      EvalCommand.class,
-      BenchCommand.class,
-      CertifyCommand.class,
-      BuildCommand.class,
-      DoctorCommand.class,
-      ModelsCommand.class,
-      ExportCommand.class,
-      TrainCommand.class,
-      QuantizeCommand.class
-    })
+    usageHelpWidth = 100)
 public final class Main implements CommandLine.IVersionProvider {
   static final int FAILED = 1;
   static final int BAD_INPUT = 2;
   static final int CHECK_FAILED = 3;
+
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          DemoCommand.class,
+          SegmentCommand.class,
+          RunCommand.class,
+          ServeCommand.class,
+          EvalCommand.class,
+          BenchCommand.class,
+          CertifyCommand.class,
+          BuildCommand.class,
+          DoctorCommand.class,
+          ModelsCommand.class,
+          ExportCommand.class,
+          TrainCommand.class,
+          QuantizeCommand.class);
 
   private static final int FIRST_JAVA_THAT_LOGS_EXIT = 21;
 
@@ -60,26 +71,68 @@ public final class Main implements CommandLine.IVersionProvider {
 
   /** Runs a command and exits with its code. */
   public static void main(String[] arguments) {
-    // JavaCPP would otherwise read the process's size at each allocation, and refuse more than a
-    // multiple of the heap.
-    System.setProperty("org.bytedeco.javacpp.maxPhysicalBytes", "0");
-    System.setProperty("org.bytedeco.javacpp.maxBytes", "0");
+    Installation.adopt();
+    if (arguments.length > 0 && arguments[0].equals(ChildJvm.MARKER)) {
+      BuildProcess.serveParent(Arrays.copyOfRange(arguments, 1, arguments.length));
+    }
+    CompletableFuture<Void> loaded =
+        arguments.length > 0 && Set.of("segment", "demo").contains(arguments[0])
+            ? loadAhead()
+            : CompletableFuture.allOf();
     if (Runtime.version().feature() >= FIRST_JAVA_THAT_LOGS_EXIT
         && Main.class.getResource("/org/jboss/logmanager/LogManager.class") != null) {
       // Exiting asks for a logger there, and Quarkus's logger complains unless it is in charge.
       System.setProperty("java.util.logging.manager", "org.jboss.logmanager.LogManager");
     }
-    System.exit(
+    int code =
         run(
             arguments,
             new PrintWriter(System.out, true, StandardCharsets.UTF_8),
-            new PrintWriter(System.err, true, StandardCharsets.UTF_8)));
+            new PrintWriter(System.err, true, StandardCharsets.UTF_8));
+    // A library may crash if the process ends while it starts.
+    loaded.join();
+    System.exit(code);
+  }
+
+  /**
+   * Loads the libraries while the arguments and the model are read. A failure shows again where
+   * they are needed.
+   */
+  private static CompletableFuture<Void> loadAhead() {
+    return CompletableFuture.runAsync(
+            () -> {
+              Engines.loadRuntime();
+              OpenCv.load();
+            },
+            new Workers("load", 1))
+        .exceptionally(later -> null);
+  }
+
+  /** The whole command line, for its manual page and its shell completion. */
+  static CommandLine whole() {
+    return new Main().line("");
+  }
+
+  /**
+   * Reading a command's options takes time, so the others are left out when {@code first} names
+   * one.
+   */
+  private CommandLine line(String first) {
+    CommandLine line = new CommandLine(this);
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(
+                command ->
+                    command.getSimpleName().toLowerCase(Locale.ROOT).equals(first + "command"))
+            .toList();
+    (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+    return line;
   }
 
   static int run(String[] arguments, PrintWriter out, PrintWriter err) {
     Main main = new Main();
     CommandLine line =
-        new CommandLine(main)
+        main.line(arguments.length == 0 ? "" : arguments[0])
             .setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)

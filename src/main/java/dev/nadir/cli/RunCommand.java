@@ -11,6 +11,7 @@ import dev.nadir.tiling.TilingOptions;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -38,6 +39,7 @@ final class RunCommand implements Callable<Integer> {
   public Integer call() {
     AtomicReference<Segmenter> opened = new AtomicReference<>();
     try (StopSignals signals = new StopSignals();
+        ServiceWatchdog watchdog = new ServiceWatchdog(() -> Stream.ofNullable(opened.get()));
         StatusLine status = console.status()) {
       Source source = flags.open(sourceName, reading.reading());
       Model model = engine.model(console);

@@ -116,7 +116,9 @@ final class ServeCommand implements Runnable {
           services,
           url -> {
             CompletableFuture<Void> end = new CompletableFuture<>();
-            try (StopSignals signals = new StopSignals()) {
+            try (StopSignals signals = new StopSignals();
+                ServiceWatchdog watchdog =
+                    new ServiceWatchdog(() -> models.open().values().stream())) {
               signals.onStop(() -> end.complete(null));
               console.announce(
                   Json.object("url", url, "token", access.token(), "state", jobs.toString()),

@@ -103,6 +103,7 @@ final class TrainCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
+    TrainingJvm.requireLibtorch();
     if (from != null && backbone != null) {
       throw new BadInputException("--from brings its own backbone; leave out it or --backbone");
     }

@@ -1,6 +1,8 @@
 package dev.nadir.cli;
 
+import dev.nadir.BadInputException;
 import dev.nadir.ChildJvm;
+import dev.nadir.Installation;
 import dev.nadir.NadirException;
 import dev.nadir.Workers;
 import dev.nadir.files.InputFile;
@@ -15,7 +17,6 @@ import java.util.Map;
  */
 final class TrainingJvm {
   private static final String MARKER = "nadir.trainingJvm";
-  private static final String LEARNERS = "dev.nadir.train.torch.TorchLearners";
 
   /**
    * Without the first three, each step's large tensors are mapped afresh and faulted in page by
@@ -35,6 +36,15 @@ final class TrainingJvm {
           "20000");
 
   private TrainingJvm() {}
+
+  static void requireLibtorch() {
+    if (Installation.isNativeImage()
+        || TrainingJvm.class.getResource("/org/bytedeco/pytorch/global/torch.class") == null) {
+      throw new BadInputException(
+          "this Nadir cannot train. In a checkout on x86-64, run './nadir train', or build the"
+              + " training bundle with 'mvn package -Pbundle -Dnadir.withTraining=true'");
+    }
+  }
 
   static boolean isCurrent() {
     return Boolean.getBoolean(MARKER);
@@ -69,13 +79,15 @@ final class TrainingJvm {
   static Learner.Factory learners() {
     ChildJvm.endWithParent();
     try {
-      return Class.forName(LEARNERS)
+      return Class.forName(
+              Learner.class.getPackageName().concat(".torch.TorchLearners"),
+              true,
+              Thread.currentThread().getContextClassLoader())
           .asSubclass(Learner.Factory.class)
           .getConstructor()
           .newInstance();
     } catch (ReflectiveOperationException | NoClassDefFoundError e) {
-      throw new NadirException(
-          "this build has no libtorch; run './nadir train' from a checkout, which fetches it", e);
+      throw new NadirException("libtorch cannot be loaded: " + e, e);
     }
   }
 }

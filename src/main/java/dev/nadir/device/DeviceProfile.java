@@ -1,12 +1,8 @@
 package dev.nadir.device;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.nadir.BadInputException;
+import dev.nadir.Installation;
 import dev.nadir.files.InputFile;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -45,14 +41,9 @@ public record DeviceProfile(
   public static DeviceProfile find(String nameOrFile) {
     String name = nameOrFile.toLowerCase(Locale.ROOT);
     if (BUNDLED.contains(name)) {
-      try (InputStream stream =
-          requireNonNull(
-              DeviceProfile.class.getResourceAsStream(
-                  "/dev/nadir/device-config/" + name + ".conf"))) {
-        return ProfileFile.parse(name, new String(stream.readAllBytes(), StandardCharsets.UTF_8));
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
+      return ProfileFile.parse(
+          name,
+          new String(Installation.read("device-config/" + name + ".conf"), StandardCharsets.UTF_8));
     }
     if (!Files.exists(Path.of(nameOrFile)) && !nameOrFile.matches(".*[./].*")) {
       throw new BadInputException(

@@ -3,6 +3,7 @@ package dev.nadir.engine;
 import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.BadInputException;
 import dev.nadir.graph.BatchShape;
+import dev.nadir.graph.DoublingRewrite;
 import dev.nadir.graph.InputForm;
 import dev.nadir.graph.InputRewrite;
 import dev.nadir.graph.OnnxGraph;
@@ -33,6 +34,7 @@ public record Program(String source, ModelProto onnx, BatchShape batch, OutputFo
     if (target == Target.ONNX_RUNTIME) {
       UnsignedRewrite.apply(
           graph, model.normalisation().nonNegative(), form.metadata().quantizedFrom().isPresent());
+      DoublingRewrite.apply(graph);
     } else {
       SignedRewrite.apply(graph);
     }

@@ -39,8 +39,11 @@ public final class InputRewrite {
             : Optional.empty();
     if (quantize.isPresent()) {
       graph.replace(quantize.get());
-      rewrite.arrange(input, normalisation);
-      rewrite.finish(quantize.get().getOutput(0));
+      if (input.channelsLast()
+          || !StemRewrite.apply(graph, quantize.get().getOutput(0), pixels, batch)) {
+        rewrite.arrange(input, normalisation);
+        rewrite.finish(quantize.get().getOutput(0));
+      }
       return;
     }
     // TensorRT takes uint8 only as the input of a cast. On a CPU, bytes are cheaper to move than

@@ -109,8 +109,11 @@ public final class Model {
     String known = name.toLowerCase(Locale.ROOT);
     return Optional.of(known)
         .filter(bundledNames()::contains)
-        .flatMap(found -> ModelFile.bundled(found + ".onnx"))
-        .map(file -> new Model(known, file, () -> ModelFile.bundled(known + ".int8.onnx"), null));
+        .map(found -> ModelFile.bundled(found + ".onnx"))
+        .map(
+            file ->
+                new Model(
+                    known, file, () -> Optional.of(ModelFile.bundled(known + ".int8.onnx")), null));
   }
 
   /** The networks that come with weights. */

@@ -1,15 +1,12 @@
 package dev.nadir.model;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
-import dev.nadir.NadirException;
+import dev.nadir.Installation;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.Sha256;
 import dev.nadir.graph.Nodes;
 import dev.nadir.graph.OnnxFile;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Path;
-import java.util.Optional;
 
 /**
  * One ONNX file: a model's float form or its INT8 form.
@@ -29,16 +26,8 @@ public record ModelFile(String source, ModelProto onnx, Metadata metadata) {
             file, OnnxFile.parse(file.toString(), InputFile.bytes(file, OnnxFile.MAX_BYTES))));
   }
 
-  static Optional<ModelFile> bundled(String fileName) {
-    try (InputStream stream =
-        ModelFile.class.getResourceAsStream("/dev/nadir/engines/" + fileName)) {
-      return stream == null
-          ? Optional.empty()
-          : Optional.of(of(fileName, OnnxFile.parse(fileName, stream.readAllBytes())));
-    } catch (IOException e) {
-      throw new NadirException(
-          fileName + ": the bundled model cannot be read: " + InputFile.reason(e), e);
-    }
+  static ModelFile bundled(String fileName) {
+    return of(fileName, OnnxFile.parse(fileName, Installation.read("engines/" + fileName)));
   }
 
   /** Whether it computes in INT8. */

@@ -1,5 +1,6 @@
 package dev.nadir.raster;
 
+import dev.nadir.NativeLoading;
 import dev.nadir.geo.Georeference;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -21,6 +22,7 @@ public final class MemoryRaster extends Raster {
   /** Room for a frame, which the caller fills through {@link #canvas}. */
   public MemoryRaster(Path name, int width, int height) {
     super(name, width, height);
+    NativeLoading.pointers();
     int rowPx = (width / ROW_GROUP_PX + 2) * ROW_GROUP_PX;
     memory = new BytePointer(3L * rowPx * height).retainReference();
     canvas = new Canvas(rowPx, height, memory.asByteBuffer());

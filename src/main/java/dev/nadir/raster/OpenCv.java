@@ -5,7 +5,6 @@ import dev.nadir.NativeLoading;
 import java.nio.ByteBuffer;
 import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.DoublePointer;
-import org.bytedeco.javacpp.Loader;
 import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgcodecs;
@@ -28,12 +27,13 @@ public final class OpenCv {
   /** Loads OpenCV now, so that the first frame need not wait for it. */
   public static synchronized void load() {
     if (!loaded) {
-      NativeLoading.automatic(
-          () -> {
-            Loader.load(opencv_imgcodecs.class);
-            // Nadir runs tiles in parallel itself.
-            opencv_core.setNumThreads(0);
-          });
+      NativeLoading.load(
+          opencv_imgcodecs.class,
+          NativeLoading.BLAS
+              + "opencv_core opencv_imgproc opencv_imgcodecs jniopencv_core jniopencv_imgproc"
+              + " jniopencv_imgcodecs");
+      // Nadir runs tiles in parallel itself.
+      opencv_core.setNumThreads(0);
       loaded = true;
     }
   }

@@ -1,6 +1,7 @@
 package dev.nadir.server;
 
 import dev.nadir.BadInputException;
+import dev.nadir.Installation;
 import dev.nadir.NadirException;
 import dev.nadir.Workers;
 import io.quarkus.runtime.Quarkus;
@@ -23,7 +24,7 @@ public final class Server implements QuarkusApplication {
   /** Serves until {@code whileUp}, which is given the page's address, returns. */
   public static void serve(Services services, Consumer<String> whileUp) {
     if (Server.class.getResource("/io/quarkus/runner/ApplicationImpl.class") == null
-        && System.getProperty("org.graalvm.nativeimage.imagecode") == null) {
+        && !Installation.isNativeImage()) {
       throw new NadirException("this build has no server; run './nadir serve' from a checkout");
     }
     Access access = services.access();

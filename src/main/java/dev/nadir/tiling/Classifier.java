@@ -10,18 +10,24 @@ import java.util.Arrays;
 /**
  * Upsamples a {@link ScoreBlender}'s sums and takes each pixel's best class; ties go to the lower
  * id. Where four neighbouring cells have the same best class, so has every pixel between them, and
- * most of an image needs no more.
+ * most of an image needs no more. In most other squares only two classes can win, and their
+ * difference decides. One thread uses it at a time.
  */
 final class Classifier {
   private static final int EXP_STEPS_PER_UNIT = 512;
-  private static final float[] NEGATIVE_EXP = new float[12 * EXP_STEPS_PER_UNIT];
 
-  static {
-    for (int i = 0; i < NEGATIVE_EXP.length; i++) {
-      NEGATIVE_EXP[i] = (float) Math.exp((double) -i / EXP_STEPS_PER_UNIT);
+  /** Made only when confidence is asked for. */
+  private static final class Exp {
+    static final float[] OF_NEGATIVE = new float[12 * EXP_STEPS_PER_UNIT];
+
+    static {
+      for (int i = 0; i < OF_NEGATIVE.length; i++) {
+        OF_NEGATIVE[i] = (float) Math.exp((double) -i / EXP_STEPS_PER_UNIT);
+      }
     }
   }
 
+  final float[] sums;
   private final Grid grid;
   private final Axis x;
   private final Axis y;
@@ -29,10 +35,13 @@ final class Classifier {
   private final int classes;
   private final int cellsPerRow;
   private final boolean pixelsAreCells;
-  private final float[] sums;
   private final float[] left;
   private final float[] right;
   private final float[] pixel;
+
+  /** The classes that can win somewhere in the square at hand, in order. */
+  private final int[] rivals;
+
   private byte[] bestAbove;
   private byte[] best;
 
@@ -48,6 +57,7 @@ final class Classifier {
     left = new float[classes];
     right = new float[classes];
     pixel = new float[classes];
+    rivals = new int[classes];
     bestAbove = new byte[cellsPerRow];
     best = new byte[cellsPerRow];
   }
@@ -62,14 +72,21 @@ final class Classifier {
       findBest(row, columns);
       int top = y.firstPixel[firstRow + row - 1];
       int bottom = y.firstPixel[firstRow + row];
-      if (top < bottom) {
-        int start = (top - pixels.y()) * band.width();
-        if (pixelsAreCells && !band.hasConfidence()) {
-          System.arraycopy(best, 1, band.classes(), start + pixels.x(), pixels.width());
-        } else {
-          fillFromCorners(band, start, bottom - top, firstColumn, columns);
-          refine(band, start, row, Window.between(firstColumn, top, firstColumn + columns, bottom));
-        }
+      int start = (top - pixels.y()) * band.width();
+      if (top < bottom && pixelsAreCells) {
+        System.arraycopy(best, 1, band.classes(), start + pixels.x(), pixels.width());
+      } else if (top < bottom) {
+        fillFromCorners(band, start, bottom - top, firstColumn, columns);
+        refine(band, start, row, firstColumn, columns, top, bottom);
+      }
+      for (int down = top; band.hasConfidence() && down < bottom; down++) {
+        rate(
+            band,
+            start + (down - top) * band.width(),
+            row,
+            firstColumn,
+            columns,
+            y.shareOfPixel[down]);
       }
     }
   }
@@ -78,21 +95,19 @@ final class Classifier {
     byte[] spare = bestAbove;
     bestAbove = best;
     best = spare;
-    for (int column = 0; column <= columns; column++) {
-      best[column] = (byte) argMax(sums, (row * cellsPerRow + column) * classes);
-    }
-  }
-
-  private int argMax(float[] scores, int start) {
-    int winner = 0;
-    float highest = scores[start];
-    for (int id = 1; id < classes; id++) {
-      if (scores[start + id] > highest) {
-        highest = scores[start + id];
-        winner = id;
+    for (int column = 0, at = row * cellsPerRow * classes;
+        column <= columns;
+        column++, at += classes) {
+      int winner = 0;
+      float highest = sums[at];
+      for (int id = 1; id < classes; id++) {
+        if (sums[at + id] > highest) {
+          highest = sums[at + id];
+          winner = id;
+        }
       }
+      best[column] = (byte) winner;
     }
-    return winner;
   }
 
   /** Gives every pixel between two rows of cells the class of one corner. */
@@ -116,27 +131,103 @@ final class Classifier {
     }
   }
 
-  /** Interpolates where the corners differ. {@code span} is in cells across, and in pixels down. */
-  private void refine(Band band, int start, int row, Window span) {
-    for (int column = 1; column <= span.width(); column++) {
+  /** Interpolates where the corners differ. */
+  private void refine(
+      Band band, int start, int row, int firstColumn, int columns, int top, int bottom) {
+    for (int column = 1; column <= columns; column++) {
       byte corner = best[column];
       if (corner != best[column - 1]
           || corner != bestAbove[column]
-          || corner != bestAbove[column - 1]
-          || band.hasConfidence()) {
-        for (int down = 0; down < span.height(); down++) {
-          interpolateRow(
-              band,
-              start + down * band.width(),
-              (row * cellsPerRow + column) * classes,
-              span.x() + column - 1,
-              y.shareOfPixel[span.y() + down]);
+          || corner != bestAbove[column - 1]) {
+        int lowerRight = (row * cellsPerRow + column) * classes;
+        int cell = firstColumn + column - 1;
+        int count = findRivals(lowerRight, corner & 0xff, bestAbove[column - 1] & 0xff);
+        if (count == 2) {
+          duel(band, start, lowerRight, cell, top, bottom);
+        } else {
+          for (int down = top; down < bottom; down++) {
+            contest(
+                band,
+                start + (down - top) * band.width(),
+                lowerRight,
+                cell,
+                y.shareOfPixel[down],
+                count);
+          }
         }
       }
     }
   }
 
-  private void interpolateRow(Band band, int start, int lowerRight, int cell, float lowerShare) {
+  /** A class that is behind another at all four corners is behind it everywhere between them. */
+  private int findRivals(int lowerRight, int leader, int otherLeader) {
+    int count = 0;
+    for (int id = 0; id < classes; id++) {
+      if (!isBehind(lowerRight, id, leader) && !isBehind(lowerRight, id, otherLeader)) {
+        rivals[count++] = id;
+      }
+    }
+    return count;
+  }
+
+  private boolean isBehind(int lowerRight, int id, int leader) {
+    int upperRight = lowerRight - cellsPerRow * classes;
+    return lead(lowerRight, id, leader) < 0
+        && lead(lowerRight - classes, id, leader) < 0
+        && lead(upperRight, id, leader) < 0
+        && lead(upperRight - classes, id, leader) < 0;
+  }
+
+  private float lead(int at, int id, int over) {
+    return sums[at + id] - sums[at + over];
+  }
+
+  /** Decides a whole square between two rivals. */
+  private void duel(Band band, int start, int lowerRight, int cell, int top, int bottom) {
+    int low = rivals[0];
+    int high = rivals[1];
+    int upperRight = lowerRight - cellsPerRow * classes;
+    float atUpperLeft = lead(upperRight - classes, high, low);
+    float atUpperRight = lead(upperRight, high, low);
+    float atLowerLeft = lead(lowerRight - classes, high, low);
+    float atLowerRight = lead(lowerRight, high, low);
+    byte[] mask = band.classes();
+    float[] shares = x.shareOfPixel;
+    int first = x.firstPixel[cell];
+    int end = x.firstPixel[cell + 1];
+    for (int down = top, at = start; down < bottom; down++, at += band.width()) {
+      float lowerShare = y.shareOfPixel[down];
+      float atLeft = (1 - lowerShare) * atUpperLeft + lowerShare * atLowerLeft;
+      float atRight = (1 - lowerShare) * atUpperRight + lowerShare * atLowerRight;
+      for (int column = first; column < end; column++) {
+        // Only a lead above 0 has bits above 0. A branch here would often be mispredicted.
+        int bits =
+            Float.floatToRawIntBits((1 - shares[column]) * atLeft + shares[column] * atRight);
+        mask[at + column] = (byte) (low + ((high - low) & ((-bits & ~bits) >> 31)));
+      }
+    }
+  }
+
+  /** Decides one row of a square among more rivals. */
+  private void contest(
+      Band band, int start, int lowerRight, int cell, float lowerShare, int count) {
+    interpolateSides(lowerRight, lowerShare);
+    for (int column = x.firstPixel[cell]; column < x.firstPixel[cell + 1]; column++) {
+      float share = x.shareOfPixel[column];
+      int winner = 0;
+      float highest = Float.NEGATIVE_INFINITY;
+      for (int i = 0; i < count; i++) {
+        float score = (1 - share) * left[rivals[i]] + share * right[rivals[i]];
+        if (score > highest) {
+          highest = score;
+          winner = rivals[i];
+        }
+      }
+      band.classes()[start + column] = (byte) winner;
+    }
+  }
+
+  private void interpolateSides(int lowerRight, float lowerShare) {
     int upperRight = lowerRight - cellsPerRow * classes;
     for (int id = 0; id < classes; id++) {
       left[id] =
@@ -144,15 +235,19 @@ final class Classifier {
               + lowerShare * sums[lowerRight - classes + id];
       right[id] = (1 - lowerShare) * sums[upperRight + id] + lowerShare * sums[lowerRight + id];
     }
-    for (int column = x.firstPixel[cell]; column < x.firstPixel[cell + 1]; column++) {
-      float share = x.shareOfPixel[column];
-      for (int id = 0; id < classes; id++) {
-        pixel[id] = (1 - share) * left[id] + share * right[id];
-      }
-      int winner = argMax(pixel, 0);
-      band.classes()[start + column] = (byte) winner;
-      if (band.hasConfidence()) {
-        band.confidence()[start + column] = ConfidenceBand.level(probability(winner));
+  }
+
+  /** Writes the confidence of one row of pixels, whose classes are known. */
+  private void rate(Band band, int start, int row, int firstColumn, int columns, float lowerShare) {
+    for (int cell = firstColumn; cell < firstColumn + columns; cell++) {
+      interpolateSides((row * cellsPerRow + cell - firstColumn + 1) * classes, lowerShare);
+      for (int column = x.firstPixel[cell]; column < x.firstPixel[cell + 1]; column++) {
+        float share = x.shareOfPixel[column];
+        for (int id = 0; id < classes; id++) {
+          pixel[id] = (1 - share) * left[id] + share * right[id];
+        }
+        band.confidence()[start + column] =
+            ConfidenceBand.level(probability(band.classes()[start + column] & 0xff));
       }
     }
   }
@@ -163,8 +258,8 @@ final class Classifier {
     }
     float total = 0;
     for (float score : pixel) {
-      int behind = (int) ((pixel[winner] - score) * EXP_STEPS_PER_UNIT + 0.5f);
-      total += behind < NEGATIVE_EXP.length ? NEGATIVE_EXP[behind] : 0;
+      int behind = (int) (Math.max(0, pixel[winner] - score) * EXP_STEPS_PER_UNIT + 0.5f);
+      total += behind < Exp.OF_NEGATIVE.length ? Exp.OF_NEGATIVE[behind] : 0;
     }
     return 1 / total;
   }

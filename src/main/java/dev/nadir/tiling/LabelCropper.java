@@ -40,7 +40,7 @@ final class LabelCropper implements Stitcher {
   }
 
   @Override
-  public void classify(int tile, Band band) {
+  public Runnable classify(int tile, int lane, Band band) {
     Window pixels = grid.finalPixels(tile);
     Axis x = grid.x();
     int left = x.origin(grid.column(tile));
@@ -51,5 +51,6 @@ final class LabelCropper implements Stitcher {
         band.classes()[row * band.width() + column] = labels[from + x.cellOfPixel[column]];
       }
     }
+    return () -> {};
   }
 }

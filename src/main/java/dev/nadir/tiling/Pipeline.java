@@ -7,24 +7,35 @@ import dev.nadir.engine.Engine;
 import dev.nadir.graph.ScoreKind;
 import dev.nadir.raster.Coverage;
 import dev.nadir.raster.Raster;
+import dev.nadir.raster.Window;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
 /**
  * One image's way from pixels to mask. The stages overlap:
  *
  * <pre>
- * read and cut  >  infer  >  blend and classify  >  write
- * reader threads   engine    the calling thread     a writer thread
+ * read and cut   >   infer   >   blend            >   classify   >   write
+ * workers            engine      the calling thread   workers        a writer thread
  * </pre>
  *
- * The engine's slots bound the first queue, and two bands bound the second. A failure in any stage
- * surfaces once, from {@link #run}, after every stage has stopped.
+ * The engine's slots, the lanes and two bands bound the queues. A failure in any stage surfaces
+ * once, from {@link #run}, after every stage has stopped.
  */
 final class Pipeline {
   private record Flight(Load load, CompletableFuture<Void> inferred) {}
 
+  /** Where one tile at a time is classified. */
+  private static final class Lane {
+    CompletableFuture<Void> done = CompletableFuture.allOf();
+    byte[] holes = new byte[0];
+  }
+
+  private final List<Lane> lanes = new ArrayList<>();
   private final Loads loads;
   private final Grid grid;
   private final Raster image;
@@ -67,14 +78,15 @@ final class Pipeline {
   }
 
   /** Runs every tile, and returns how many had no data and were skipped. */
-  int run(int readerThreads, Progress progress) {
+  int run(int threads, Progress progress) {
+    Stream.generate(Lane::new).limit(threads + 1L).forEach(lanes::add);
     seen.expectRows(loads.engine().batch().height());
-    try (Workers readers = new Workers("read", readerThreads);
-        Workers writer = new Workers("write", 1)) {
+    try (Workers writer = new Workers("write", 1);
+        Workers workers = new Workers("work", threads)) {
       try {
-        for (launch(readers); !inFlight.isEmpty(); launch(readers)) {
+        for (launch(workers); !inFlight.isEmpty(); launch(workers)) {
           Workers.await(inFlight.element().inferred());
-          inFlight.element().load().cuts().forEach(cut -> stitch(cut, writer, progress));
+          inFlight.element().load().cuts().forEach(cut -> stitch(cut, workers, writer, progress));
           loads.giveBack(inFlight.remove().load());
         }
         Workers.await(written);
@@ -91,7 +103,7 @@ final class Pipeline {
   }
 
   /** Starts tiles on every free slot. It waits for one only when it has none. */
-  private void launch(Workers readers) {
+  private void launch(Workers workers) {
     while (nextRun < (long) grid.tiles() * grid.views()) {
       Load load = inFlight.isEmpty() ? loads.take() : loads.poll();
       if (load == null) {
@@ -102,13 +114,15 @@ final class Pipeline {
           new Flight(
               load,
               CompletableFuture.completedFuture(load)
-                  .thenComposeAsync(ready -> ready.cutAndSubmit(grid, image, seen), readers)));
+                  .thenComposeAsync(ready -> ready.cutAndSubmit(grid, image, seen), workers)));
     }
   }
 
-  private void stitch(Load.Cut cut, Workers writer, Progress progress) {
+  private void stitch(Load.Cut cut, Workers workers, Workers writer, Progress progress) {
+    boolean last = cut.view == grid.views() - 1;
     loads.stages().of(StageClock.Stage.BLEND).time(() -> blend(cut));
-    if (cut.view == grid.views() - 1) {
+    if (last) {
+      classify(cut, workers);
       if (grid.column(cut.tile) == grid.x().count - 1) {
         write(grid.finalPixels(cut.tile).height(), writer);
       }
@@ -124,12 +138,34 @@ final class Pipeline {
     if (cut.output != null) {
       stitcher.add(cut.tile, cut.view, cut.output);
     }
-    if (cut.view == grid.views() - 1) {
-      if (cut.coverage != Coverage.NONE) {
-        stitcher.classify(cut.tile, band);
-      }
-      band.punch(grid.finalPixels(cut.tile), cut.coverage, cut.holes);
-    }
+  }
+
+  /** The cut goes back to the engine at once, so its holes change places with the lane's. */
+  private void classify(Load.Cut cut, Workers workers) {
+    int number = cut.tile % lanes.size();
+    Lane lane = lanes.get(number);
+    Workers.await(lane.done);
+    byte[] holes = cut.holes;
+    cut.holes = lane.holes;
+    lane.holes = holes;
+    Band into = band;
+    Window pixels = grid.finalPixels(cut.tile);
+    Coverage coverage = cut.coverage;
+    StageClock.Meter meter = loads.stages().of(StageClock.Stage.BLEND);
+    meter.time(
+        () -> {
+          Runnable rest =
+              coverage == Coverage.NONE ? () -> {} : stitcher.classify(cut.tile, number, into);
+          lane.done =
+              CompletableFuture.runAsync(
+                  () ->
+                      meter.time(
+                          () -> {
+                            rest.run();
+                            into.punch(pixels, coverage, holes);
+                          }),
+                  workers);
+        });
   }
 
   private void write(int rows, Workers writer) {
@@ -138,8 +174,14 @@ final class Pipeline {
     band = bandBeingWritten;
     bandBeingWritten = finished;
     written =
-        CompletableFuture.runAsync(
-            () -> loads.stages().of(StageClock.Stage.WRITE).time(() -> sinks.write(finished, rows)),
-            writer);
+        CompletableFuture.allOf(
+                lanes.stream().map(lane -> lane.done).toArray(CompletableFuture<?>[]::new))
+            .thenRunAsync(
+                () ->
+                    loads
+                        .stages()
+                        .of(StageClock.Stage.WRITE)
+                        .time(() -> sinks.write(finished, rows)),
+                writer);
   }
 }

@@ -5,6 +5,8 @@ import dev.nadir.graph.OutputForm;
 import java.nio.ByteBuffer;
 import java.nio.FloatBuffer;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
 
 /**
  * Blends overlapping tiles at the scores' own resolution. It holds the sums for one tile, and for
@@ -14,6 +16,9 @@ import java.util.Arrays;
  * Row and column k + 1 are the k-th that the tile speaks for. A cell's classes lie side by side.
  */
 final class ScoreBlender implements Stitcher {
+  /** Past this many sums, a copy for each thread would cost too much memory. */
+  private static final int MAX_COPIED = 1 << 21;
+
   private final Grid grid;
   private final Axis x;
   private final Axis y;
@@ -24,7 +29,8 @@ final class ScoreBlender implements Stitcher {
   private final float[] columnWeights;
   private final float[] rowWeights;
   private final float[] line;
-  private final Classifier classifier;
+  private final OutputForm form;
+  private final Map<Integer, Classifier> lanes = new HashMap<>();
 
   ScoreBlender(Grid grid, OutputForm output) {
     this.grid = grid;
@@ -37,7 +43,7 @@ final class ScoreBlender implements Stitcher {
     columnWeights = new float[x.tile];
     rowWeights = new float[y.tile];
     line = new float[x.tile];
-    classifier = new Classifier(grid, output, sums);
+    form = output;
   }
 
   @Override
@@ -114,7 +120,14 @@ final class ScoreBlender implements Stitcher {
   }
 
   @Override
-  public void classify(int tile, Band band) {
-    classifier.classify(tile, band);
+  public Runnable classify(int tile, int lane, Band band) {
+    if (sums.length > MAX_COPIED) {
+      lanes.computeIfAbsent(0, first -> new Classifier(grid, form, sums)).classify(tile, band);
+      return () -> {};
+    }
+    Classifier classifier =
+        lanes.computeIfAbsent(lane, first -> new Classifier(grid, form, new float[sums.length]));
+    System.arraycopy(sums, 0, classifier.sums, 0, sums.length);
+    return () -> classifier.classify(tile, band);
   }
 }

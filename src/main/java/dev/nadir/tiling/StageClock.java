@@ -35,6 +35,11 @@ public final class StageClock {
     return of(stage).busyNs();
   }
 
+  /** The longest time for which a stage that is at work has finished nothing. */
+  public long stalledNs() {
+    return meters.values().stream().mapToLong(Meter::stalledNs).max().orElse(0);
+  }
+
   Meter of(Stage stage) {
     return Objects.requireNonNull(meters.get(stage));
   }
@@ -63,6 +68,10 @@ public final class StageClock {
       } finally {
         leave();
       }
+    }
+
+    synchronized long stalledNs() {
+      return atWork == 0 ? 0 : System.nanoTime() - sinceNs;
     }
 
     synchronized long busyNs() {

@@ -12,6 +12,9 @@ sealed interface Stitcher permits ScoreBlender, LabelCropper {
   /** Takes one view of the tile. A tile that was skipped has none. */
   void add(int tile, int view, ByteBuffer output);
 
-  /** Writes the tile's {@link Grid#finalPixels}. */
-  void classify(int tile, Band band);
+  /**
+   * Writes the tile's {@link Grid#finalPixels}, and returns what is left of that work. Any thread
+   * may run it while later tiles come in, but it must end before its {@code lane} is named again.
+   */
+  Runnable classify(int tile, int lane, Band band);
 }

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -90,7 +91,7 @@ final class Bench {
     return file;
   }
 
-  /** For each command, the median time and the highest memory. */
+  /** For each command, the median time with that run's output, and the highest memory. */
   List<Figures> compare(Map<String, List<String>> commands) throws Exception {
     List<Figures> medians = new ArrayList<>();
     alternate(commands)
@@ -104,7 +105,11 @@ final class Bench {
                           "s",
                           figures.stream().mapToDouble(Figures::seconds)),
                       peak,
-                      figures.get(0).output));
+                      figures.stream()
+                          .sorted(Comparator.comparingDouble(Figures::seconds))
+                          .toList()
+                          .get(figures.size() / 2)
+                          .output));
             });
     return medians;
   }

@@ -21,16 +21,59 @@ record RasterBenchmark(Bench bench) {
     commands.put("nadir", Bench.segment(mosaic));
     commands.put(
         "nadir --precision fp32", Bench.words(Bench.segment(mosaic), "--precision", "fp32"));
+    commands.put(
+        "nadir on one core",
+        Bench.words(
+            Bench.split("taskset -c 0"),
+            Bench.segment(mosaic).subList(0, Bench.segment(mosaic).size() - 1),
+            1));
+    commands.replaceAll(
+        (name, command) ->
+            command.get(0).equals("taskset")
+                ? command
+                : Bench.words(Bench.split("taskset -c 0,1"), command));
     List<Bench.Figures> medians = bench.compare(commands);
-    System.out.printf(
-        Locale.ROOT,
-        "FP32 against the baseline: %.2f times%n",
-        medians.get(0).seconds() / medians.get(2).seconds());
     bench.atLeast(
         "Speed against the baseline",
         medians.get(0).seconds() / medians.get(1).seconds(),
-        Bench.hasVnni() ? 2 : 1.3);
-    bench.atMost("Peak memory, MB", medians.get(1).megabytes(), 1000);
+        Bench.hasVnni() ? 3 : 1.7);
+    bench.atLeast(
+        "FP32 against the baseline",
+        medians.get(0).seconds() / medians.get(2).seconds(),
+        Bench.hasVnni() ? 1.6 : 1.3);
+    bench.atLeast(
+        "Two cores against one, start-up aside",
+        medians.get(3).number("seconds") / medians.get(1).number("seconds"),
+        1.8);
+    bench.atMost(
+        "Peak memory, MB", Math.max(medians.get(1).megabytes(), medians.get(2).megabytes()), 500);
+  }
+
+  /** Accuracy against time, for other tiles and overlaps. */
+  void tiling() throws Exception {
+    Map<String, List<String>> commands = new LinkedHashMap<>();
+    for (String pair : Bench.split("256/64 512/0 512/32 512/64 512/128 1024/64")) {
+      List<String> options =
+          Bench.words(
+              Bench.split("--json --backend cpu --threads 2 --tile"),
+              pair.split("/")[0],
+              "--overlap",
+              pair.split("/")[1]);
+      double miou =
+          Bench.run(Bench.words("./nadir", "eval", "../shared/datasets/dubai/val", options))
+              .number("miou");
+      commands.put(
+          String.format(Locale.ROOT, "%s: mIoU %.4f", pair, miou),
+          Bench.words(
+              "./nadir",
+              "segment",
+              Bench.mosaic(6000),
+              "--force",
+              "-o",
+              Bench.WORK.resolve("nadir.tif"),
+              options));
+    }
+    bench.compare(commands);
   }
 
   void scaling() throws Exception {

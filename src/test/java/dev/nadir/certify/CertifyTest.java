@@ -3,7 +3,9 @@ package dev.nadir.certify;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nadir.cli.Cli;
+import dev.nadir.files.OutputFile;
 import dev.nadir.files.Sha256;
+import dev.nadir.model.Model;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
@@ -204,6 +206,14 @@ class CertifyTest {
             "-o",
             folder.resolve("m.int8.onnx"))
         .succeeded();
+    // Without its metadata, nothing tells that it is of other weights.
+    OutputFile.write(
+        folder.resolve("m.int8.onnx"),
+        true,
+        Model.load(folder.resolve("m.int8.onnx")).file().onnx().toBuilder()
+            .clearMetadataProps()
+            .build()
+            .toByteArray());
     Outcome run =
         Cli.run(
             "certify",

@@ -1,11 +1,13 @@
 package dev.nadir.testing;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
+import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;
 import ai.onnxruntime.OrtException;
 import ai.onnxruntime.OrtLoggingLevel;
 import ai.onnxruntime.OrtSession;
+import java.nio.ByteBuffer;
 import java.nio.FloatBuffer;
 import java.util.Map;
 import java.util.function.IntBinaryOperator;
@@ -33,12 +35,29 @@ public final class PlainRuntime {
     }
   }
 
+  private interface Input {
+    OnnxTensor make(OrtEnvironment environment) throws OrtException;
+  }
+
   public static Result run(ModelProto model, float[] input, long... shape) {
+    return run(
+        model, environment -> OnnxTensor.createTensor(environment, FloatBuffer.wrap(input), shape));
+  }
+
+  public static Result runOnBytes(ModelProto model, byte[] input, long... shape) {
+    return run(
+        model,
+        environment ->
+            OnnxTensor.createTensor(
+                environment, ByteBuffer.wrap(input), shape, OnnxJavaType.UINT8));
+  }
+
+  private static Result run(ModelProto model, Input input) {
     OrtEnvironment environment =
         OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL, "nadir");
     try (OrtSession.SessionOptions options = exactOptions();
         OrtSession session = environment.createSession(model.toByteArray(), options);
-        OnnxTensor tensor = OnnxTensor.createTensor(environment, FloatBuffer.wrap(input), shape);
+        OnnxTensor tensor = input.make(environment);
         OrtSession.Result result =
             session.run(Map.of(session.getInputNames().iterator().next(), tensor))) {
       OnnxTensor output = (OnnxTensor) result.get(0);

@@ -16,7 +16,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** A running {@code nadir serve}, and a client of it. Closing kills it. */
 public final class Served implements AutoCloseable {

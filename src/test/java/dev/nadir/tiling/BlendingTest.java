@@ -16,7 +16,7 @@ import net.jqwik.api.constraints.IntRange;
 
 /** The streaming blender against the plain computation, which holds every score of the image. */
 class BlendingTest {
-  private static final int CLASSES = 3;
+  private static final int CLASSES = 4;
 
   private static float score(int tile, int id, int row, int column) {
     return new SplittableRandom(tile * 1_000_003L + id * 10_007L + row / 3 * 101L + column / 3)
@@ -53,7 +53,7 @@ class BlendingTest {
       }
       blender.begin(tile);
       blender.add(tile, 0, output);
-      blender.classify(tile, band);
+      blender.classify(tile, tile % 2, band).run();
       Window pixels = grid.finalPixels(tile);
       for (int i = 0; i < pixels.area(); i++, classified++) {
         int column = pixels.x() + i % pixels.width();

@@ -1,6 +1,7 @@
 package dev.nadir.engine.select;
 
 import dev.nadir.engine.Engine;
+import dev.nadir.engine.onnxruntime.CpuEngine;
 import dev.nadir.graph.InputForm;
 import dev.nadir.graph.Tail;
 import dev.nadir.model.Model;
@@ -18,6 +19,11 @@ public sealed interface Engines permits OnnxEngines, PlanEngines {
         .plan()
         .<Engines>map(plan -> new PlanEngines(model, plan, options))
         .orElseGet(() -> new OnnxEngines(model, options, checkTiles));
+  }
+
+  /** Loads ONNX Runtime ahead of its first use. */
+  static void loadRuntime() {
+    CpuEngine.version();
   }
 
   Device device();

@@ -1,5 +1,6 @@
 package dev.nadir.engine.tensorrt;
 
+import dev.nadir.Installation;
 import dev.nadir.NativeLoading;
 import dev.nadir.files.InputFile;
 import java.io.File;
@@ -44,11 +45,15 @@ final class Bindings {
       return;
     }
     try {
-      NativeLoading.automatic(() -> Loader.load(org.bytedeco.javacpp.presets.javacpp.class));
+      NativeLoading.pointers();
       Stream.of(
               "cuda/%s/libjnicudart.so",
               "tensorrt/%s/libjninvinfer.so", "tensorrt/%s/libjninvonnxparser.so")
-          .map(Bindings::unpack)
+          .map(
+              name ->
+                  Installation.libraries()
+                      .map(folder -> folder.resolve(Path.of(name).getFileName()))
+                      .orElseGet(() -> unpack(name)))
           .forEach(files::add);
       NativeLoading.manual(
           () -> {

@@ -7,6 +7,7 @@ import dev.nadir.files.InputFile;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.files.TempFolder;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Locale;
@@ -62,6 +63,15 @@ public final class BuildProcess {
           Files.readAllBytes(folder.resolve(PlanBuilder.TIMINGS)));
     } catch (IOException e) {
       throw new NadirException("TensorRT's builder cannot be run: " + InputFile.reason(e), e);
+    }
+  }
+
+  /** In a native image, which has only one {@code main}: does the child's work, and exits. */
+  public static void serveParent(String[] arguments) {
+    try {
+      PlanBuilder.main(arguments);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 

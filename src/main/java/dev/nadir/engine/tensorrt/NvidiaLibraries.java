@@ -104,7 +104,7 @@ public record NvidiaLibraries(List<Path> folders, int cudaMajor) {
                             + cudaMajor
                             + ", and the machine has CUDA "
                             + major
-                            + "; run ./nadir with NADIR_CUDA="
+                            + "; take the bundle for that, or run ./nadir with NADIR_CUDA="
                             + major)
                 .or(
                     () ->

@@ -1,9 +1,9 @@
 package dev.nadir.engine.tensorrt;
-import java.lang.ref.Reference;
 
 import com.sun.jna.Callback;
 import com.sun.jna.CallbackReference;
 import com.sun.jna.Pointer;
+import java.lang.ref.Reference;
 import java.util.function.ObjDoubleConsumer;
 import org.bytedeco.javacpp.LongPointer;
 import org.bytedeco.tensorrt.nvinfer.IProfiler;
@@ -36,7 +36,11 @@ final class Profiler {
         .put(1, Pointer.nativeValue(CallbackReference.getFunctionPointer(report)));
     owner.onCloseLast(
         () -> {
-          try { words.close(); } finally { Reference.reachabilityFence(report); }
+          try {
+            words.close();
+          } finally {
+            Reference.reachabilityFence(report);
+          }
         });
     return new IProfiler(words);
   }

@@ -12,7 +12,6 @@ import org.bytedeco.ffmpeg.global.avutil;
 import org.bytedeco.ffmpeg.global.swscale;
 import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.IntPointer;
-import org.bytedeco.javacpp.Loader;
 import org.bytedeco.javacpp.Pointer;
 import org.bytedeco.javacpp.PointerPointer;
 
@@ -27,18 +26,19 @@ final class Ffmpeg {
 
   /** FFmpeg's own log stays off: it prints addresses with their passwords. */
   static void load() {
-    NativeLoading.automatic(
-        () -> {
-          Loader.load(avformat.class);
-          Loader.load(swscale.class);
-          avutil.av_log_set_level(avutil.AV_LOG_QUIET);
-        });
+    NativeLoading.load(
+        avformat.class,
+        "drm va va-drm avutil swresample avcodec avformat jniavutil jniavcodec jniavformat");
+    NativeLoading.load(swscale.class, "swscale jniswscale");
+    avutil.av_log_set_level(avutil.AV_LOG_QUIET);
   }
 
   /** Loads the library for cameras, which alone needs X, ALSA and PulseAudio. */
   static void loadDevices() {
     try {
-      NativeLoading.automatic(avdevice::avdevice_register_all);
+      load();
+      NativeLoading.load(avdevice.class, "avfilter avdevice jniavdevice");
+      avdevice.avdevice_register_all();
     } catch (LinkageError e) {
       throw new NadirException(
           "FFmpeg's camera library cannot be loaded; install what it needs: apt install libxcb-shm0"

@@ -1,5 +1,6 @@
 package dev.nadir.train.torch;
 
+import dev.nadir.NativeLoading;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Weights;
 import dev.nadir.train.Learner;
@@ -11,6 +12,7 @@ public final class TorchLearners implements Learner.Factory {
   @Override
   public Learner create(
       Network network, Weights weights, Recipe recipe, float[] classWeights, int threads) {
+    NativeLoading.load(torch.class, NativeLoading.BLAS + "gomp c10 torch_cpu torch jnitorch");
     torch.set_num_threads(threads);
     return new TorchLearner(network, weights, recipe, classWeights, Compute.best());
   }

@@ -48,9 +48,11 @@ class GraphRulesTest {
   private static final Set<String> OPERATORS =
       Set.of(
           ("Add ArgMax AveragePool BatchNormalization Cast Clip Concat Conv ConvTranspose"
-                  + " DequantizeLinear Div Exp Flatten Gather Identity Log MatMul MaxPool Mul Pad"
-                  + " QuantizeLinear ReduceMax ReduceMean Relu Reshape Resize Shape Sigmoid Slice"
-                  + " Softmax Sub Transpose Upsample Elu PRelu LeakyRelu GlobalAveragePool")
+               + " DequantizeLinear Div Exp Flatten Gather Identity Log MatMul MaxPool Mul Pad"
+               + " QuantizeLinear ReduceMax ReduceMean Relu Reshape Resize Shape Sigmoid Slice"
+               + " Softmax Sub Transpose Upsample Elu PRelu LeakyRelu GlobalAveragePool And Floor"
+               + " GatherElements Greater Less Max Range ReduceMin ReduceSum Sqrt Squeeze"
+               + " Unsqueeze")
               .split(" "));
 
   private static ModelProto forTensorRt(Model model, ModelFile form, boolean asMask) {
@@ -104,6 +106,8 @@ class GraphRulesTest {
               before ->
                   isCastTo(before, DataType.FLOAT) || Nodes.is(before, "Reshape", "Transpose"),
               "uint8 is made from floats");
+    } else if (Nodes.is(node, "Squeeze", "Unsqueeze") && node.getInputCount() > 1) {
+      assertThat(graph.constant(node.getInput(1))).as("axes are constant").isPresent();
     } else if (Nodes.is(node, "Resize")) {
       assertThat(Nodes.textOf(node, "mode", "nearest")).isIn("nearest", "linear");
       assertThat(Nodes.textOf(node, "coordinate_transformation_mode", "half_pixel"))

@@ -1,0 +1,63 @@
+// Prints one core's peak, in GMAC/s: first FP32, then INT8. Nothing but registers is touched.
+#include <immintrin.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+
+namespace {
+
+#ifdef __AVX512BW__
+using Floats = __m512;
+using Bytes = __m512i;
+#define VECTOR(name) _mm512_##name
+#else
+using Floats = __m256;
+using Bytes = __m256i;
+#define VECTOR(name) _mm256_##name
+#endif
+
+// Enough independent sums to hide every instruction's latency.
+constexpr int kSums = 12;
+constexpr int kRounds = 2000000;
+
+// The instructions that ONNX Runtime's kernels use on this processor.
+Bytes dot(Bytes sum, Bytes pixels, Bytes weights) {
+#if defined(__AVX512VNNI__)
+  return _mm512_dpbusd_epi32(sum, pixels, weights);
+#elif defined(__AVXVNNI__)
+  return _mm256_dpbusd_avx_epi32(sum, pixels, weights);
+#else
+  return VECTOR(add_epi32)(sum, VECTOR(madd_epi16)(VECTOR(maddubs_epi16)(pixels, weights), VECTOR(set1_epi16)(1)));
+#endif
+}
+
+template <typename Vector, typename Step>
+double peak(int macs, Step step) {
+  double best = 0;
+  for (int attempt = 0; attempt < 40; attempt++) {
+    Vector sums[kSums] = {};
+    Vector operand = {};
+    auto start = std::chrono::steady_clock::now();
+    for (int round = 0; round < kRounds; round++) {
+#pragma GCC unroll 12
+      for (Vector& sum : sums) {
+        // These keep the compiler from working the loop out.
+        asm volatile("" : "+x"(operand));
+        sum = step(sum, operand);
+        asm volatile("" : "+x"(sum));
+      }
+    }
+    std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+    best = std::max(best, 1e-9 * kRounds * kSums * macs / seconds.count());
+  }
+  return best;
+}
+
+}  // namespace
+
+int main() {
+  std::printf("%.1f %.1f\n",
+              peak<Floats>(sizeof(Floats) / 4, [](Floats sum, Floats x) { return VECTOR(fmadd_ps)(x, x, sum); }),
+              peak<Bytes>(sizeof(Bytes), [](Bytes sum, Bytes x) { return dot(sum, x, x); }));
+}

@@ -1,0 +1,130 @@
+package dev.nadir.tiling;
+
+import dev.nadir.Progress;
+import dev.nadir.engine.Backend;
+import dev.nadir.engine.Engine;
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.TimedNetwork;
+import dev.nadir.graph.BatchShape;
+import dev.nadir.graph.OutputForm;
+import dev.nadir.raster.ClassCounts;
+import dev.nadir.raster.Legend;
+import dev.nadir.raster.Raster;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+
+/**
+ * The pipeline around an engine that answers at once, with the scores that a real one gave for the
+ * same pixels. It shows the host's ceiling, and is no GPU's result.
+ */
+public final class HostPath implements Engine {
+  private final Engine real;
+  private final Map<Long, ByteBuffer> stored = new ConcurrentHashMap<>();
+  private final List<Slot> slots = new ArrayList<>();
+  private final Loads loads;
+  private final int threads;
+
+  public HostPath(Engine real, int threads) {
+    this.real = real;
+    this.threads = threads;
+    Stream.generate(StoredSlot::new).limit(threads + 2).forEach(slots::add);
+    loads = new Loads(this, new StageClock());
+  }
+
+  Grid grid(Raster image) {
+    return new Grid(
+        new Axis(image.width(), image.width(), batch().width(), 64, 64, output()),
+        new Axis(image.height(), image.height(), batch().height(), 64, 64, output()),
+        1);
+  }
+
+  /** Returns the number of tiles. The first run on an image stores its scores. */
+  public int run(Raster image, Sinks sinks) {
+    Grid grid = grid(image);
+    new Pipeline(loads, grid, image, image, sinks, output().channels()).run(threads, Progress.NONE);
+    return grid.tiles();
+  }
+
+  /** The same, into a mask's file. */
+  public int write(Raster image, Path mask, Legend legend) {
+    try (OutputSet files = new OutputSet(Outputs.maskOnly(mask, true), image)) {
+      int tiles = run(image, files.open(legend, new ClassCounts(image.width(), image.areas())));
+      files.commit();
+      return tiles;
+    }
+  }
+
+  private final class StoredSlot implements Slot {
+    private final ByteBuffer pixels =
+        ByteBuffer.allocateDirect(3 * batch().width() * batch().height());
+
+    @Override
+    public ByteBuffer pixels(int tile) {
+      return pixels;
+    }
+
+    @Override
+    public ByteBuffer output(int tile) {
+      long key = 0;
+      for (int at = 0; at < pixels.capacity() - Long.BYTES; at += pixels.capacity() / 17) {
+        key = 31 * key + pixels.getLong(at);
+      }
+      return stored.computeIfAbsent(key, missing -> infer(pixels));
+    }
+
+    @Override
+    public CompletableFuture<Void> submit() {
+      return CompletableFuture.allOf();
+    }
+  }
+
+  private synchronized ByteBuffer infer(ByteBuffer pixels) {
+    Slot slot = real.slots().get(0);
+    slot.pixels(0).put(pixels.duplicate());
+    slot.submit().join();
+    return ByteBuffer.allocateDirect(slot.output(0).capacity())
+        .put(slot.output(0))
+        .flip()
+        .order(ByteOrder.nativeOrder());
+  }
+
+  @Override
+  public Backend backend() {
+    return real.backend();
+  }
+
+  @Override
+  public Precision precision() {
+    return real.precision();
+  }
+
+  @Override
+  public BatchShape batch() {
+    return real.batch();
+  }
+
+  @Override
+  public OutputForm output() {
+    return real.output();
+  }
+
+  @Override
+  public List<Slot> slots() {
+    return slots;
+  }
+
+  @Override
+  public TimedNetwork timed(TimedNetwork.Modes modes) {
+    return real.timed(modes);
+  }
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,103 @@
+package dev.nadir.tiling;
+
+import dev.nadir.bench.Frames;
+import dev.nadir.engine.Backend;
+import dev.nadir.model.Model;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.ClassCounts;
+import dev.nadir.raster.Window;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.BenchmarkMode;
+import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Measurement;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OutputTimeUnit;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+import org.openjdk.jmh.annotations.Warmup;
+
+/** For JMH: each hot loop on one real tile of 512 px. {@code ./benchmark loops} runs it. */
+@State(Scope.Thread)
+@BenchmarkMode(Mode.AverageTime)
+@OutputTimeUnit(TimeUnit.MICROSECONDS)
+@Fork(1)
+@Warmup(iterations = 2, time = 1)
+@Measurement(iterations = 4, time = 1)
+public class HotLoops {
+  private static final int SIDE = 512;
+  private final Canvas canvas = Canvas.allocate(SIDE, SIDE);
+  private final Band band = Band.allocate(SIDE, SIDE, false);
+  private final Band rated = Band.allocate(SIDE, SIDE, true);
+  private Frames frames;
+  private Segmenter segmenter;
+  private ByteBuffer scores;
+  private Stitcher blender;
+
+  @Setup
+  public void open() {
+    frames =
+        new Frames(Path.of("../shared/datasets/dubai/val/images"), new Window(0, 0, SIDE, SIDE));
+    segmenter = Segmenter.builder(Model.named("dsanet32")).backend(Backend.CPU).open();
+    HostPath host = new HostPath(segmenter.tileEngine(), 1);
+    host.slots().get(0).pixels(0).put(0, cut().rgb(), 0, 3 * SIDE * SIDE);
+    scores = host.slots().get(0).output(0);
+    blender = new ScoreBlender(host.grid(frames.get(0)), host.output());
+    blend();
+    classify();
+  }
+
+  @TearDown
+  public void close() {
+    segmenter.close();
+    frames.close();
+  }
+
+  @Benchmark
+  public Canvas cut() {
+    frames.get(0).read(frames.get(0).bounds(), canvas, 0, 0);
+    return canvas;
+  }
+
+  @Benchmark
+  public void blend() {
+    blender.begin(0);
+    blender.add(0, 0, scores);
+  }
+
+  @Benchmark
+  public void classify() {
+    blender.classify(0, 0, band).run();
+  }
+
+  @Benchmark
+  public void classifyWithConfidence() {
+    blender.classify(0, 0, rated).run();
+  }
+
+  @Benchmark
+  public long count() {
+    ClassCounts counts = new ClassCounts(SIDE, Optional.empty());
+    counts.write(band.classes(), SIDE);
+    return counts.pixels(0);
+  }
+
+  /** With its overviews, to a file that is never named. */
+  @Benchmark
+  public void compress() {
+    try (OutputSet files =
+        new OutputSet(
+            Outputs.maskOnly(Path.of("target/benchmark/loops.tif"), true), frames.get(0))) {
+      files
+          .open(segmenter.legend(), new ClassCounts(SIDE, Optional.empty()))
+          .mask()
+          .get(1)
+          .write(band.classes(), SIDE);
+    }
+  }
+}
