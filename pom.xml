@@ -179,10 +179,11 @@
       <artifactId>sqlite-jdbc</artifactId>
       <version>3.51.3.0</version>
     </dependency>
+    <!-- Newer ones make foreign-function calls from Java 22 on, which the native image is not set up for. -->
     <dependency>
       <groupId>com.github.luben</groupId>
       <artifactId>zstd-jni</artifactId>
-      <version>1.5.7-20</version>
+      <version>1.5.7-9</version>
     </dependency>
     <dependency>
       <groupId>org.bytedeco</groupId>

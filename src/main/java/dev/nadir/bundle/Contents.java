@@ -67,7 +67,9 @@ record Contents(Bundle bundle, Map<String, Path> libraries) {
             "name",
             bundle.isNative() ? "GraalVM Substrate VM and the Java class library" : "OpenJDK",
             "description",
-            bundle.isNative() ? "compiled into bin/nadir" : Files.readAllLines(bundle.home().resolve("runtime/release")).get(0),
+            bundle.isNative()
+                ? "compiled into bin/nadir"
+                : Files.readAllLines(bundle.home().resolve("runtime/release")).get(0),
             "licenses",
             List.of(Json.object("expression", "GPL-2.0-only WITH Classpath-exception-2.0"))));
     bom.put("components", components);

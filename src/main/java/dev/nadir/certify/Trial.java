@@ -94,83 +94,91 @@ public record Trial(
             : model.file();
     return Json.object(
         "model",
-            Json.object(
-                "name",
-                model.name(),
-                "trained",
-                model.isTrained(),
-                "sha256",
-                sha256(ran),
-                "fp32Sha256",
-                ran.equals(model.file()) ? null : sha256(model.file()),
-                "planSha256",
-                plan.map(Sha256::of).orElse(null)),
+        Json.object(
+            "name",
+            model.name(),
+            "trained",
+            model.isTrained(),
+            "sha256",
+            sha256(ran),
+            "fp32Sha256",
+            ran.equals(model.file()) ? null : sha256(model.file()),
+            "planSha256",
+            plan.map(Sha256::of).orElse(null)),
         "options",
-            Json.object(
-                "backend",
-                run.backend().toString(),
-                "precision",
-                run.precision().toString(),
-                "profile",
-                run.device(),
-                "threads",
-                options.threads(),
-                "frames",
-                frames.describe(),
-                "rateFps",
-                pacer.rateFps() == 0 ? null : pacer.rateFps(),
-                "tile",
-                run.tile().width() + " x " + run.tile().height(),
-                "overlapPx",
-                run.tile().overlapPx(),
-                "tilesPerFrame",
-                run.tiles(),
-                "tta",
-                tiling.tta(),
-                "normalisation",
-                model.normalisation().mean()
-                    + " / "
-                    + model.normalisation().std()
-                    + (model.normalisation().bgr() ? ", BGR" : ""),
-                "warmUpMs",
-                warmUpMs,
-                "soakSeconds",
-                pacer.leastSeconds(),
-                "notes",
-                run.notes()),
+        Json.object(
+            "backend",
+            run.backend().toString(),
+            "precision",
+            run.precision().toString(),
+            "profile",
+            run.device(),
+            "threads",
+            options.threads(),
+            "frames",
+            frames.describe(),
+            "rateFps",
+            pacer.rateFps() == 0 ? null : pacer.rateFps(),
+            "tile",
+            run.tile().width() + " x " + run.tile().height(),
+            "overlapPx",
+            run.tile().overlapPx(),
+            "tilesPerFrame",
+            run.tiles(),
+            "tta",
+            tiling.tta(),
+            "normalisation",
+            model.normalisation().mean()
+                + " / "
+                + model.normalisation().std()
+                + (model.normalisation().bgr() ? ", BGR" : ""),
+            "warmUpMs",
+            warmUpMs,
+            "soakSeconds",
+            pacer.leastSeconds(),
+            "notes",
+            run.notes()),
         "device",
-            Json.object(
-                "standIn",
-                gpu.filter(Gpu::isStandIn).isPresent(),
-                "processor",
-                Processor.current().name(),
-                "cores",
-                Runtime.getRuntime().availableProcessors(),
-                "gpu",
-                gpu.map(Gpu::name).orElse(null),
-                "board",
-                jetson.map(Jetson::model).orElse(null),
-                "powerMode",
-                jetson
-                    .flatMap(Jetson::powerMode)
-                    .or(() -> SystemFiles.text(Path.of("/sys/firmware/acpi/platform_profile")))
-                    .orElse(null)),
+        device(gpu, jetson),
         "versions",
-            Json.object(
-                "nadir",
-                Version.current(),
-                "java",
-                System.getProperty("java.version"),
-                "linux",
-                System.getProperty("os.version"),
-                "onnxRuntime",
-                CpuEngine.version(),
-                "tensorRt",
-                gpu.map(Gpu::tensorRt).orElse(null),
-                "cuda",
-                gpu.map(Gpu::cuda).orElse(null),
-                "jetsonLinux",
-                jetson.flatMap(Jetson::release).orElse(null)));
+        versions(gpu, jetson));
+  }
+
+  private static Map<String, Object> device(Optional<Gpu> gpu, Optional<Jetson> jetson) {
+    return Json.object(
+        "standIn",
+        gpu.filter(Gpu::isStandIn).isPresent(),
+        "processor",
+        Processor.current().name(),
+        "cores",
+        Runtime.getRuntime().availableProcessors(),
+        "gpu",
+        gpu.map(Gpu::name).orElse(null),
+        "board",
+        jetson.map(Jetson::model).orElse(null),
+        "powerMode",
+        jetson
+            .flatMap(Jetson::powerMode)
+            .or(() -> SystemFiles.text(Path.of("/sys/firmware/acpi/platform_profile")))
+            .orElse(null));
+  }
+
+  private static Map<String, Object> versions(Optional<Gpu> gpu, Optional<Jetson> jetson) {
+    return Json.object(
+        "nadir",
+        Version.current(),
+        "java",
+        System.getProperty("java.version"),
+        "linux",
+        System.getProperty("os.version"),
+        "onnxRuntime",
+        CpuEngine.version(),
+        "tensorRt",
+        gpu.map(Gpu::tensorRt).orElse(null),
+        "cuda",
+        gpu.map(Gpu::cuda).orElse(null),
+        "jetsonLinux",
+        jetson.flatMap(Jetson::release).orElse(null));
   }
 
   /** That of the file, where there is one, so that {@code sha256sum} can confirm it. */

@@ -145,7 +145,7 @@ public final class Main implements CommandLine.IVersionProvider {
     }
     try {
       return line.execute(arguments);
-    } catch (OutOfMemoryError | LinkageError failure) {
+    } catch (Error failure) {
       return main.failed(failure, err);
     }
   }

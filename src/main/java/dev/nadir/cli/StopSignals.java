@@ -44,8 +44,9 @@ final class StopSignals implements AutoCloseable {
   }
 
   /** Runs {@code stop} at the signal, or now if it has come. */
+  @SuppressWarnings("FutureReturnValueIgnored")
   void onStop(Runnable stop) {
-    CompletableFuture<Void> unused = received.thenRun(stop);
+    received.thenRun(stop);
   }
 
   @Override

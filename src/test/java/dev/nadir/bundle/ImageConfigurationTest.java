@@ -178,6 +178,30 @@ class ImageConfigurationTest {
     assertThat(isClass(ImageFeature.ALLOCATED)).isTrue();
   }
 
+  /** The image is built by a newer Java than this test's, and takes such classes from a jar. */
+  @Test
+  void noJniLibraryTurnsToForeignFunctionsOnANewerJava() throws IOException {
+    Set<Path> foreign = new TreeSet<>();
+    int libraries = 0;
+    for (Path jar : JARS) {
+      try (ZipFile zip = new ZipFile(jar.toFile())) {
+        if (zip.stream().noneMatch(entry -> entry.getName().endsWith(".so"))) {
+          continue;
+        }
+        libraries++;
+        for (ZipEntry entry :
+            zip.stream().filter(file -> file.getName().startsWith("META-INF/versions/")).toList()) {
+          if (new String(zip.getInputStream(entry).readAllBytes(), StandardCharsets.ISO_8859_1)
+              .contains("java/lang/foreign/Linker")) {
+            foreign.add(jar);
+          }
+        }
+      }
+    }
+    assertThat(libraries).isPositive();
+    assertThat(foreign).isEmpty();
+  }
+
   @Test
   void everyResourceIsListed() throws IOException {
     List<String> globs =

@@ -157,7 +157,7 @@ public final class JobQueue implements AutoCloseable {
       job.become(Job.State.DONE, Json.object("result", result));
     } catch (CancellationException stopped) {
       TempFolder.delete(job.tiles());
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException | Error e) {
       TempFolder.delete(job.tiles());
       job.become(
           Job.State.FAILED,
