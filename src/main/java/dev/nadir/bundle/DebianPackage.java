@@ -19,11 +19,14 @@ record DebianPackage(Bundle bundle) {
     Bundle.copy(bundle.project().resolve("packaging/debian"), control);
     long bytes =
         Bundle.files(bundle.home()).stream().mapToLong(file -> file.toFile().length()).sum();
+    boolean isArm = bundle.platform().equals("linux-arm64");
     Bundle.write(
         control.resolve("control"),
         Files.readString(control.resolve("control"))
+            // The x86-64 bundle has those libraries in it.
+            .replaceFirst("Recommends: libva.*\n", isArm ? "$0" : "")
             .replace("@VERSION@", Version.current())
-            .replace("@ARCHITECTURE@", bundle.platform().equals("linux-arm64") ? "arm64" : "amd64")
+            .replace("@ARCHITECTURE@", isArm ? "arm64" : "amd64")
             .replace("@SIZE@", String.valueOf(bytes >> 10)));
     Bundle.write(work.resolve("debian-binary"), "2.0\n");
     try (OutputStream page =

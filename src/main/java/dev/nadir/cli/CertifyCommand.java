@@ -208,7 +208,7 @@ final class CertifyCommand implements Callable<Integer> {
             queries != null ? queries : seconds > 0 ? 1 : claim.queriesNeeded(),
             seconds);
     try (Frames opened = frames.open();
-        ProgressBar bar = console.progress("thousandths")) {
+        ProgressBar bar = console.progress("")) {
       return new Trial(
               engine.modelOrUntrained(console),
               engine.options(console),

@@ -23,10 +23,10 @@ final class ProgressBar implements Progress, AutoCloseable {
 
   private String remark = "";
 
+  /** With an empty unit it shows only the share and the time left. */
   ProgressBar(PrintWriter err, String unit, boolean terminal, LongSupplier clockNs) {
     line = new StatusLine(err, terminal);
     this.unit = unit;
-
     this.clockNs = clockNs;
   }
 
@@ -60,10 +60,12 @@ final class ProgressBar implements Progress, AutoCloseable {
     }
     double rate = (done - firstDone) * 1e9 / elapsedNs;
     long left = Math.round((total - done) / rate);
+    String counts =
+        unit.isEmpty() ? "" : Console.format(" %d/%d %s, %.1f/s", done, total, unit, rate);
     String figures =
         Console.format(
-                "%3d%% %d/%d %s, %.1f/s, %d:%02d left %s",
-                100 * done / total, done, total, unit, rate, left / 60, left % 60, remark)
+                "%3d%%%s, %d:%02d left %s",
+                100 * done / total, counts, left / 60, left % 60, remark)
             .stripTrailing();
     int filled = (int) (BAR_LENGTH * done / total);
     line.show(

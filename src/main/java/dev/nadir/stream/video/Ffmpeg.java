@@ -26,10 +26,19 @@ final class Ffmpeg {
 
   /** FFmpeg's own log stays off: it prints addresses with their passwords. */
   static void load() {
-    NativeLoading.load(
-        avformat.class,
-        "drm va va-drm avutil swresample avcodec avformat jniavutil jniavcodec jniavformat");
-    NativeLoading.load(swscale.class, "swscale jniswscale");
+    try {
+      NativeLoading.load(
+          avformat.class,
+          "drm va va-drm avutil swresample avcodec avformat jniavutil jniavcodec jniavformat");
+      NativeLoading.load(swscale.class, "swscale jniswscale");
+    } catch (LinkageError e) {
+      // FFmpeg's arm64 jar links to these three, and does not hold them.
+      throw new NadirException(
+          "FFmpeg cannot be loaded ("
+              + e.getMessage()
+              + "). On arm64 it needs: apt install libva2 libva-drm2 libdrm2",
+          e);
+    }
     avutil.av_log_set_level(avutil.AV_LOG_QUIET);
   }
 
