@@ -119,7 +119,7 @@ public final class Model {
   /** The networks that come with weights. */
   @Internal
   public static List<String> bundledNames() {
-    return List.of("dsanet32");
+    return List.of("dsanet32", "dsanet64");
   }
 
   /** A model that is not in a file, and has no INT8 form. */

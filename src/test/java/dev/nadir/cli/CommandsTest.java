@@ -43,8 +43,9 @@ class CommandsTest {
                 models.json(0, "name"),
                 models.json(0, "trained"),
                 models.json(1, "name"),
-                models.json(1, "trained")))
-        .containsExactly("dsanet32", true, "dsanet64", false);
+                models.json(1, "trained"),
+                models.json(2, "trained")))
+        .containsExactly("dsanet32", true, "dsanet64", true, false);
     assertThat(models.number(0, "macs")).isBetween(1.9e9, 2.3e9);
   }
 
@@ -68,7 +69,7 @@ class CommandsTest {
     assertThat(run.err()).contains("untrained");
     assertThat(run.json("trained")).isEqualTo(false);
     assertThat((List<?>) run.json("classes")).hasSize(7);
-    Cli.run("segment", image, "-o", folder.resolve("n.png"), "--model", "dsanet64")
+    Cli.run("segment", image, "-o", folder.resolve("n.png"), "--model", "sdrnet18")
         .refused("nadir train");
     Cli.run("export", "unet", "-o", folder.resolve("u.onnx")).refused("dsanet32, dsanet64");
   }
