@@ -96,8 +96,8 @@ public final class TraceFile {
                       .replace("inMs", "h2dMs")
                       .replace("outMs", "d2hMs"));
       boolean numeric = json.nextToken().isNumeric();
-      if (numeric && index >= 0) {
-        row[index] = json.getFloatValue();
+      if (index >= 0) {
+        row[index] = numeric ? json.getFloatValue() : Float.NaN;
       } else if (numeric && key.equals(WARM_UP)) {
         warmUp[0] = json.getFloatValue();
       }

@@ -137,6 +137,7 @@ class TraceTest {
         "[{\"startEnqMs\": 1, \"endEn|cut short",
         "{\"a\": 1}|not a trace",
         "[{\"count\": 3}]|row 1 has no valid",
+        "[{\"startEnqMs\": null}]|row 1 has no valid startEnqMs",
         "hello|not JSON",
         "[1]|no object"
       })

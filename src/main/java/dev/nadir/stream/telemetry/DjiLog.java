@@ -60,7 +60,7 @@ public final class DjiLog {
 
   /** Reads a log, and refuses one with no position in it. */
   public static DjiLog read(Path file) {
-    DjiLog log = new DjiLog(InputFile.lenientText(file, MAX_BYTES));
+    DjiLog log = new DjiLog(InputFile.lenientText(file, MAX_BYTES).replace('\u00a0', ' '));
     if (log.cues.values().stream().allMatch(cue -> log.pose(cue).place() == null)) {
       throw new BadInputException(file, "holds no position that Nadir can read");
     }

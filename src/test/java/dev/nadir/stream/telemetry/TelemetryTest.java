@@ -85,7 +85,8 @@ class TelemetryTest {
     Path file =
         Files.write(
             dir.resolve("a.srt"),
-            "1\r\n00:00:01,000 --> 00:00:02,000\r\nGPS (8.1, 47.1, 9), G.PRY (-80°, 0°, 5°)\r\n\r\n2\r\n00:00:02,000 --> 00:00:03,000\r\nGPS (n/a)\r\n\r\n3\r\n00:00:03,000 --> 00:00:04,000\r\nGPS (8.3, 47.3, 9)"
+            "1\r\n00:00:01,000 --> 00:00:02,000\r\nGPS (8.1, 47.1, 9), G.PRY (-80°, 0°, 5°)\r\n\r\n2\r\n00:00:02,000 --> 00:00:03,000\r\nGPS (n/a)\r\n\r\n3\r\n00:00:03,000 --> 00:00:04,000\r\nGPS_(8.3,_47.3, 9)"
+                .replace('_', '\u00a0')
                 .getBytes(charset));
     DjiLog log = DjiLog.read(file);
     assertThat(
