@@ -32,22 +32,31 @@ Bytes dot(Bytes sum, Bytes pixels, Bytes weights) {
 #endif
 }
 
+// The sums are arguments, as an array of them would be stored to memory in every round.
+template <typename Step, typename Vector, typename... Sums>
+void spin(Step step, Vector operand, Sums... sums) {
+  if constexpr (sizeof...(sums) < kSums) {
+    spin(step, operand, operand, sums...);
+  } else {
+    auto advance = [&](Vector sum) {
+      // These keep the compiler from working the loop out.
+      asm volatile("" : "+x"(operand));
+      sum = step(sum, operand);
+      asm volatile("" : "+x"(sum));
+      return sum;
+    };
+    for (int round = 0; round < kRounds; round++) {
+      ((sums = advance(sums)), ...);
+    }
+  }
+}
+
 template <typename Vector, typename Step>
 double peak(int macs, Step step) {
   double best = 0;
   for (int attempt = 0; attempt < 40; attempt++) {
-    Vector sums[kSums] = {};
-    Vector operand = {};
     auto start = std::chrono::steady_clock::now();
-    for (int round = 0; round < kRounds; round++) {
-#pragma GCC unroll 12
-      for (Vector& sum : sums) {
-        // These keep the compiler from working the loop out.
-        asm volatile("" : "+x"(operand));
-        sum = step(sum, operand);
-        asm volatile("" : "+x"(sum));
-      }
-    }
+    spin(step, Vector{});
     std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
     best = std::max(best, 1e-9 * kRounds * kSums * macs / seconds.count());
   }
