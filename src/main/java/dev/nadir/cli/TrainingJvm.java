@@ -55,7 +55,7 @@ final class TrainingJvm {
     ProcessBuilder child =
         ChildJvm.of(
                 Main.class,
-                List.of("-D" + MARKER + "=true", "-XX:MaxDirectMemorySize=6g"),
+                List.of("-D" + MARKER + "=true", "-Xmn16m", "-XX:MaxDirectMemorySize=6g"),
                 arguments)
             .inheritIO()
             .redirectInput(ProcessBuilder.Redirect.PIPE);

@@ -36,6 +36,7 @@ import org.bytedeco.pytorch.NoGradGuard;
 import org.bytedeco.pytorch.Tensor;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -161,12 +162,23 @@ class LearningTest {
     }
   }
 
+  /** How many classes cover a tenth or more. */
+  private static long largeClasses(byte[] ids) {
+    return IntStream.range(0, 5)
+        .filter(
+            id ->
+                IntStream.range(0, ids.length).filter(i -> ids[i] == id).count() >= ids.length / 10)
+        .count();
+  }
+
   @Tag("slow")
+  @Timeout(1200)
   @ParameterizedTest
   @MethodSource("dev.nadir.train.torch.ParityTest#networks")
   void eachNetworkOverfitsOneBatchOfRealImagery(String name) {
     Dataset all = Dataset.open(Needs.shared("datasets/dubai/train"), Reading.COLORS);
     Batch batch = Batch.allocate(2, 128);
+    byte[] truth = new byte[batch.ids().capacity()];
     try (OutputFile scratch = OutputFile.reserve(folder.resolve("scratch"), false);
         TrainingSet data =
             new TrainingSet(
@@ -177,10 +189,13 @@ class LearningTest {
                     all.reading()),
                 ClassFile.read(Path.of("engines/dubai-classes.csv")),
                 scratch)) {
-      new Augmenter(data, 1, 0).fillPlain(batch, 0);
+      // Much of this ground is bare, and a batch of it would be too easy.
+      for (int draw = 0; largeClasses(truth) < 3; draw++) {
+        assertThat(draw).as("draws for a batch of three classes").isLessThan(500);
+        new Augmenter(data, 1, 0).fillPlain(batch, draw);
+        batch.ids().get(0, truth);
+      }
     }
-    byte[] truth = new byte[batch.ids().capacity()];
-    batch.ids().get(0, truth);
     Network network = Networks.build(name, 5);
     try (Learner learner =
         learner(network, Weights.random(network, 1), Recipe.quick(name, false), Compute.best())) {
@@ -190,8 +205,6 @@ class LearningTest {
         last = learner.learn(batch, step, 1e-3 * Math.min(step / 10.0, (100 - step) / 90.0));
       }
       byte[] predicted = learner.predict(batch);
-      assertThat(IntStream.range(0, truth.length).map(i -> truth[i]).distinct().count())
-          .isGreaterThan(2);
       assertThat(last).isLessThan(first / 2);
       assertThat(
               IntStream.range(0, truth.length)
