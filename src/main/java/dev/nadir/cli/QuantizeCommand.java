@@ -1,5 +1,6 @@
 package dev.nadir.cli;
 
+import dev.nadir.BadInputException;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.EngineOptions;
 import dev.nadir.engine.select.Engines;
@@ -21,6 +22,9 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "quantize", description = "Make a model's INT8 form, calibrated on your images.")
 final class QuantizeCommand implements Runnable {
+  /** They are all held in memory. */
+  private static final int MAX_TILES = 1024;
+
   @Parameters(index = "0", paramLabel = "MODEL", description = "A bundled model or a model file.")
   private String name;
 
@@ -37,6 +41,12 @@ final class QuantizeCommand implements Runnable {
       description = "The INT8 form. As NAME.int8.onnx beside NAME.onnx, it is found by itself.")
   private Path output;
 
+  @Option(
+      names = "--tiles",
+      paramLabel = "N",
+      description = "Tiles to calibrate and check on. Fewer are quicker. Default: 128.")
+  private int tiles = Quantizer.DEFAULT_TILES;
+
   @Option(names = "--threads", paramLabel = "N", description = "Default: one for each core.")
   private int threads = EngineOptions.defaultThreads();
 
@@ -49,6 +59,9 @@ final class QuantizeCommand implements Runnable {
 
   @Override
   public void run() {
+    if (tiles < 2 || tiles > MAX_TILES) {
+      throw new BadInputException("--tiles must be from 2 to " + MAX_TILES + ", not " + tiles);
+    }
     Model model = feed.load(name, console);
     OutputFile.requireDistinct(output, Path.of(name), "model");
     Quantizer.Result result;
@@ -61,11 +74,7 @@ final class QuantizeCommand implements Runnable {
               TilingOptions.DEFAULTS,
               Engines.of(model, EngineOptions.onCpu(own, threads), DemoScene::tiles));
       result =
-          new Quantizer(
-                  model,
-                  new BatchShape(1, tile.width(), tile.height()),
-                  threads,
-                  Quantizer.DEFAULT_TILES)
+          new Quantizer(model, new BatchShape(1, tile.width(), tile.height()), threads, tiles)
               .quantize(folder, reading.reading(), bar);
       file.append(ByteBuffer.wrap(result.onnx().toByteArray()));
       file.commit();

@@ -71,6 +71,8 @@ class CommandsTest {
     assertThat((List<?>) run.json("classes")).hasSize(7);
     Cli.run("segment", image, "-o", folder.resolve("n.png"), "--model", "sdrnet18")
         .refused("nadir train");
+    Cli.run("quantize", model, folder, "-o", folder.resolve("q.onnx"), "--tiles", 1)
+        .refused("--tiles");
     Cli.run("export", "unet", "-o", folder.resolve("u.onnx")).refused("dsanet32, dsanet64");
   }
 

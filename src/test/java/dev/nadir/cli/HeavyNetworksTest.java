@@ -81,6 +81,8 @@ class HeavyNetworksTest {
                     folder.resolve("data"),
                     "-o",
                     folder.resolve("m.int8.onnx"),
+                    "--tiles",
+                    4,
                     "--json")
                 .number("agreement"))
         .isGreaterThan(0.9);

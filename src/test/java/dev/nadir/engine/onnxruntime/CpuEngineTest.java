@@ -63,7 +63,11 @@ class CpuEngineTest extends EngineContract {
     assertThat(optimised.nodes())
         .filteredOn(node -> Nodes.is(node, "Conv", "FusedConv"))
         .hasSize(3);
+    // A reshape moves nothing.
     assertThat(optimised.consumers("pixels"))
+        .extracting(NodeProto::getOpType)
+        .containsExactly("Reshape");
+    assertThat(optimised.consumers(optimised.consumers("pixels").get(0).getOutput(0)))
         .extracting(NodeProto::getOpType)
         .containsExactly("QLinearConv");
     assertThat(program.output().stride()).isEqualTo(8);
