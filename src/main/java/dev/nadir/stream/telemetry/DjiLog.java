@@ -60,7 +60,10 @@ public final class DjiLog {
 
   /** Reads a log, and refuses one with no position in it. */
   public static DjiLog read(Path file) {
-    DjiLog log = new DjiLog(InputFile.lenientText(file, MAX_BYTES).replace('\u00a0', ' '));
+    // A no-break space that is not in UTF-8 arrives as the replacement character.
+    DjiLog log =
+        new DjiLog(
+            InputFile.lenientText(file, MAX_BYTES).replace('\u00a0', ' ').replace('\ufffd', ' '));
     if (log.cues.values().stream().allMatch(cue -> log.pose(cue).place() == null)) {
       throw new BadInputException(file, "holds no position that Nadir can read");
     }
