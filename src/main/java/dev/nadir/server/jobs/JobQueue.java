@@ -140,6 +140,7 @@ public final class JobQueue implements AutoCloseable {
           .join()) {
         waiting.update(0, 1);
       }
+      Workers.await(engine);
       Path file = job.image(images.data());
       Map<String, Object> result =
           images.use(

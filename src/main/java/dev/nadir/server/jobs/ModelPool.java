@@ -11,21 +11,21 @@ import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Segmenter;
 import java.nio.file.Path;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The models on offer. Each one's engine opens in the background when it is first wanted, and stays
- * open. Thread-safe; its creator closes it.
+ * The models on offer. Each is read, and its engine opened in the background, when it is first
+ * wanted. Thread-safe; its creator closes it.
  */
 public final class ModelPool implements AutoCloseable {
-  private final Map<String, Model> models = new LinkedHashMap<>();
+  private final List<String> names;
+  private final Map<String, Model> models = new ConcurrentHashMap<>();
   private final Map<String, CompletableFuture<Segmenter>> engines = new ConcurrentHashMap<>();
   private final Function<Model, Segmenter> opener;
   private final Workers opening = new Workers("open", 1);
@@ -39,15 +39,18 @@ public final class ModelPool implements AutoCloseable {
             ? chosen.name()
             : String.valueOf(Path.of(chosen.name()).getFileName());
     models.put(first, chosen);
-    Model.bundledNames().forEach(name -> models.computeIfAbsent(name, Model::named));
+    names = Stream.concat(Stream.of(first), Model.bundledNames().stream()).distinct().toList();
+  }
+
+  private Model model(String name) {
+    return models.computeIfAbsent(name, Model::named);
   }
 
   /** The name of the model that a request asks for, or of the default. */
   public String choose(@Nullable String name) {
-    if (name != null && !models.containsKey(name)) {
+    if (name != null && !names.contains(name)) {
       throw new Problem(
-          422,
-          "unknown model '" + name + "'; this server has " + String.join(", ", models.keySet()));
+          422, "unknown model '" + name + "'; this server has " + String.join(", ", names));
     }
     return name == null ? first : name;
   }
@@ -59,7 +62,7 @@ public final class ModelPool implements AutoCloseable {
         (key, old) ->
             old != null && !old.isCompletedExceptionally()
                 ? old
-                : CompletableFuture.supplyAsync(() -> opener.apply(models.get(key)), opening));
+                : CompletableFuture.supplyAsync(() -> opener.apply(model(key)), opening));
   }
 
   /** The engines that are open, by name. */
@@ -83,8 +86,7 @@ public final class ModelPool implements AutoCloseable {
   public Map<String, Object> segment(
       String name, Raster image, Outputs outputs, Progress progress) {
     Report report = Workers.await(engine(name)).segment(image, outputs, progress);
-    Map<String, Object> summary =
-        ReportJson.of(Objects.requireNonNull(models.get(name)), report, image);
+    Map<String, Object> summary = ReportJson.of(model(name), report, image);
     summary.put("model", name);
     image
         .ground()
@@ -95,20 +97,20 @@ public final class ModelPool implements AutoCloseable {
     return summary;
   }
 
-  /** Each model, as JSON. */
+  /** Each model, as JSON. All but the default are bundled, and so trained. */
   public List<Map<String, Object>> describe() {
-    return models.entrySet().stream()
+    return names.stream()
         .map(
-            entry ->
+            name ->
                 Json.object(
                     "name",
-                    entry.getKey(),
+                    name,
                     "trained",
-                    entry.getValue().isTrained(),
+                    !name.equals(first) || model(name).isTrained(),
                     "default",
-                    entry.getKey().equals(first),
+                    name.equals(first),
                     "ready",
-                    open().containsKey(entry.getKey())))
+                    open().containsKey(name)))
         .toList();
   }
 
