@@ -16,9 +16,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -143,6 +148,21 @@ class ApiIT {
     assertThat(answers)
         .filteredOn(answer -> answer.join().status() == 200)
         .hasSizeGreaterThanOrEqualTo(16);
+  }
+
+  /** A browser asks for the icon twice at once, and waits for ever on a body that is cut short. */
+  @Test
+  void aFileOfThePageIsWholeForManyAtOnce() throws Exception {
+    String icon = Files.readString(Path.of("src/main/web/icon.svg"));
+    ExecutorService clients = Executors.newFixedThreadPool(6);
+    try {
+      Callable<String> fetch = () -> server.get("/icon.svg").text();
+      for (Future<String> answer : clients.invokeAll(Collections.nCopies(2000, fetch))) {
+        assertThat(answer.get()).isEqualTo(icon);
+      }
+    } finally {
+      clients.shutdownNow();
+    }
   }
 
   @Test

@@ -9,6 +9,7 @@ import dev.nadir.testing.Served;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Map;
 import org.openqa.selenium.By;
 import org.openqa.selenium.OutputType;
@@ -49,13 +50,19 @@ final class Browser implements AutoCloseable {
     options.setExperimentalOption(
         "prefs", Map.of("download.default_directory", downloads.toString()));
     options.setCapability("goog:loggingPrefs", Map.of("browser", "ALL", "performance", "ALL"));
+    options.setPageLoadTimeout(Duration.ofSeconds(60));
     driver =
         new ChromeDriver(
             new ChromeDriverService.Builder()
                 .usingDriverExecutable(new java.io.File(Needs.program("/usr/bin/chromedriver")))
                 .build(),
             options);
-    driver.get(server.url("/"));
+    try {
+      driver.get(server.url("/"));
+    } catch (RuntimeException e) {
+      driver.quit();
+      throw e;
+    }
   }
 
   WebElement find(String selector) throws Exception {
