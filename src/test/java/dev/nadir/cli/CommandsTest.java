@@ -24,6 +24,14 @@ class CommandsTest {
   @TempDir Path folder;
 
   @Test
+  void ffmpegThatCannotBeLoadedIsNamedWithItsRemedy() throws IOException {
+    Path video = Files.write(folder.resolve("flight.mp4"), new byte[100]);
+    Outcome outcome = Outcome.of(Cli.process(List.of("-Dnadir.lib=" + folder), "run", video));
+    assertThat(outcome.code()).isEqualTo(1);
+    assertThat(outcome.err()).contains("FFmpeg cannot be loaded", "apt install").hasLineCount(1);
+  }
+
+  @Test
   void theDemoFindsItsSeaAndItsDesert() {
     Outcome demo = Cli.run("demo", "-o", folder.resolve("new"), "--json");
     assertThat(demo.number("fps")).isPositive();
