@@ -15,6 +15,7 @@ import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OperationsPerInvocation;
 import org.openjdk.jmh.annotations.OutputTimeUnit;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
@@ -31,6 +32,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @Measurement(iterations = 4, time = 1)
 public class HotLoops {
   private static final int SIDE = 512;
+  private static final Path IMAGES = Path.of("../shared/datasets/dubai/val/images");
   private final Canvas canvas = Canvas.allocate(SIDE, SIDE);
   private final Band band = Band.allocate(SIDE, SIDE, false);
   private final Band rated = Band.allocate(SIDE, SIDE, true);
@@ -41,8 +43,7 @@ public class HotLoops {
 
   @Setup
   public void open() {
-    frames =
-        new Frames(Path.of("../shared/datasets/dubai/val/images"), new Window(0, 0, SIDE, SIDE));
+    frames = new Frames(IMAGES, new Window(0, 0, SIDE, SIDE));
     segmenter = Segmenter.builder(Model.named("dsanet32")).backend(Backend.CPU).open();
     HostPath host = new HostPath(segmenter.tileEngine(), 1);
     host.slots().get(0).pixels(0).put(0, cut().rgb(), 0, 3 * SIDE * SIDE);
@@ -85,6 +86,41 @@ public class HotLoops {
     ClassCounts counts = new ClassCounts(SIDE, Optional.empty());
     counts.write(band.classes(), SIDE);
     return counts.pixels(0);
+  }
+
+  /** A frame of 5 x 5 tiles, and the pipeline around an engine that answers at once. */
+  @State(Scope.Thread)
+  public static class Host {
+    private static final int TILES = 25;
+    private static final int FRAME_PX = 2304;
+    private final byte[] mask = new byte[FRAME_PX * FRAME_PX];
+    private Frames frames;
+    private HostPath path;
+
+    @Setup
+    public void open(HotLoops loops) {
+      frames = new Frames(IMAGES, new Window(0, 0, FRAME_PX, FRAME_PX));
+      path = new HostPath(loops.segmenter.tileEngine(), 1);
+      if (run() != TILES) {
+        throw new IllegalStateException("the frame does not have " + TILES + " tiles");
+      }
+    }
+
+    int run() {
+      return path.run(frames.get(0), Frames.sinks(frames.get(0), mask));
+    }
+
+    @TearDown
+    public void close() {
+      frames.close();
+    }
+  }
+
+  /** All that the host does for a tile, with one thread for each stage. */
+  @Benchmark
+  @OperationsPerInvocation(Host.TILES)
+  public int hostPath(Host host) {
+    return host.run();
   }
 
   /** With its overviews, to a file that is never named. */
