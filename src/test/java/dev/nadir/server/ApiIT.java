@@ -28,6 +28,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** One server with the bundled model, used as a program would use it. */
@@ -152,6 +153,7 @@ class ApiIT {
 
   /** A browser asks for the icon twice at once, and waits for ever on a body that is cut short. */
   @Test
+  @Timeout(60)
   void aFileOfThePageIsWholeForManyAtOnce() throws Exception {
     String icon = Files.readString(Path.of("src/main/web/icon.svg"));
     ExecutorService clients = Executors.newFixedThreadPool(6);
