@@ -16,6 +16,7 @@ import dev.nadir.train.Curves;
 import dev.nadir.train.Learner;
 import dev.nadir.train.Recipe;
 import dev.nadir.train.Start;
+import dev.nadir.train.Teacher;
 import dev.nadir.train.Training;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -77,8 +78,16 @@ final class TrainCommand implements Callable<Integer> {
   private @Nullable Path backbone;
 
   @Option(
-      names = "--val",
+      names = "--teacher",
       order = 12,
+      paramLabel = "NAME|FILE",
+      description =
+          "Also imitate this Nadir model, which may be a larger network. It must know the classes.")
+  private @Nullable String teacher;
+
+  @Option(
+      names = "--val",
+      order = 13,
       paramLabel = "DIR",
       description = "Keep the weights that do best on this dataset. Default: on the training data.")
   private @Nullable Path validation;
@@ -118,7 +127,9 @@ final class TrainCommand implements Callable<Integer> {
     Curves.Point kept;
     try (ProgressBar bar = console.progress("steps")) {
       watcher = new Watcher(bar, training);
-      kept = training.run(TrainingJvm.learners(), built -> start(built, training), watcher);
+      kept =
+          training.run(
+              TrainingJvm.learners(), built -> start(built, training), teacher(training), watcher);
     }
     double seconds = (System.nanoTime() - start) / 1e9;
     console.result(
@@ -177,6 +188,15 @@ final class TrainCommand implements Callable<Integer> {
     }
     Model model = FeedFlags.find(from);
     return Start.of(model, Segmenter.classesOf(model), built, training.classes(), seed);
+  }
+
+  private @Nullable Teacher teacher(Training training) {
+    if (teacher == null) {
+      return null;
+    }
+    Model model = FeedFlags.find(teacher);
+    return Teacher.of(
+        model, Segmenter.classesOf(model), training.classes(), training.recipe().cropPx());
   }
 
   private ClassList classes() {

@@ -5,6 +5,7 @@ import dev.nadir.graph.Weights;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A network that is being trained. One thread uses it, and its creator closes it. */
 public interface Learner extends AutoCloseable {
@@ -43,6 +44,11 @@ public interface Learner extends AutoCloseable {
   interface Factory {
     /** A learner that starts from {@code weights}. */
     Learner create(
-        Network network, Weights weights, Recipe recipe, float[] classWeights, int threads);
+        Network network,
+        Weights weights,
+        @Nullable Teacher teacher,
+        Recipe recipe,
+        float[] classWeights,
+        int threads);
   }
 }

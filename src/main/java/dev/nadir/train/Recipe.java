@@ -34,7 +34,6 @@ public record Recipe(
   /** Checks the values. */
   public Recipe {
     Network built = Networks.build(network, 2);
-    int multiple = built.sizeMultiple();
     if (steps < 1 || batch < 1 || !(learningRate > 0 && learningRate <= 1)) {
       throw new BadInputException(
           "--steps and --batch must be at least 1, and --learning-rate above 0 and at most 1");
@@ -42,14 +41,8 @@ public record Recipe(
     if (!(mosaic >= 0 && mosaic <= 1)) {
       throw new BadInputException("--mosaic must be from 0 to 1");
     }
-    if (cropPx < multiple || cropPx % multiple != 0) {
-      throw new BadInputException(
-          "--crop must be a multiple of " + multiple + " for " + network + ", not " + cropPx);
-    }
-    if (built.maxTilePx() > 0 && cropPx > built.maxTilePx()) {
-      throw new BadInputException("--crop may be at most " + built.maxTilePx() + " for " + network);
-    }
-    if (batch == 1 && cropPx == multiple) {
+    requireCrop(built, cropPx);
+    if (batch == 1 && cropPx == built.sizeMultiple()) {
       throw new BadInputException(
           "one crop of "
               + cropPx
@@ -64,6 +57,18 @@ public record Recipe(
     }
     if (objective.losses().contains(Loss.AUX) && built.auxiliary().isEmpty()) {
       throw new BadInputException(network + " has no earlier scores, so --losses cannot have aux");
+    }
+  }
+
+  static void requireCrop(Network built, int cropPx) {
+    int multiple = built.sizeMultiple();
+    if (cropPx < multiple || cropPx % multiple != 0) {
+      throw new BadInputException(
+          "--crop must be a multiple of " + multiple + " for " + built.name() + ", not " + cropPx);
+    }
+    if (built.maxTilePx() > 0 && cropPx > built.maxTilePx()) {
+      throw new BadInputException(
+          "--crop may be at most " + built.maxTilePx() + " for " + built.name());
     }
   }
 

@@ -45,21 +45,7 @@ public record Start(Weights weights, Set<String> borrowed, Map<String, Object> o
    */
   public static Start of(
       Model model, ClassList oldClasses, Network network, ClassList classes, long seed) {
-    String source =
-        model
-            .file()
-            .metadata()
-            .network()
-            .orElseThrow(
-                () ->
-                    new BadInputException(
-                        model.name(),
-                        "was not made by Nadir, so --from cannot take it; --backbone takes a"
-                            + " torchvision ResNet"));
-    if (model.file().isQuantized()) {
-      throw new BadInputException(
-          model.name(), "is an INT8 model; start from the one that it was made from");
-    }
+    String source = networkOf(model);
     if (!source.equals(network.name())
         && !(source.equals("dsanet32") && network.name().equals("dsanet64"))) {
       throw new BadInputException(
@@ -103,6 +89,26 @@ public record Start(Weights weights, Set<String> borrowed, Map<String, Object> o
     }
     return new Start(
         weights, borrowed, Json.object("from", source, "fromSha256", model.file().graphSha256()));
+  }
+
+  /** The network of a model whose weights training can read. */
+  static String networkOf(Model model) {
+    String network =
+        model
+            .file()
+            .metadata()
+            .network()
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        model.name(),
+                        "was not made by Nadir, so training cannot read it; --backbone takes a"
+                            + " torchvision ResNet"));
+    if (model.file().isQuantized()) {
+      throw new BadInputException(
+          model.name(), "is an INT8 model; use the one that it was made from");
+    }
+    return network;
   }
 
   /**

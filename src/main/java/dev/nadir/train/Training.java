@@ -80,7 +80,10 @@ public record Training(
 
   /** Trains, from the checkpoint if there is one. Writes the best model, and returns its check. */
   public Curves.Point run(
-      Learner.Factory learners, Function<Network, Start> starts, Listener listener) {
+      Learner.Factory learners,
+      Function<Network, Start> starts,
+      @Nullable Teacher teacher,
+      Listener listener) {
     Network network = Networks.build(recipe.network(), classes.size());
     Start start = starts.apply(network);
     Curves curves = new Curves();
@@ -100,12 +103,17 @@ public record Training(
               "validationSha256",
               held == null ? null : held.sha256()));
       provenance.putAll(start.origin());
+      if (teacher != null) {
+        provenance.putAll(
+            Json.object("teacher", teacher.network().name(), "teacherSha256", teacher.sha256()));
+      }
       String run = Json.write(provenance);
       Optional<Checkpoint> checkpoint = checkpoint(run);
       try (Learner learner =
           learners.create(
               network,
               start.weights(),
+              teacher,
               recipe,
               recipe.objective().classWeights().of(data.classPixels()),
               threads)) {

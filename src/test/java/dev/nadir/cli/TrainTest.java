@@ -112,6 +112,16 @@ class TrainTest {
   }
 
   @Test
+  void aTeacherMustKnowTheClassesAndIsRecorded() throws IOException {
+    Outcome.of(Cli.process(List.of(), train("model.onnx", 1), "--teacher", "dsanet64"))
+        .refused("dsanet64", "cannot teach the class 'ground'");
+    Files.writeString(folder.resolve("classes.csv"), "name,color\nLand,#112233\nwater,#445566\n");
+    Outcome.of(Cli.process(List.of(), train("model.onnx", 1), "--teacher", "dsanet64")).succeeded();
+    assertThat(Files.readString(folder.resolve("model.onnx"), StandardCharsets.ISO_8859_1))
+        .contains("\"teacher\":\"dsanet64\"");
+  }
+
+  @Test
   void aCheckpointInFormatOneOpens() throws IOException {
     byte[] header =
         """

@@ -8,9 +8,10 @@ import org.bytedeco.pytorch.TensorOptional;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** The papers' losses. Unlabelled pixels count in none of them. */
+/** The losses. Unlabelled pixels count only in {@link #distillation}. */
 final class Losses {
   private static final int HSE_LEVELS = 4;
+  private static final double TEMPERATURE = 2;
   private static final double EPSILON = 1e-8;
   private static final double PROBABILITY_MARGIN = 1e-6;
 
@@ -115,5 +116,22 @@ final class Losses {
             .add(scalar(1));
     Tensor present = truth.gt(scalar(0)).to(ScalarType.Float);
     return misses.mul(present).sum().div(present.sum().clamp_min(scalar(1)));
+  }
+
+  /**
+   * The mean over cells of KL(teacher || scores), both softened by a temperature. The factor of its
+   * square keeps the gradient as large as the cross-entropy's. The teacher may have any resolution.
+   */
+  static Tensor distillation(Tensor scores, Tensor teacher) {
+    Tensor wanted =
+        torch
+            .adaptive_avg_pool2d(teacher, scores.size(2), scores.size(3))
+            .div(scalar(TEMPERATURE))
+            .log_softmax(1);
+    return wanted
+        .exp()
+        .mul(wanted.sub(scores.div(scalar(TEMPERATURE)).log_softmax(1)))
+        .mean()
+        .mul(scalar(scores.size(1) * TEMPERATURE * TEMPERATURE));
   }
 }

@@ -4,11 +4,13 @@ import static dev.nadir.train.torch.Torch.scalar;
 import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
+import dev.nadir.graph.Layer;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Weights;
 import dev.nadir.train.Batch;
 import dev.nadir.train.Learner;
 import dev.nadir.train.Recipe;
+import dev.nadir.train.Teacher;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,6 +21,7 @@ import org.bytedeco.pytorch.NoGradGuard;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
+import org.jspecify.annotations.Nullable;
 
 /** Trains a network on libtorch. */
 final class TorchLearner implements Learner {
@@ -31,16 +34,23 @@ final class TorchLearner implements Learner {
   private final Compute compute;
   private final TorchNetwork live;
   private final TorchNetwork averaged;
+  private final @Nullable TorchTeacher teacher;
   private final Descent descent;
   private final BatchLoss losses;
   private final Map<String, Tensor> state = new LinkedHashMap<>();
 
   TorchLearner(
-      Network network, Weights weights, Recipe recipe, float[] classWeights, Compute compute) {
+      Network network,
+      Weights weights,
+      @Nullable Teacher teacher,
+      Recipe recipe,
+      float[] classWeights,
+      Compute compute) {
     this.network = network;
     this.compute = compute;
     live = new TorchNetwork(network, weights, compute);
     averaged = new TorchNetwork(network, weights, compute);
+    this.teacher = teacher == null ? null : new TorchTeacher(teacher, compute);
     descent = new Descent(recipe.method(), live.tensors());
     losses = new BatchLoss(network, recipe.objective(), classWeights, compute);
     live.tensors().forEach((name, tensor) -> state.put("weights/" + name, tensor));
@@ -71,7 +81,16 @@ final class TorchLearner implements Learner {
   @Override
   public double learn(Batch batch, int step, double learningRate) {
     try (PointerScope scope = new PointerScope()) {
-      Tensor loss = losses.of(live.forward(images(batch), losses.outputs(), true), batch);
+      Tensor images = images(batch);
+      // The teacher goes first, so that its memory is free again when the gradient needs it.
+      Tensor taught = teacher == null ? null : teacher.scores(images);
+      Map<Layer, Tensor> outputs = live.forward(images, losses.outputs(), true);
+      Tensor loss = losses.of(outputs, batch);
+      if (taught != null) {
+        loss =
+            loss.add(
+                Losses.distillation(requireNonNull(outputs.get(network.coarseScores())), taught));
+      }
       loss.backward();
       try (NoGradGuard noGradients = new NoGradGuard()) {
         descent.update(step, learningRate);

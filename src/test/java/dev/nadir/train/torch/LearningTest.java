@@ -24,6 +24,7 @@ import dev.nadir.train.Learner;
 import dev.nadir.train.Method;
 import dev.nadir.train.Recipe;
 import dev.nadir.train.Start;
+import dev.nadir.train.Teacher;
 import dev.nadir.train.TrainingSet;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -36,6 +37,7 @@ import org.bytedeco.pytorch.NoGradGuard;
 import org.bytedeco.pytorch.Tensor;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -49,7 +51,7 @@ class LearningTest {
   private static Learner learner(Network network, Weights weights, Recipe recipe, Compute compute) {
     float[] classWeights = new float[network.scores().channels()];
     Arrays.fill(classWeights, 1);
-    return new TorchLearner(network, weights, recipe, classWeights, compute);
+    return new TorchLearner(network, weights, null, recipe, classWeights, compute);
   }
 
   private static Batch noise(int sidePx) {
@@ -159,6 +161,40 @@ class LearningTest {
                   learner.predict(batch),
                   PlainRuntime.run(model.file().onnx(), 512, 512, picture).argMax(false)))
           .isGreaterThan(0.999);
+    }
+  }
+
+  @Test
+  void aTeacherIsImitatedWhereNothingIsLabelled() {
+    Model model = Model.named("dsanet32");
+    ClassList known = Segmenter.classesOf(model);
+    Teacher teacher = Teacher.of(model, known, known, 128);
+    Network network = teacher.network();
+    Recipe recipe = Recipe.quick("dsanet32", true);
+    Batch batch = Batch.allocate(2, 128);
+    IntBinaryOperator picture = Images.patches(3, 64);
+    IntStream.range(0, batch.rgb().capacity())
+        .forEach(
+            i ->
+                batch
+                    .rgb()
+                    .put(i, (byte) (picture.applyAsInt(i / 3 % 128, i / 3 / 128) >> i % 3 * 8)));
+    IntStream.range(0, batch.ids().capacity()).forEach(i -> batch.ids().put(i, (byte) 255));
+    byte[] wanted;
+    try (Learner same = learner(network, teacher.weights(), recipe, Compute.PLAIN)) {
+      wanted = same.predict(batch);
+    }
+    try (Learner pupil =
+        new TorchLearner(
+            network,
+            Weights.random(network, 1),
+            teacher,
+            recipe,
+            new float[] {1, 1, 1, 1, 1},
+            Compute.PLAIN)) {
+      assertThat(Images.agreement(pupil.predict(batch), wanted)).isLessThan(0.7);
+      IntStream.range(0, 70).forEach(step -> pupil.learn(batch, step, 0.003 * (70 - step) / 70));
+      assertThat(Images.agreement(pupil.predict(batch), wanted)).isGreaterThan(0.9);
     }
   }
 

@@ -187,6 +187,29 @@ class LossesTest {
         .isCloseTo(expected, within(1e-5));
   }
 
+  @Test
+  void distillationIsKlAtTemperatureTwoAgainstATeacherOfAnySize() {
+    float[] scores = floats(3 * CELLS, -3, 3);
+    float[] fine = floats(3 * 4 * CELLS, -6, 6);
+    float[] student = new float[3 * CELLS];
+    float[] teacher = new float[3 * CELLS];
+    IntStream.range(0, student.length).forEach(i -> student[i] = scores[i] / 2);
+    IntStream.range(0, fine.length)
+        .forEach(i -> teacher[i / (4 * SIDE) * SIDE + i % (2 * SIDE) / 2] += fine[i] / 4 / 2);
+    double expected = 0;
+    for (int i = 0; i < student.length; i++) {
+      double wanted = softmax(teacher, i / CELLS, i % CELLS);
+      expected += 4 * wanted * Math.log(wanted / softmax(student, i / CELLS, i % CELLS)) / CELLS;
+    }
+    assertThat(
+            (double)
+                Losses.distillation(
+                        Torch.tensor(scores, 1, 3, SIDE, SIDE),
+                        Torch.tensor(fine, 1, 3, 2 * SIDE, 2 * SIDE))
+                    .item_float())
+        .isCloseTo(expected, within(1e-5));
+  }
+
   @BeforeAll
   static void needsLibtorch() {
     Needs.libtorch();
