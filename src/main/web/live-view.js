@@ -1,6 +1,7 @@
 // The newest frame of a source. The next is asked for only when the last has been drawn.
 import {json} from './api.js';
 import {byId, pause, say} from './page.js';
+import {confidence} from './units.js';
 
 const MAX_FOOTPRINTS = 5000;
 
@@ -39,6 +40,8 @@ function showFigures(live) {
     say(byId('age'), `${Math.round(live.newest.ageMs)} ms`);
     say(byId('frames'), String(live.framesSegmented));
     say(byId('dropped'), String(live.framesDropped));
+    say(byId('live-confidence'), confidence(live.newest));
+    say(byId('live-notes'), live.notes.join(' '));
   }
 }
 

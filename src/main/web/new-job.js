@@ -40,8 +40,10 @@ async function list(steps) {
 
 /** @param {File | string} image @param {Setup} setup @returns {Promise<Job | null>} */
 async function start(image, setup) {
-  const model = input('model').value;
-  if (typeof image === 'string') return json(`api/jobs?${new URLSearchParams({path: image, model})}`, 'POST');
+  /** @type {Record<string, string>} */
+  const options = {model: input('model').value};
+  if (input('image-gsd').value) options['image-gsd'] = input('image-gsd').value;
+  if (typeof image === 'string') return json(`api/jobs?${new URLSearchParams({path: image, ...options})}`, 'POST');
   if (image.size > setup.maxUploadBytes) {
     throw new Error(`${image.name} is over the upload limit of ${bytes(setup.maxUploadBytes)}. `
       + 'Start Nadir with --data FOLDER, and pick it from there.');
@@ -51,7 +53,7 @@ async function start(image, setup) {
   byId('stop-upload').onclick = () => sending.abort();
   byId('upload').hidden = false;
   try {
-    return await upload(sending, `api/jobs?${new URLSearchParams({name: image.name, model})}`, image);
+    return await upload(sending, `api/jobs?${new URLSearchParams({name: image.name, ...options})}`, image);
   } finally {
     byId('upload').hidden = true;
     input('start').disabled = chosen === null;

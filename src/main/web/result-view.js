@@ -2,7 +2,7 @@
 import {json, request} from './api.js';
 import {maskLayer} from './mask-layer.js';
 import {byId, complain, input, make, say} from './page.js';
-import {area, rounded} from './units.js';
+import {area, confidence, rounded} from './units.js';
 
 const ZOOMS_PAST_FULL_SIZE = 3;
 
@@ -12,6 +12,11 @@ function fillPanel(job, result, colour) {
   say(byId('result-name'), job.name);
   say(byId('result-facts'), `${result.width} × ${result.height} px${size}. Mapped by ${result.model} in ${result.seconds.toFixed(1)} s.`);
   byId('untrained').hidden = result.trained;
+  say(byId('result-confidence'), confidence(result));
+  // The doubts are the last of the notes.
+  const firstDoubt = result.notes.length - (result.doubts || []).length;
+  byId('result-notes').replaceChildren(...result.notes.map((note, index) =>
+    make('p', {className: index < firstDoubt ? 'quiet' : 'warning'}, note)));
   byId('get-mask').setAttribute('href', `api/jobs/${job.id}/mask.tif`);
   byId('get-geojson').setAttribute('href', `api/jobs/${job.id}/polygons.geojson`);
   byId('get-gpkg').setAttribute('href', `api/jobs/${job.id}/polygons.gpkg`);

@@ -3,7 +3,17 @@
 interface Setup { version: string; data: boolean; live: boolean; maxUploadBytes: number }
 interface Listing { leftOut: number; entries: {name: string; folder: boolean; bytes: number}[] }
 interface Cover { id: number; name: string; color: string; share: number; areaM2: number | null }
-interface Result { model: string; trained: boolean; width: number; height: number; seconds: number; pixelM?: number; classes: Cover[] }
+interface Rated { confidence?: number | null; calibrated?: boolean; doubts?: string[] }
+interface Result extends Rated {
+  model: string;
+  trained: boolean;
+  width: number;
+  height: number;
+  seconds: number;
+  pixelM?: number;
+  notes: string[];
+  classes: Cover[];
+}
 interface Job {
   id: string;
   name: string;
@@ -18,7 +28,8 @@ interface Job {
 interface Live {
   source: string;
   ended: string | null;
-  newest: {frame: number; ageMs: number; warning?: string} | null;
+  newest: (Rated & {frame: number; ageMs: number; warning?: string}) | null;
+  notes: string[];
   footprints: {geometry: object}[];
   fps: number;
   recentFps: number;

@@ -11,6 +11,13 @@ export function area(m2) {
   return m2 >= 1e4 ? `${rounded(m2 / 1e4)} ha` : `${rounded(m2)} m²`;
 }
 
+/** @param {{confidence?: number | null, calibrated?: boolean}} map @returns {string} empty if it has none */
+export function confidence(map) {
+  if (typeof map.confidence !== 'number') return '';
+  const meaning = map.calibrated ? 'the share of pixels that are expected to be right' : 'uncalibrated, so fewer pixels may be right';
+  return `Confidence ${Math.round(100 * map.confidence)} %: ${meaning}.`;
+}
+
 /** @param {number} count @returns {string} */
 export function bytes(count) {
   if (count >= 2 ** 30) return `${rounded(count / 2 ** 30)} GB`;

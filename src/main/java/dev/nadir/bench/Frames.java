@@ -129,10 +129,13 @@ public final class Frames implements AutoCloseable {
     return get(0).width() + " x " + get(0).height() + " px, " + frames.size() + " from " + origin;
   }
 
-  /** Segments a frame into {@code mask}, as {@code run} does. */
+  /**
+   * Segments a frame into {@code mask}, as {@code run} does. A frame has no pixel size unless the
+   * user states one, so it is timed at its full size. Doubts about its map do not bear on its time.
+   */
   public Run segment(Segmenter segmenter, long number, byte[] mask) {
     Raster frame = get(number);
-    return segmenter.run(frame, sinks(frame, mask), Progress.NONE);
+    return segmenter.run(frame, sinks(frame, mask), Progress.NONE).withoutDoubts();
   }
 
   /** Counts a frame's classes, and keeps its mask. */

@@ -40,7 +40,8 @@ final class DemoCommand implements Runnable {
   @Override
   public void run() {
     Model model = engine.model(console);
-    try (Segmenter segmenter = Segmenter.open(model, engine.options(console), tiling.options())) {
+    try (Segmenter segmenter =
+        Segmenter.open(model, engine.options(console), tiling.optionsAtOwnSize())) {
       Path folder = output != null ? output : unusedFolder();
       OutputFile.createFolder(folder);
       Path scene = folder.resolve("scene.png");

@@ -1,5 +1,6 @@
 package dev.nadir.cli;
 
+import dev.nadir.Doubt;
 import dev.nadir.LandClass;
 import dev.nadir.files.Json;
 import dev.nadir.model.Model;
@@ -12,6 +13,10 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalDouble;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The results of a folder, as text and as JSON. */
 record FolderSummary(
@@ -36,10 +41,44 @@ record FolderSummary(
         .sum();
   }
 
+  /** The images' confidence, each weighted by its valid pixels. */
+  private OptionalDouble confidence() {
+    double right = 0;
+    double all = 0;
+    for (Report report : reports()) {
+      if (report.confidence().isPresent()) {
+        long valid = report.classes().stream().mapToLong(ClassCover::pixels).sum();
+        right += valid * report.confidence().getAsDouble();
+        all += valid;
+      }
+    }
+    return all == 0 ? OptionalDouble.empty() : OptionalDouble.of(right / all);
+  }
+
+  /** One note for each cause of doubt, however many images have it. */
+  private List<String> doubtNotes() {
+    return reports().stream()
+        .flatMap(report -> report.run().doubts().stream())
+        .collect(Collectors.groupingBy(Doubt::cause, TreeMap::new, Collectors.toList()))
+        .values()
+        .stream()
+        .map(
+            alike ->
+                alike.get(0).note()
+                    + (alike.size() == 1
+                        ? ""
+                        : " (" + alike.size() + " images have this doubt; --json names each.)"))
+        .toList();
+  }
+
   Map<String, Object> json() {
     Map<String, Object> json = ReportJson.engine(model, engine);
     json.putAll(
         Json.object(
+            "notes",
+            Stream.concat(engine.notes().stream(), doubtNotes().stream()).toList(),
+            "confidence",
+            ReportJson.confidence(confidence()),
             "segmented",
             reports().size(),
             "skipped",
@@ -84,7 +123,11 @@ record FolderSummary(
       json.putAll(
           Json.object(
               "notes",
-              result.report().run().notes(),
+              result.report().notes(),
+              "confidence",
+              ReportJson.confidence(result.report().confidence()),
+              "doubts",
+              ReportJson.doubts(result.report().run()),
               "classes",
               ReportJson.classes(result.report())));
     }
@@ -93,6 +136,7 @@ record FolderSummary(
 
   List<String> lines() {
     List<String> lines = Summary.engineLines(model, engine);
+    lines.addAll(doubtNotes());
     double seconds = reports().stream().mapToDouble(Report::seconds).sum();
     lines.add(
         Console.format(
@@ -115,6 +159,7 @@ record FolderSummary(
                           100 * (double) pixels(landClass) / total,
                           landClass.name())));
     }
+    lines.addAll(Summary.confidenceLines(model, confidence()));
     results.stream()
         .filter(result -> result.error() != null)
         .forEach(result -> lines.add("Failed: " + result.input()));

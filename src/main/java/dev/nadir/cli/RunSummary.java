@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,8 +27,11 @@ record RunSummary(
     return now.segmented() == 0
         ? "waiting for the first frame"
         : Console.format(
-            "%d frames, %.1f FPS, age %.0f ms, %d dropped",
-            now.segmented(), now.recentFps(), now.lastAgeMs(), now.dropped());
+                "%d frames, %.1f FPS, age %.0f ms, %d dropped",
+                now.segmented(), now.recentFps(), now.lastAgeMs(), now.dropped())
+            + (now.lastConfidence().isPresent()
+                ? Console.format(", confidence %.2f", now.lastConfidence().getAsDouble())
+                : "");
   }
 
   Map<String, Object> json() {
@@ -63,6 +67,13 @@ record RunSummary(
               figures.medianAgeMs(),
               figures.p99AgeMs(),
               figures.maxAgeMs()));
+      lines.addAll(Summary.confidenceLines(model, figures.confidence()));
+      if (!figures.doubts().isEmpty()) {
+        lines.add(
+            figures.doubts().entrySet().stream()
+                .map(doubt -> doubt.getValue() + " " + doubt.getKey())
+                .collect(Collectors.joining(", ", "Frames in doubt: ", "")));
+      }
       Stream.of(folder, video)
           .filter(path -> path != null && Files.exists(path))
           .forEach(path -> lines.add("Wrote " + path));

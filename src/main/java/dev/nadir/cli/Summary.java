@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.stream.Collectors;
 
 /** A {@link Report} as text and as JSON. */
@@ -35,6 +36,17 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
             run.tile().height(),
             run.tile().overlapPx()));
     return lines;
+  }
+
+  /** A confidence as a line of a result; none where there is no confidence. */
+  static List<String> confidenceLines(Model model, OptionalDouble confidence) {
+    String meaning =
+        model.file().metadata().calibrated()
+            ? "the share of pixels that are expected to be right"
+            : "uncalibrated: fewer pixels than that may be right";
+    return confidence.stream()
+        .mapToObj(share -> Console.format("Confidence %.2f (%s)", share, meaning))
+        .toList();
   }
 
   double tilesPerSecond() {
@@ -80,6 +92,7 @@ record Summary(Model model, Report report, Raster image, Outputs outputs) {
                   ? Console.format("  %,16.1f m2", cover.areaM2().getAsDouble())
                   : ""));
     }
+    lines.addAll(confidenceLines(model, report.confidence()));
     lines.add(
         "Wrote " + outputs.paths().stream().map(Path::toString).collect(Collectors.joining(", ")));
     return lines;

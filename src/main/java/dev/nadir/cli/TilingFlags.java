@@ -1,6 +1,5 @@
 package dev.nadir.cli;
 
-import dev.nadir.BadInputException;
 import dev.nadir.tiling.Resolution;
 import dev.nadir.tiling.TilingOptions;
 import org.jspecify.annotations.Nullable;
@@ -39,19 +38,24 @@ final class TilingFlags {
           "Show the model this many centimetres a pixel. Default: the model's own, if it says.")
   private @Nullable String gsd;
 
+  @Option(
+      names = "--image-gsd",
+      order = 25,
+      paramLabel = "CM",
+      description =
+          "How many centimetres a pixel the image has. Default: what its georeference or tags say.")
+  private @Nullable String imageGsd;
+
   TilingOptions options() {
-    return new TilingOptions(tile, overlap, whole, tta, resolution());
+    return options(Resolution.MODELS);
   }
 
-  private Resolution resolution() {
-    if (gsd == null || gsd.equalsIgnoreCase("native")) {
-      return gsd == null ? Resolution.MODELS : Resolution.NATIVE;
-    }
-    double cm =
-        Numbers.parse("--gsd", gsd.replaceFirst("(?i)cm$", ""), "12.5, or native", 1).get(0);
-    if (cm <= 0) {
-      throw new BadInputException("--gsd must be above 0");
-    }
-    return new Resolution(cm);
+  /** For a generated image, which is shown as it is unless the user gives it a pixel size. */
+  TilingOptions optionsAtOwnSize() {
+    return options(imageGsd == null ? Resolution.NATIVE : Resolution.MODELS);
+  }
+
+  private TilingOptions options(Resolution usual) {
+    return new TilingOptions(tile, overlap, whole, tta, usual.with(gsd, imageGsd));
   }
 }

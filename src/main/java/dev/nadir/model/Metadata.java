@@ -168,6 +168,19 @@ public final class Metadata {
     return number("resolution", 0, 1e7).filter(cm -> cm > 0);
   }
 
+  /**
+   * The coarsest imagery that the model maps well, in centimetres a pixel. A model that says so
+   * takes a range of pixel sizes, and imagery is never enlarged for it by default.
+   */
+  public Optional<Double> coarsestResolutionCm() {
+    return number("nadir.coarsest_resolution", 0, 1e7).filter(cm -> cm > 0);
+  }
+
+  /** Whether its probabilities were fitted to its accuracy on ground that it did not learn from. */
+  public boolean calibrated() {
+    return value("nadir.calibrated", Boolean.class).orElse(false);
+  }
+
   /** The value above which a model of one channel means class 1. */
   public OptionalDouble threshold() {
     return number("seg_thresh", -1e9, 1e9).stream().mapToDouble(Double::doubleValue).findFirst();

@@ -81,6 +81,12 @@ public abstract class Raster implements AutoCloseable {
     return new Window(0, 0, width, height);
   }
 
+  /** Whether it is a frame in memory, whose {@link #path} only names where it came from. */
+  @Internal
+  public final boolean isInMemory() {
+    return this instanceof MemoryRaster;
+  }
+
   /** Where the image lies. */
   @Internal
   public abstract Georeference georeference();

@@ -3,6 +3,7 @@ package dev.nadir.server;
 import dev.nadir.files.Json;
 import dev.nadir.server.jobs.Job;
 import dev.nadir.server.jobs.JobQueue;
+import dev.nadir.server.jobs.MapRequest;
 import dev.nadir.server.jobs.Problem;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.DefaultValue;
@@ -62,9 +63,11 @@ public final class JobRoutes {
       @QueryParam("path") @Nullable String path,
       @QueryParam("name") @DefaultValue("image") String name,
       @QueryParam("model") @Nullable String model,
+      @QueryParam("gsd") @Nullable String gsd,
+      @QueryParam("image-gsd") @Nullable String imageGsd,
       @Context HttpHeaders headers,
       InputStream body) {
-    String chosen = services.models().choose(model);
+    MapRequest chosen = new MapRequest(services.models().choose(model), gsd, imageGsd).checked();
     Job job =
         path != null
             ? jobs.add(path, chosen)

@@ -1,5 +1,6 @@
 package dev.nadir.server;
 
+import dev.nadir.Doubt;
 import dev.nadir.files.Json;
 import dev.nadir.raster.Canvas;
 import dev.nadir.raster.OpenCv;
@@ -11,6 +12,7 @@ import dev.nadir.stream.Mapped;
 import dev.nadir.stream.Tally;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.bytedeco.javacpp.PointerScope;
@@ -29,6 +31,7 @@ public final class LiveView implements FrameSink {
   private final Object encoding = new Object();
   private Optional<Flight> flight = Optional.empty();
   private Map<String, Object> line = Map.of();
+  private List<Doubt> doubts = List.of();
   private @Nullable Overlay overlay;
   private @Nullable Canvas picture;
   private @Nullable String ending;
@@ -56,6 +59,7 @@ public final class LiveView implements FrameSink {
     overlay = overlay == null ? new Overlay(frame.image(), frame.legend()) : overlay;
     picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
     line = frame.line();
+    doubts = frame.doubts();
     frames++;
     if (line.containsKey("footprint")) {
       footprints.add(Json.object("frame", frame.number(), "geometry", line.get("footprint")));
@@ -82,6 +86,8 @@ public final class LiveView implements FrameSink {
             ending,
             "newest",
             frames == 0 ? null : line,
+            "notes",
+            doubts.stream().map(Doubt::note).toList(),
             "footprints",
             footprints.stream()
                 .filter(

@@ -4,6 +4,7 @@ import dev.nadir.Progress;
 import dev.nadir.files.Json;
 import dev.nadir.files.TempFolder;
 import dev.nadir.server.jobs.Images;
+import dev.nadir.server.jobs.MapRequest;
 import dev.nadir.server.jobs.Problem;
 import dev.nadir.tiling.Outputs;
 import dev.nadir.vector.PolygonOptions;
@@ -20,8 +21,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.eclipse.microprofile.openapi.annotations.Operation;
 import org.jspecify.annotations.Nullable;
@@ -59,9 +62,13 @@ public final class SegmentRoute {
       summary =
           "Map the GeoTIFF, PNG or JPEG in the body. Accept chooses a summary, a mask or polygons.")
   public Response segment(
-      @QueryParam("model") @Nullable String model, @Context HttpHeaders headers, InputStream body)
+      @QueryParam("model") @Nullable String model,
+      @QueryParam("gsd") @Nullable String gsd,
+      @QueryParam("image-gsd") @Nullable String imageGsd,
+      @Context HttpHeaders headers,
+      InputStream body)
       throws IOException, InterruptedException {
-    String chosen = services.models().choose(model);
+    MapRequest chosen = new MapRequest(services.models().choose(model), gsd, imageGsd).checked();
     String type =
         headers.getAcceptableMediaTypes().stream()
             .filter(wanted -> !wanted.getParameters().getOrDefault("q", "1").matches("0(\\.0*)?"))
@@ -98,13 +105,22 @@ public final class SegmentRoute {
       return Response.ok(answer, type)
           .header("Vary", "Accept")
           .header("Nadir-Trained", summary.get("trained"))
+          .header("Nadir-Confidence", summary.get("confidence"))
+          .header("Nadir-Doubts", doubts(summary))
           .build();
     } finally {
       places.release();
     }
   }
 
-  private Map<String, Object> map(Path file, String model, Outputs outputs)
+  /** The causes of doubt, between commas; null, which leaves the header out, for none. */
+  private static @Nullable String doubts(Map<String, Object> summary) {
+    return summary.get("doubts") instanceof List<?> causes && !causes.isEmpty()
+        ? causes.stream().map(String::valueOf).collect(Collectors.joining(", "))
+        : null;
+  }
+
+  private Map<String, Object> map(Path file, MapRequest request, Outputs outputs)
       throws InterruptedException {
     turns.acquire();
     try {
@@ -121,7 +137,7 @@ public final class SegmentRoute {
                           + MAX_PIXELS / 1_000_000
                           + " megapixels; send it to /api/jobs");
                 }
-                return services.models().segment(model, image, outputs, Progress.NONE);
+                return services.models().segment(request, image, NAME, outputs, Progress.NONE);
               });
     } finally {
       turns.release();

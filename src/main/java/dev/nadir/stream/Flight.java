@@ -46,6 +46,7 @@ public final class Flight {
   private final FrameMapper mapper;
   private final Inbox inbox;
   private final Warnings warnings;
+  private final DoubtWarnings doubtWarnings;
   private final Tally tally = new Tally();
   private final int mappers;
   private final BlockingQueue<CompletableFuture<Outcome>> outcomes;
@@ -59,6 +60,7 @@ public final class Flight {
     this.source = source;
     this.inbox = inbox;
     this.warnings = warnings;
+    doubtWarnings = new DoubtWarnings(warnings, System::nanoTime);
     mapper = new FrameMapper(segmenter, lens);
     lastRun = segmenter.idleRun();
     // A second live frame would only wait behind the first, and grow old.
@@ -187,9 +189,10 @@ public final class Flight {
     try (done) {
       sinks.forEach(sink -> sink.accept(done.frame()));
     }
-    tally.add(done.takenNs(), done.ageMs(), done.run().tiles());
+    done.run().doubts().forEach(doubtWarnings);
+    tally.add(done.takenNs(), done.ageMs(), done.run());
     synchronized (this) {
-      lastRun = done.run();
+      lastRun = done.run().withoutDoubts();
     }
   }
 }

@@ -4,11 +4,13 @@ import dev.nadir.Progress;
 import dev.nadir.files.Json;
 import dev.nadir.geo.Footprint;
 import dev.nadir.geo.Lens;
+import dev.nadir.photo.Located;
 import dev.nadir.raster.ClassCounts;
 import dev.nadir.raster.Legend;
 import dev.nadir.raster.Picture;
 import dev.nadir.raster.Raster;
 import dev.nadir.stream.source.Frame;
+import dev.nadir.tiling.ReportJson;
 import dev.nadir.tiling.Run;
 import dev.nadir.tiling.Segmenter;
 import dev.nadir.tiling.Sinks;
@@ -48,15 +50,13 @@ final class FrameMapper {
     try {
       Picture.requireFits(pixels);
       Optional<Footprint> footprint = shot.pose().footprint(pixels.width(), pixels.height(), lens);
-      Raster image =
-          footprint.isEmpty() || pixels.georeference().isPlaced()
-              ? pixels
-              : pixels.placedAt(footprint.get().georeference(pixels.width(), pixels.height()));
+      Located located = shot.locate(lens);
+      Raster image = located.image();
       ByteBuffer mask = ByteBuffer.allocate(image.bounds().area());
       ClassCounts counts = new ClassCounts(image.width(), Optional.empty());
       Run run =
           segmenter.run(
-              image,
+              located,
               new Sinks(
                   List.of(counts, (rows, count) -> mask.put(rows, 0, count * image.width())), null),
               Progress.NONE);
@@ -91,6 +91,7 @@ final class FrameMapper {
                               "share",
                               Math.rint(counts.share(landClass.id()) * 1e6) / 1e6))
                   .toList()));
+      line.putAll(findings(run));
       if (!legend.warning().isEmpty()) {
         line.put("warning", legend.warning());
       }
@@ -101,7 +102,8 @@ final class FrameMapper {
                   "footprint",
                   Json.object("type", "Polygon", "coordinates", List.of(ground.ring()))));
       return new Done(
-          new Mapped(number, frame.showAtS(), image, mask.array(), counts, legend, line),
+          new Mapped(
+              number, frame.showAtS(), image, mask.array(), counts, legend, run.doubts(), line),
           pixels,
           run,
           takenNs,
@@ -110,5 +112,22 @@ final class FrameMapper {
       pixels.close();
       throw e;
     }
+  }
+
+  /** Doubts go by their causes alone, which keeps the log small. */
+  private Map<String, Object> findings(Run run) {
+    Map<String, Object> fields = Json.object();
+    if (run.confidence().isPresent()) {
+      fields.putAll(
+          Json.object(
+              "confidence",
+              ReportJson.confidence(run.confidence()),
+              "calibrated",
+              segmenter.isCalibrated()));
+    }
+    if (!run.doubts().isEmpty()) {
+      fields.put("doubts", ReportJson.doubts(run));
+    }
+    return fields;
   }
 }

@@ -1,8 +1,10 @@
 package dev.nadir.stream;
 
+import dev.nadir.Doubt;
 import dev.nadir.raster.ClassCounts;
 import dev.nadir.raster.Legend;
 import dev.nadir.raster.Raster;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -18,4 +20,5 @@ public record Mapped(
     byte[] mask,
     ClassCounts counts,
     Legend legend,
+    List<Doubt> doubts,
     Map<String, Object> line) {}

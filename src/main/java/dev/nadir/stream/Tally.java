@@ -1,10 +1,16 @@
 package dev.nadir.stream;
 
+import dev.nadir.Doubt;
 import dev.nadir.files.Json;
+import dev.nadir.tiling.ReportJson;
+import dev.nadir.tiling.Run;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.function.IntFunction;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +24,8 @@ public final class Tally {
    *
    * @param seconds from when the first segmented frame was taken to when the last was finished
    * @param recentFps over the last few seconds
+   * @param confidence the mean of the frames'
+   * @param doubts how many frames had each cause of doubt
    */
   public record Figures(
       long segmented,
@@ -28,7 +36,10 @@ public final class Tally {
       double lastAgeMs,
       double medianAgeMs,
       double p99AgeMs,
-      double maxAgeMs) {
+      double maxAgeMs,
+      OptionalDouble confidence,
+      OptionalDouble lastConfidence,
+      Map<String, Long> doubts) {
     /** Every frame that came. */
     public long in() {
       return segmented + dropped;
@@ -63,6 +74,10 @@ public final class Tally {
           tiles,
           "tilesPerSecond",
           tilesPerSecond(),
+          "confidence",
+          ReportJson.confidence(confidence),
+          "framesInDoubt",
+          doubts,
           "ageMs",
           Json.object("p50", age.apply(0), "p99", age.apply(1), "max", age.apply(2)));
     }
@@ -70,19 +85,27 @@ public final class Tally {
 
   private final Histogram agesUs = new Histogram(3);
   private final Deque<Long> recentNs = new ArrayDeque<>();
+  private final Map<Doubt.Cause, Long> framesInDoubt = new EnumMap<>(Doubt.Cause.class);
+  private OptionalDouble lastConfidence = OptionalDouble.empty();
+  private double confidenceSum;
+  private long framesRated;
   private long tiles;
   private long firstNs;
   private long lastNs;
   private double lastAgeMs = Double.NaN;
   private double maxAgeMs;
 
-  synchronized void add(long takenNs, double ageMs, int frameTiles) {
+  synchronized void add(long takenNs, double ageMs, Run run) {
     firstNs = agesUs.getTotalCount() == 0 ? takenNs : firstNs;
     lastNs = System.nanoTime();
     agesUs.recordValue(Math.round(ageMs * 1000));
     lastAgeMs = ageMs;
     maxAgeMs = Math.max(maxAgeMs, ageMs);
-    tiles += frameTiles;
+    tiles += run.tiles();
+    lastConfidence = run.confidence();
+    confidenceSum += lastConfidence.orElse(0);
+    framesRated += lastConfidence.isPresent() ? 1 : 0;
+    run.doubts().forEach(doubt -> framesInDoubt.merge(doubt.cause(), 1L, Long::sum));
     recentNs.add(lastNs);
     while (recentNs.size() > 2 && lastNs - recentNs.element() > RECENT_NS) {
       recentNs.remove();
@@ -95,6 +118,8 @@ public final class Tally {
     boolean flowing =
         recentNs.size() > 1
             && endNs - lastNs <= 2 * (lastNs - recentNs.element()) / (recentNs.size() - 1);
+    Map<String, Long> doubts = new LinkedHashMap<>();
+    framesInDoubt.forEach((cause, frames) -> doubts.put(cause.toString(), frames));
     return new Figures(
         agesUs.getTotalCount(),
         dropped,
@@ -104,7 +129,10 @@ public final class Tally {
         lastAgeMs,
         age(50),
         age(99),
-        age(100));
+        age(100),
+        framesRated == 0 ? OptionalDouble.empty() : OptionalDouble.of(confidenceSum / framesRated),
+        lastConfidence,
+        doubts);
   }
 
   private double age(double percentile) {

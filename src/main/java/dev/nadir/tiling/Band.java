@@ -1,5 +1,6 @@
 package dev.nadir.tiling;
 
+import dev.nadir.raster.ConfidenceBand;
 import dev.nadir.raster.Coverage;
 import dev.nadir.raster.Window;
 import java.util.Arrays;
@@ -16,6 +17,14 @@ record Band(int width, byte[] classes, byte[] confidence) {
 
   boolean hasConfidence() {
     return confidence.length > 0;
+  }
+
+  /** Gives all of a tile's window one probability, if confidence is wanted. */
+  void rate(Window window, float probability) {
+    for (int row = 0; hasConfidence() && row < window.height(); row++) {
+      int at = row * width + window.x();
+      Arrays.fill(confidence, at, at + window.width(), ConfidenceBand.level(probability));
+    }
   }
 
   /**

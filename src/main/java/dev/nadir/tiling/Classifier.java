@@ -1,5 +1,6 @@
 package dev.nadir.tiling;
 
+import dev.nadir.confidence.Probability;
 import dev.nadir.graph.OutputForm;
 import dev.nadir.graph.ScoreKind;
 import dev.nadir.raster.ConfidenceBand;
@@ -14,19 +15,6 @@ import java.util.Arrays;
  * difference decides. One thread uses it at a time.
  */
 final class Classifier {
-  private static final int EXP_STEPS_PER_UNIT = 512;
-
-  /** Made only when confidence is asked for. */
-  private static final class Exp {
-    static final float[] OF_NEGATIVE = new float[12 * EXP_STEPS_PER_UNIT];
-
-    static {
-      for (int i = 0; i < OF_NEGATIVE.length; i++) {
-        OF_NEGATIVE[i] = (float) Math.exp((double) -i / EXP_STEPS_PER_UNIT);
-      }
-    }
-  }
-
   final float[] sums;
   private final Grid grid;
   private final Axis x;
@@ -247,20 +235,9 @@ final class Classifier {
           pixel[id] = (1 - share) * left[id] + share * right[id];
         }
         band.confidence()[start + column] =
-            ConfidenceBand.level(probability(band.classes()[start + column] & 0xff));
+            ConfidenceBand.level(
+                Probability.ofWinner(kind, pixel, band.classes()[start + column] & 0xff));
       }
     }
-  }
-
-  private float probability(int winner) {
-    if (kind != ScoreKind.LOGITS) {
-      return kind == ScoreKind.THRESHOLDED && winner == 0 ? 1 - pixel[1] : pixel[winner];
-    }
-    float total = 0;
-    for (float score : pixel) {
-      int behind = (int) (Math.max(0, pixel[winner] - score) * EXP_STEPS_PER_UNIT + 0.5f);
-      total += behind < Exp.OF_NEGATIVE.length ? Exp.OF_NEGATIVE[behind] : 0;
-    }
-    return 1 / total;
   }
 }

@@ -5,6 +5,8 @@ import dev.nadir.Progress;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.files.Sha256;
+import dev.nadir.photo.Located;
+import dev.nadir.photo.PhotoTags;
 import dev.nadir.raster.GeoSidecars;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
@@ -75,30 +77,36 @@ public final class FolderJob {
     List<Result> results = new ArrayList<>();
     progress.update(0, images.size());
     for (Path image : images) {
-      String recipe = Sha256.of((settings + stamp(image)).getBytes(StandardCharsets.UTF_8));
+      String made = settings + stamp(image);
       String stem =
           (stemCounts.getOrDefault(InputFile.stem(image).toLowerCase(Locale.ROOT), 1L) > 1
                   ? image.getFileName()
                   : InputFile.stem(image))
               + ".";
       Function<Path, Path> named = ending -> folder.resolve(stem + ending);
-      Outputs outputs =
-          new Outputs(
-              folder.resolve(stem + InputFile.extension(endings.mask())),
-              Optional.ofNullable(endings.preview()).map(named).orElse(null),
-              Optional.ofNullable(endings.confidence()).map(named).orElse(null),
-              polygons == null
-                  ? null
-                  : new PolygonOptions(
-                      named.apply(polygons.file()), polygons.minPixels(), polygons.simplifyPx()),
-              endings.replaceable().or(ledger::owns),
-              files -> ledger.record(recipe, files));
+      Path mask = folder.resolve(stem + InputFile.extension(endings.mask()));
+      Function<Located, Outputs> outputs =
+          located ->
+              new Outputs(
+                  mask,
+                  Optional.ofNullable(endings.preview()).map(named).orElse(null),
+                  Optional.ofNullable(endings.confidence()).map(named).orElse(null),
+                  polygons == null
+                      ? null
+                      : new PolygonOptions(
+                          named.apply(polygons.file()),
+                          polygons.minPixels(),
+                          polygons.simplifyPx()),
+                  endings.replaceable().or(ledger::owns),
+                  files -> ledger.record(recipe(made, located.byCamera()), files));
       boolean finished =
-          !endings.replaceable().test(outputs.mask()) && ledger.isFinished(outputs.mask(), recipe);
+          !endings.replaceable().test(mask)
+              && (ledger.isFinished(mask, recipe(made, true))
+                  || (ledger.isFinished(mask, recipe(made, false)) && !isLocatedByTags(image)));
       results.add(
           finished
-              ? new Result(image, outputs.mask(), null, null)
-              : segment(segmenter, image, outputs));
+              ? new Result(image, mask, null, null)
+              : segment(segmenter, image, mask, outputs));
       listener.accept(results.get(results.size() - 1));
       progress.update(results.size(), images.size());
     }
@@ -106,12 +114,33 @@ public final class FolderJob {
   }
 
   /** A full disk or a failed GPU would fail for every image, so only bad input is passed over. */
-  private Result segment(Segmenter segmenter, Path file, Outputs outputs) {
+  private Result segment(
+      Segmenter segmenter, Path file, Path mask, Function<Located, Outputs> outputs) {
     try (Raster image = Raster.open(file, reading)) {
-      return new Result(
-          file, outputs.mask(), segmenter.segment(image, outputs, Progress.NONE), null);
+      Located located = Located.of(image);
+      Report report =
+          segmenter.segment(located, segmenter.resolution(), outputs.apply(located), Progress.NONE);
+      return new Result(file, mask, report, null);
     } catch (BadInputException e) {
-      return new Result(file, outputs.mask(), null, e.getMessage());
+      return new Result(file, mask, null, e.getMessage());
+    }
+  }
+
+  /**
+   * Nadir 0.1.0 did not read a photo's tags here, so only the masks that they change are redone.
+   */
+  private static String recipe(String made, boolean byTags) {
+    return Sha256.of((made + (byTags ? " by its tags" : "")).getBytes(StandardCharsets.UTF_8));
+  }
+
+  private boolean isLocatedByTags(Path file) {
+    if (!PhotoTags.ofCameraFile(file).hasHeight()) {
+      return false;
+    }
+    try (Raster image = Raster.open(file, reading)) {
+      return Located.of(image).byCamera();
+    } catch (BadInputException unreadable) {
+      return false;
     }
   }
 

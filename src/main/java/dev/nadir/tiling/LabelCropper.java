@@ -40,6 +40,11 @@ final class LabelCropper implements Stitcher {
   }
 
   @Override
+  public float probabilityAt(int tile, int column, int row) {
+    return Float.NaN;
+  }
+
+  @Override
   public Runnable classify(int tile, int lane, Band band) {
     Window pixels = grid.finalPixels(tile);
     Axis x = grid.x();

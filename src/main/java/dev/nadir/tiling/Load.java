@@ -1,5 +1,7 @@
 package dev.nadir.tiling;
 
+import dev.nadir.confidence.Content;
+import dev.nadir.confidence.ContentCheck;
 import dev.nadir.engine.Engine;
 import dev.nadir.graph.BatchShape;
 import dev.nadir.raster.Canvas;
@@ -29,6 +31,9 @@ final class Load {
     Coverage coverage = Coverage.FULL;
 
     byte[] holes = new byte[0];
+
+    /** What the tile shows. One with holes is not judged, as their pixels are flat. */
+    Content content = Content.GROUND;
   }
 
   private final Engine.Slot slot;
@@ -95,8 +100,18 @@ final class Load {
       Window input = grid.input(cut.tile, size);
       Window inside = input.within(seen.bounds());
       cut.output = null;
-      if (seen.coverage(inside) != Coverage.NONE) {
-        cut(seen, inside, inside.relativeTo(input), canvases.get(filled), cut.view);
+      cut.content = Content.GROUND;
+      Coverage coverage = seen.coverage(inside);
+      if (coverage != Coverage.NONE) {
+        Canvas canvas = canvases.get(filled);
+        Window onCanvas = inside.relativeTo(input);
+        seen.read(inside, canvas, onCanvas.x(), onCanvas.y());
+        if (coverage == Coverage.FULL) {
+          cut.content =
+              ContentCheck.ofTile(canvas, onCanvas, !seen.bounds().equals(image.bounds()));
+        }
+        canvas.reflectAround(onCanvas);
+        canvas.flip(Grid.flipsColumns(cut.view), Grid.flipsRows(cut.view));
         cut.output = slot.output(filled++);
       }
       if (cut.view == grid.views() - 1) {
@@ -104,12 +119,6 @@ final class Load {
       }
     }
     return filled;
-  }
-
-  private static void cut(Raster seen, Window inside, Window onCanvas, Canvas canvas, int view) {
-    seen.read(inside, canvas, onCanvas.x(), onCanvas.y());
-    canvas.reflectAround(onCanvas);
-    canvas.flip(Grid.flipsColumns(view), Grid.flipsRows(view));
   }
 
   private static void findHoles(Raster image, Window pixels, Cut cut) {

@@ -3,6 +3,9 @@ package dev.nadir.tiling;
 import dev.nadir.BadInputException;
 import dev.nadir.Progress;
 import dev.nadir.Workers;
+import dev.nadir.confidence.Confidence;
+import dev.nadir.confidence.Content;
+import dev.nadir.confidence.ContentCheck;
 import dev.nadir.engine.Engine;
 import dev.nadir.graph.ScoreKind;
 import dev.nadir.raster.Coverage;
@@ -42,10 +45,12 @@ final class Pipeline {
   private final Raster seen;
   private final Sinks sinks;
   private final Stitcher stitcher;
+  private final ConfidenceSampler sampler;
   private final Deque<Flight> inFlight = new ArrayDeque<>();
   private Band band;
   private Band bandBeingWritten;
   private CompletableFuture<Void> written = CompletableFuture.allOf();
+  private Content frameContent = Content.GROUND;
   private long nextRun;
   private int tilesSkipped;
 
@@ -66,12 +71,13 @@ final class Pipeline {
               + image.width()
               + " x "
               + rows
-              + " pixels, which is more than memory holds; use a smaller --tile");
+              + " pixels, which is more than memory holds; use a smaller --tile, or a finer --gsd");
     }
     stitcher =
         engine.output().kind() == ScoreKind.LABELS
             ? new LabelCropper(grid, classCount)
             : new ScoreBlender(grid, engine.output());
+    sampler = new ConfidenceSampler(grid, image, stitcher, classCount);
     band = Band.allocate(image.width(), rows, sinks.confidence() != null);
     bandBeingWritten =
         grid.y().count > 1 ? Band.allocate(image.width(), rows, sinks.confidence() != null) : band;
@@ -81,6 +87,7 @@ final class Pipeline {
   int run(int threads, Progress progress) {
     Stream.generate(Lane::new).limit(threads + 1L).forEach(lanes::add);
     seen.expectRows(loads.engine().batch().height());
+    frameContent = ContentCheck.ofFrame(image);
     try (Workers writer = new Workers("write", 1);
         Workers workers = new Workers("work", threads)) {
       try {
@@ -100,6 +107,11 @@ final class Pipeline {
       }
     }
     return tilesSkipped;
+  }
+
+  /** How sure the mask is, once it has run. */
+  Confidence confidence() {
+    return sampler.confidence();
   }
 
   /** Starts tiles on every free slot. It waits for one only when it has none. */
@@ -145,13 +157,15 @@ final class Pipeline {
     int number = cut.tile % lanes.size();
     Lane lane = lanes.get(number);
     Workers.await(lane.done);
+    StageClock.Meter meter = loads.stages().of(StageClock.Stage.BLEND);
+    Content content = frameContent == Content.GROUND ? cut.content : frameContent;
+    meter.time(() -> sampler.add(cut, content));
     byte[] holes = cut.holes;
     cut.holes = lane.holes;
     lane.holes = holes;
     Band into = band;
     Window pixels = grid.finalPixels(cut.tile);
     Coverage coverage = cut.coverage;
-    StageClock.Meter meter = loads.stages().of(StageClock.Stage.BLEND);
     meter.time(
         () -> {
           Runnable rest =
@@ -162,6 +176,9 @@ final class Pipeline {
                       meter.time(
                           () -> {
                             rest.run();
+                            if (content != Content.GROUND) {
+                              into.rate(pixels, sampler.chance());
+                            }
                             into.punch(pixels, coverage, holes);
                           }),
                   workers);

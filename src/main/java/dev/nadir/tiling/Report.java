@@ -4,15 +4,18 @@ import dev.nadir.Internal;
 import dev.nadir.engine.Backend;
 import dev.nadir.engine.Precision;
 import java.util.List;
+import java.util.OptionalDouble;
 
 /** What segmenting an image did and found. Immutable. */
 public final class Report {
   private final Run run;
+  private final boolean calibrated;
   private final double seconds;
   private final List<ClassCover> classes;
 
-  Report(Run run, double seconds, List<ClassCover> classes) {
+  Report(Run run, boolean calibrated, double seconds, List<ClassCover> classes) {
     this.run = run;
+    this.calibrated = calibrated;
     this.seconds = seconds;
     this.classes = classes;
   }
@@ -47,6 +50,24 @@ public final class Report {
   /** Every class, in order of id. */
   public List<ClassCover> classes() {
     return classes;
+  }
+
+  /**
+   * The share of valid pixels that are expected to be right, from 0 to 1. It is empty for a model
+   * that gives only labels, and for an image without data.
+   */
+  public OptionalDouble confidence() {
+    return run.confidence();
+  }
+
+  /** Whether the model's confidence was fitted to its accuracy. Otherwise it is often too high. */
+  public boolean isCalibrated() {
+    return calibrated;
+  }
+
+  /** The choices that were made, and whatever may make the map wrong, as sentences. */
+  public List<String> notes() {
+    return run.notes();
   }
 
   @Internal

@@ -6,6 +6,8 @@ import dev.nadir.model.Model;
 import dev.nadir.raster.Raster;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
 
 /** Results as JSON fields, which are the same through every door. */
 public final class ReportJson {
@@ -18,6 +20,8 @@ public final class ReportJson {
         model.name(),
         "trained",
         model.isTrained(),
+        "calibrated",
+        model.file().metadata().calibrated(),
         "backend",
         run.backend().toString(),
         "precision",
@@ -47,9 +51,23 @@ public final class ReportJson {
             report.seconds(),
             "tilesPerSecond",
             report.tiles() / report.seconds(),
+            "confidence",
+            confidence(report.confidence()),
+            "doubts",
+            doubts(report.run()),
             "classes",
             classes(report)));
     return json;
+  }
+
+  /** A confidence, to the digits that its sample is good for; null where there is none. */
+  public static @Nullable Double confidence(OptionalDouble confidence) {
+    return confidence.isPresent() ? Math.rint(confidence.getAsDouble() * 1e3) / 1e3 : null;
+  }
+
+  /** The causes of a run's doubts, for programs. Its notes say them in words. */
+  public static List<String> doubts(Run run) {
+    return run.doubts().stream().map(doubt -> doubt.cause().toString()).toList();
   }
 
   /** Each class's cover. */

@@ -2,81 +2,73 @@ package dev.nadir.tiling;
 
 import dev.nadir.BadInputException;
 import dev.nadir.geo.Ground;
-import dev.nadir.model.Model;
-import dev.nadir.raster.Raster;
-import java.util.Locale;
+import dev.nadir.photo.Located;
 import java.util.Optional;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The ground resolution that a model is shown.
+ * What the user said about ground resolution, in centimetres a pixel.
  *
- * @param cm centimetres a pixel; 0 for the image's own, and null for the model's if it has one
+ * @param cm what the model is shown; 0 for the image's own, and null for the model's if it has one
+ * @param imageCm what the image has; null to take that from its georeference or its tags
  */
-public record Resolution(@Nullable Double cm) {
+public record Resolution(@Nullable Double cm, @Nullable Double imageCm) {
   /** The model's, where it and the image both say. */
-  public static final Resolution MODELS = new Resolution(null);
+  public static final Resolution MODELS = new Resolution(null, null);
 
   /** The image's own. */
-  public static final Resolution NATIVE = new Resolution(0.0);
+  public static final Resolution NATIVE = new Resolution(0.0, null);
 
-  private static final double MAX_ENLARGEMENT = 16;
-  private static final double MAX_REDUCTION = 100;
+  /** The same, but for what is given in the words of {@code --gsd} and {@code --image-gsd}. */
+  public Resolution with(@Nullable String gsd, @Nullable String imageGsd) {
+    Resolution changed = this;
+    if (gsd != null) {
+      changed =
+          gsd.equalsIgnoreCase("native")
+              ? changed.atImagesOwn()
+              : changed.at(parse("--gsd", gsd, "12.5, or native"));
+    }
+    return imageGsd == null ? changed : changed.ofImage(parse("--image-gsd", imageGsd, "2.5"));
+  }
 
-  /** A difference this small is not worth the blur of resampling. */
-  private static final double TOLERANCE = 0.01;
+  /** The size of an image's pixels. What the user stated outranks what the image says. */
+  public Optional<Ground.PixelSize> pixelOf(Located located) {
+    return Optional.ofNullable(imageCm)
+        .map(stated -> stated / 100)
+        .map(sideM -> new Ground.PixelSize(sideM, sideM, sideM * sideM))
+        .or(located::pixel);
+  }
 
-  /** The image as the model is to see it. {@code notes} hears what was done. */
-  Raster apply(Raster image, Model model, Consumer<String> notes) {
-    double wanted = cm != null ? cm : model.file().metadata().resolutionCm().orElse(0.0);
-    if (wanted == 0) {
-      return image;
+  Resolution at(double shownCm) {
+    return new Resolution(positive("--gsd", shownCm), imageCm);
+  }
+
+  Resolution atImagesOwn() {
+    return new Resolution(0.0, imageCm);
+  }
+
+  Resolution ofImage(double statedCm) {
+    return new Resolution(cm, positive("--image-gsd", statedCm));
+  }
+
+  private static double parse(String option, String text, String example) {
+    String number = text.replaceFirst("(?i)cm$", "").strip();
+    if (!number.matches("[-+]?(\\d{1,30}(\\.\\d*)?|\\.\\d+)([eE][-+]?\\d{1,2})?")) {
+      throw new BadInputException(option + " cannot be '" + text + "'; write it like " + example);
     }
-    Optional<Ground.PixelSize> pixel =
-        image.ground().map(ground -> ground.pixelAt(image.width() / 2.0, image.height() / 2.0));
-    if (pixel.isEmpty()) {
-      if (cm != null) {
-        throw new BadInputException(
-            image.path(), "does not say how large its pixels are on the ground, which --gsd needs");
-      }
-      notes.accept(
-          "The model is made for "
-              + (float) wanted
-              + " cm a pixel. The image does not say what it has, and was not resampled.");
-      return image;
+    return Double.parseDouble(number);
+  }
+
+  private static double positive(String option, double value) {
+    if (!(value > 0 && Double.isFinite(value))) {
+      throw new BadInputException(option + " must be above 0");
     }
-    double across = 100 * pixel.get().widthM() / wanted;
-    double down = 100 * pixel.get().heightM() / wanted;
-    String change =
-        String.format(
-            Locale.ROOT, "%.4g x %.4g cm a pixel to %.4g", across * wanted, down * wanted, wanted);
-    if (Math.max(across, down) > MAX_ENLARGEMENT || Math.min(across, down) < 1 / MAX_REDUCTION) {
-      throw new BadInputException(
-          image.path(),
-          "cannot be resampled from "
-              + change
-              + ": the limit is "
-              + (int) MAX_ENLARGEMENT
-              + " times finer or "
-              + (int) MAX_REDUCTION
-              + " times coarser. Try --gsd native.");
-    }
-    if (Math.abs(across - 1) < TOLERANCE && Math.abs(down - 1) < TOLERANCE) {
-      return image;
-    }
-    Raster seen =
-        image.resampled(
-            (int) Math.max(1, Math.round(image.width() * across)),
-            (int) Math.max(1, Math.round(image.height() * down)));
-    notes.accept(
-        "Resampled from "
-            + change
-            + ", which is "
-            + seen.width()
-            + " x "
-            + seen.height()
-            + " px; the mask is on the image's own grid.");
-    return seen;
+    return value;
+  }
+
+  /** Folders' records hold a hash of this text, so an option that is not used must not show. */
+  @Override
+  public String toString() {
+    return "Resolution[cm=" + cm + (imageCm == null ? "" : ", imageCm=" + imageCm) + "]";
   }
 }

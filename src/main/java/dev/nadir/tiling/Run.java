@@ -1,10 +1,12 @@
 package dev.nadir.tiling;
 
+import dev.nadir.Doubt;
 import dev.nadir.engine.Backend;
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.Engines;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.stream.Stream;
 
 /**
@@ -12,7 +14,9 @@ import java.util.stream.Stream;
  *
  * @param device the name of the device profile
  * @param tiles how many went through the model
- * @param notes what the user should know of the choices that were made
+ * @param choices what the user should know of the choices that were made
+ * @param confidence the share of valid pixels that are expected to be right
+ * @param doubts what may make the map wrong
  */
 public record Run(
     Backend backend,
@@ -21,7 +25,9 @@ public record Run(
     TileSize tile,
     int tiles,
     int tilesSkipped,
-    List<String> notes) {
+    List<String> choices,
+    OptionalDouble confidence,
+    List<Doubt> doubts) {
   /** A run on one of {@code engines}. */
   public static Run of(Engines engines, Engine engine, TileSize tile, int tiles, int tilesSkipped) {
     return new Run(
@@ -31,17 +37,27 @@ public record Run(
         tile,
         tiles,
         tilesSkipped,
-        engines.notes());
+        engines.notes(),
+        OptionalDouble.empty(),
+        List.of());
+  }
+
+  /** Its choices and then its doubts, for the user. */
+  public List<String> notes() {
+    return Stream.concat(choices.stream(), doubts.stream().map(Doubt::note)).toList();
+  }
+
+  /** For work whose map is not what the user asked about. */
+  public Run withoutDoubts() {
+    return withFindings(confidence, List.of());
+  }
+
+  Run withFindings(OptionalDouble mean, List<Doubt> found) {
+    return new Run(backend, precision, device, tile, tiles, tilesSkipped, choices, mean, found);
   }
 
   Run withNotes(List<String> more) {
-    return new Run(
-        backend,
-        precision,
-        device,
-        tile,
-        tiles,
-        tilesSkipped,
-        Stream.concat(notes.stream(), more.stream()).toList());
+    List<String> all = Stream.concat(choices.stream(), more.stream()).toList();
+    return new Run(backend, precision, device, tile, tiles, tilesSkipped, all, confidence, doubts);
   }
 }

@@ -1,6 +1,7 @@
 package dev.nadir.tiling;
 
 import dev.nadir.NadirException;
+import dev.nadir.confidence.Probability;
 import dev.nadir.graph.OutputForm;
 import java.nio.ByteBuffer;
 import java.nio.FloatBuffer;
@@ -29,6 +30,7 @@ final class ScoreBlender implements Stitcher {
   private final float[] columnWeights;
   private final float[] rowWeights;
   private final float[] line;
+  private final float[] pixel;
   private final OutputForm form;
   private final Map<Integer, Classifier> lanes = new HashMap<>();
 
@@ -43,6 +45,7 @@ final class ScoreBlender implements Stitcher {
     columnWeights = new float[x.tile];
     rowWeights = new float[y.tile];
     line = new float[x.tile];
+    pixel = new float[classes];
     form = output;
   }
 
@@ -117,6 +120,27 @@ final class ScoreBlender implements Stitcher {
       }
       sums[start + column * classes] += weight * columnWeights[column] * score;
     }
+  }
+
+  @Override
+  public float probabilityAt(int tile, int column, int row) {
+    int lowerRight =
+        (y.cellOfPixel[row] - y.firstFinal(grid.row(tile)) + 1) * rowLength
+            + (x.cellOfPixel[column] - x.firstFinal(grid.column(tile)) + 1) * classes;
+    float rightShare = x.shareOfPixel[column];
+    float lowerShare = y.shareOfPixel[row];
+    int winner = 0;
+    for (int id = 0; id < classes; id++) {
+      pixel[id] =
+          (1 - lowerShare) * alongRow(lowerRight - rowLength + id, rightShare)
+              + lowerShare * alongRow(lowerRight + id, rightShare);
+      winner = pixel[id] > pixel[winner] ? id : winner;
+    }
+    return Probability.ofWinner(form.kind(), pixel, winner);
+  }
+
+  private float alongRow(int right, float rightShare) {
+    return (1 - rightShare) * sums[right - classes] + rightShare * sums[right];
   }
 
   @Override

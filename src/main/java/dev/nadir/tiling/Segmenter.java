@@ -3,6 +3,7 @@ package dev.nadir.tiling;
 import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
+import dev.nadir.Doubt;
 import dev.nadir.Internal;
 import dev.nadir.LandClass;
 import dev.nadir.Progress;
@@ -14,7 +15,9 @@ import dev.nadir.engine.select.Engines;
 import dev.nadir.engine.select.Workload;
 import dev.nadir.graph.Tail;
 import dev.nadir.model.ClassList;
+import dev.nadir.model.Metadata;
 import dev.nadir.model.Model;
+import dev.nadir.photo.Located;
 import dev.nadir.raster.ClassCounts;
 import dev.nadir.raster.DemoScene;
 import dev.nadir.raster.Legend;
@@ -22,6 +25,7 @@ import dev.nadir.raster.Raster;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
@@ -52,6 +56,7 @@ public final class Segmenter implements AutoCloseable {
   private final TileSize usualTile;
   private final ClassList classes;
   private final boolean givesLabels;
+  private final boolean calibrated;
   private List<Object> engineKey = List.of();
   private @Nullable Engine engine;
   private @Nullable Loads loads;
@@ -72,6 +77,7 @@ public final class Segmenter implements AutoCloseable {
     Tail tail = engines.tail(usualTile.width(), usualTile.height());
     classes = model.file().metadata().classes(tail, model.outputIndex());
     givesLabels = tail.integers();
+    calibrated = model.file().metadata().calibrated();
     requireScores(tiling.tta(), "--tta");
     if (!tiling.whole()) {
       engine(usualTile, Workload.TILES);
@@ -108,13 +114,21 @@ public final class Segmenter implements AutoCloseable {
   /** Writes an image's mask and whatever else was asked for. */
   @Internal
   public Report segment(Raster image, Outputs outputs, Progress progress) {
+    return segment(Located.of(image), tiling.resolution(), outputs, progress);
+  }
+
+  /** The same, at a resolution that is chosen for this image alone. */
+  @Internal
+  public Report segment(
+      Located located, Resolution resolution, Outputs outputs, Progress progress) {
+    Raster image = located.image();
     long start = System.nanoTime();
     ClassCounts counts = new ClassCounts(image.width(), image.areas());
     Legend legend = legend();
     Run run;
     try (OutputSet files = new OutputSet(outputs, image)) {
       run =
-          run(image, files.open(legend, counts), progress)
+          run(located, resolution, files.open(legend, counts), progress)
               .withNotes(files.note().stream().toList());
       files.commit();
     }
@@ -128,28 +142,40 @@ public final class Segmenter implements AutoCloseable {
                         counts.share(landClass.id()),
                         counts.areaM2(landClass.id())))
             .toList();
-    return new Report(run, (System.nanoTime() - start) / 1e9, covers);
+    return new Report(run, calibrated, (System.nanoTime() - start) / 1e9, covers);
   }
 
   /** Sends an image's mask to {@code sinks}. */
   @Internal
   public Run run(Raster image, Sinks sinks, Progress progress) {
+    return run(Located.of(image), sinks, progress);
+  }
+
+  /** The same, for an image that has been located already. */
+  @Internal
+  public Run run(Located located, Sinks sinks, Progress progress) {
+    return run(located, tiling.resolution(), sinks, progress);
+  }
+
+  private Run run(Located located, Resolution resolution, Sinks sinks, Progress progress) {
     Lock use = tiling.whole() ? engineUse.writeLock() : engineUse.readLock();
     use.lock();
     try {
-      return runTiles(image, sinks, progress);
+      return runTiles(located, resolution, sinks, progress);
     } finally {
       use.unlock();
     }
   }
 
-  private Run runTiles(Raster image, Sinks sinks, Progress progress) {
+  private Run runTiles(Located located, Resolution resolution, Sinks sinks, Progress progress) {
     if (closed) {
       throw new IllegalStateException("the segmenter is closed");
     }
     requireScores(sinks.confidence() != null, "--confidence");
-    List<String> notes = new ArrayList<>();
-    Raster seen = tiling.resolution().apply(image, model, notes::add);
+    Metadata metadata = model.file().metadata();
+    ModelView view = ModelView.of(located, resolution, metadata);
+    Raster image = located.image();
+    Raster seen = view.seen();
     TileSize tile = tiling.whole() ? TileSize.whole(model, engines, seen) : usualTile;
     boolean needsScores =
         tiling.tta() || sinks.confidence() != null || !seen.bounds().equals(image.bounds());
@@ -176,10 +202,17 @@ public final class Segmenter implements AutoCloseable {
                 tile.multiplePx(),
                 current.output()),
             tiling.tta() ? TTA_VIEWS : 1);
-    int skipped =
-        new Pipeline(requireNonNull(loads), grid, image, seen, sinks, classes.size())
-            .run(options.threads(), progress);
-    return Run.of(engines, current, tile, grid.tiles() - skipped, skipped).withNotes(notes);
+    Pipeline pipeline =
+        new Pipeline(requireNonNull(loads), grid, image, seen, sinks, classes.size());
+    int skipped = pipeline.run(options.threads(), progress);
+    boolean isHeaviest = metadata.network().orElse("").startsWith("dinov2");
+    List<Doubt> doubts = new ArrayList<>(located.doubts());
+    doubts.addAll(view.doubts());
+    doubts.addAll(pipeline.confidence().doubts(image.path(), !isHeaviest));
+    return Run.of(engines, current, tile, grid.tiles() - skipped, skipped)
+        .withNotes(located.notes())
+        .withNotes(view.notes())
+        .withFindings(pipeline.confidence().mean(), List.copyOf(doubts));
   }
 
   /**
@@ -197,7 +230,9 @@ public final class Segmenter implements AutoCloseable {
             usualTile,
             0,
             0,
-            engines.notes());
+            engines.notes(),
+            OptionalDouble.empty(),
+            List.of());
   }
 
   /** The engine that runs its tiles, for a caller that is this segmenter's only user. */
@@ -209,9 +244,25 @@ public final class Segmenter implements AutoCloseable {
   /** Text that changes whenever the same image could give another mask. */
   @Internal
   public synchronized String fingerprint() {
+    // Nadir 0.1.0 did not read this key, and enlarged imagery for such a model too.
+    boolean neverEnlarges =
+        tiling.resolution().cm() == null
+            && model.file().metadata().coarsestResolutionCm().isPresent();
     return List.of(
             model.fingerprint(), tiling, usualTile, idleRun().backend(), idleRun().precision())
-        .toString();
+        + (neverEnlarges ? " never enlarged" : "");
+  }
+
+  /** What it was told about ground resolution. */
+  @Internal
+  public Resolution resolution() {
+    return tiling.resolution();
+  }
+
+  /** Whether its confidence was fitted to its accuracy. */
+  @Internal
+  public boolean isCalibrated() {
+    return calibrated;
   }
 
   /** Where its engines come from, for a caller that is this segmenter's only user. */
@@ -296,6 +347,7 @@ public final class Segmenter implements AutoCloseable {
     private int threads = EngineOptions.defaultThreads();
     private @Nullable Integer tilePx;
     private @Nullable Integer overlapPx;
+    private Resolution resolution = Resolution.MODELS;
     private boolean overwrite;
     private @Nullable String device;
     private Consumer<String> listener = message -> {};
@@ -346,6 +398,24 @@ public final class Segmenter implements AutoCloseable {
       return this;
     }
 
+    /** Shows the model this many centimetres a pixel, and not its own choice. */
+    public Builder gsdCm(double cm) {
+      resolution = resolution.at(cm);
+      return this;
+    }
+
+    /** Shows the model each image at the image's own resolution. */
+    public Builder nativeGsd() {
+      resolution = resolution.atImagesOwn();
+      return this;
+    }
+
+    /** States how many centimetres a pixel the images have, whatever they say themselves. */
+    public Builder imageGsdCm(double cm) {
+      resolution = resolution.ofImage(cm);
+      return this;
+    }
+
     /** Sets whether an existing output is replaced. */
     public Builder overwrite(boolean replace) {
       overwrite = replace;
@@ -362,7 +432,7 @@ public final class Segmenter implements AutoCloseable {
       return new Segmenter(
           model,
           new EngineOptions(backend, precision, threads, device, null, false, listener),
-          new TilingOptions(tilePx, overlapPx, false, false, Resolution.MODELS),
+          new TilingOptions(tilePx, overlapPx, false, false, resolution),
           overwrite);
     }
   }

@@ -13,6 +13,12 @@ sealed interface Stitcher permits ScoreBlender, LabelCropper {
   void add(int tile, int view, ByteBuffer output);
 
   /**
+   * The probability of the best class at one of the tile's {@link Grid#finalPixels}, once all its
+   * views are in; NaN without scores.
+   */
+  float probabilityAt(int tile, int column, int row);
+
+  /**
    * Writes the tile's {@link Grid#finalPixels}, and returns what is left of that work. Any thread
    * may run it while later tiles come in, but it must end before its {@code lane} is named again.
    */

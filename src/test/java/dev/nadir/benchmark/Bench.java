@@ -19,6 +19,9 @@ final class Bench {
   static final Path WORK = Path.of("target/benchmark");
   static final List<String> TILING = List.of("--tile", "512", "--overlap", "64", "--threads", "2");
 
+  /** Speed is of an image's own pixels, whatever resolution the model prefers. */
+  static final List<String> NATIVE_GSD = List.of("--gsd", "native");
+
   record Figures(double seconds, double megabytes, String output) {
     double number(String key) {
       return ((Number) ((Map<?, ?>) Json.parse(output).orElseThrow()).get(key)).doubleValue();
@@ -73,6 +76,7 @@ final class Bench {
         "-o",
         WORK.resolve("nadir.tif"),
         split("--force --json --backend cpu"),
+        NATIVE_GSD,
         TILING);
   }
 

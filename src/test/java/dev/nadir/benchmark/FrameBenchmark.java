@@ -85,6 +85,7 @@ record FrameBenchmark(Bench bench) {
 
   private static Segmenter open(Model model, Precision precision) {
     return Segmenter.builder(model)
+        .nativeGsd()
         .backend(Backend.CPU)
         .precision(precision)
         .threads(THREADS)

@@ -71,6 +71,7 @@ record RasterBenchmark(Bench bench) {
               "--force",
               "-o",
               Bench.WORK.resolve("nadir.tif"),
+              Bench.NATIVE_GSD,
               options));
     }
     bench.compare(commands);

@@ -52,6 +52,7 @@ final class ServeBenchmark {
                       Bench.WORK,
                       "--state",
                       state.resolve("state"),
+                      Bench.NATIVE_GSD,
                       Bench.TILING))
               .redirectError(ProcessBuilder.Redirect.INHERIT)
               .start();
@@ -165,6 +166,7 @@ final class ServeBenchmark {
             "-o",
             masks,
             Bench.split("--force --backend cpu"),
+            Bench.NATIVE_GSD,
             Bench.TILING));
     DoubleStream.Builder alone = DoubleStream.builder();
     DoubleStream.Builder served = DoubleStream.builder();

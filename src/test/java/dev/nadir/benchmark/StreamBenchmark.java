@@ -48,7 +48,14 @@ record StreamBenchmark(Bench bench) {
 
   private static List<String> run(Object source, Path folder) {
     return Bench.words(
-        "./nadir", "run", source, "-o", folder, Bench.split("--json --backend cpu"), Bench.TILING);
+        "./nadir",
+        "run",
+        source,
+        "-o",
+        folder,
+        Bench.split("--json --backend cpu"),
+        Bench.NATIVE_GSD,
+        Bench.TILING);
   }
 
   void video() throws Exception {

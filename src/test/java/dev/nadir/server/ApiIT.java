@@ -82,6 +82,44 @@ class ApiIT {
     segment("text/html").problem(406, "");
   }
 
+  @Test
+  void confidenceAndDoubtsComeWithASummaryAndWithAMask() throws IOException {
+    byte[] black = Files.readAllBytes(Images.write(folder.resolve("cap.png"), 99, 80, (x, y) -> 0));
+    Served.Answer summary = server.post("/api/segment?gsd=native", black);
+    assertThat(summary.json("confidence")).isEqualTo(0.2);
+    assertThat(summary.json("notes"))
+        .asString()
+        .contains("the body: 100 % of it is blank")
+        .doesNotContain(folder.toString());
+    Served.Answer mask = server.post("/api/segment?gsd=native", black, "Accept", "image/png");
+    assertThat(List.of(mask.header("Nadir-Confidence"), mask.header("Nadir-Doubts")))
+        .containsExactly("0.2", "blank");
+  }
+
+  @Test
+  void aRequestAndAJobTakeThePixelSize() throws Exception {
+    byte[] image = Files.readAllBytes(folder.resolve("data/day 1").resolve(ODD_NAME));
+    assertThat(server.post("/api/segment?image-gsd=5&gsd=10", image).json("notes"))
+        .asString()
+        .contains("which is 150 x 100 px");
+    String job = server.post("/api/jobs?image-gsd=5&gsd=10", image).header("Location");
+    assertThat(server.finish(job).json("result", "notes")).asString().contains("150 x 100 px");
+    server.delete(job);
+    server.post("/api/segment?image-gsd=0", image).problem(422, "image-gsd must be above 0");
+    server.post("/api/jobs?image-gsd=x", image).problem(422, "image-gsd cannot be 'x'");
+  }
+
+  @Test
+  void aDronesPhotoIsPlacedAsOnTheCommandLine() throws IOException {
+    Path photo = Needs.shared("rasters/drone_dji_0024.jpg");
+    Program.run("segment", photo, "-o", folder.resolve("photo.tif")).succeeded();
+    Served.Answer mask =
+        server.post("/api/segment", Files.readAllBytes(photo), "Accept", "image/tiff");
+    assertThat(GdalTools.info(mask.save(folder.resolve("sent.tif"))).json("geoTransform"))
+        .isNotNull()
+        .isEqualTo(GdalTools.info(folder.resolve("photo.tif")).json("geoTransform"));
+  }
+
   /** It is what {@code curl --data-binary} sends. */
   @Test
   void aBodyThatIsCalledAFormIsStillAnImage() throws IOException {

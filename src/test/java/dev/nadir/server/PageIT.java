@@ -115,6 +115,24 @@ class PageIT {
   }
 
   @Test
+  void aStatedPixelSizeIsUsedAndADoubtIsShownAsText() throws Exception {
+    Path black = Images.write(folder.resolve("<b>cap.png"), 300, 200, (x, y) -> 0);
+    try (Served server = Served.in(folder);
+        Browser page = new Browser(server, folder)) {
+      page.find("#model option");
+      page.find("#image-gsd").sendKeys("2.5");
+      page.find("#file").sendKeys(black.toString());
+      page.find("#start").click();
+      page.until(SETTLED);
+      page.screenshot("doubt");
+      assertThat(page.find("#result-facts").getText()).contains("at 2.5 cm");
+      assertThat(page.find("#result-confidence").getText()).startsWith("Confidence 20 %");
+      assertThat(page.find("#result-notes .warning").getText())
+          .startsWith("<b>cap.png: 100 % of it is blank");
+    }
+  }
+
+  @Test
   void theLiveViewShowsFramesAndFootprints() throws Exception {
     Path photos = Files.createDirectory(folder.resolve("photos"));
     try (Served server = Served.in(folder, photos, "--gsd", "native");
@@ -125,6 +143,8 @@ class PageIT {
       page.screenshot("live");
       assertThat(page.find("#frames").getText()).isEqualTo("1");
       assertThat(page.find("#age").getText()).matches("\\d+ ms");
+      assertThat(page.find("#live-confidence").getText()).matches("Confidence \\d+ %.*");
+      assertThat(page.find("#live-notes").getText()).contains("a.jpg: it was saved again");
     }
   }
 }

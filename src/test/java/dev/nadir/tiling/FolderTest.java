@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.nadir.cli.Cli;
 import dev.nadir.files.Sha256;
 import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
 import dev.nadir.testing.TestModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileTime;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -78,6 +80,41 @@ class FolderTest {
     assertThat(out.resolve("a.png.tif")).hasContent("edited by hand");
     assertThat(counts("--force")).containsExactly(3, 0, 0);
     assertThat(counts()).containsExactly(0, 3, 0);
+  }
+
+  @Test
+  void aStatedPixelSizeRedoesTheMasks() {
+    assertThat(counts()).containsExactly(3, 0, 0);
+    assertThat(counts("--image-gsd", 5)).containsExactly(3, 0, 0);
+    assertThat(counts("--image-gsd", 5)).containsExactly(0, 3, 0);
+  }
+
+  /** The recipes are those that Nadir 0.1.0 recorded for these files and this model. */
+  @Test
+  void ofWhatAnEarlierNadirFinishedOnlyThePhotoThatItsTagsPlaceIsRedone() throws IOException {
+    in = Files.createDirectory(work.resolve("photos"));
+    StringBuilder record = new StringBuilder();
+    for (String[] photo :
+        new String[][] {
+          {"drone_dji_0024", "f629f8b730c8a3136cc4e48ae6040e0adb50e3e123c9f179dcac7b2e4c045dfc"},
+          {
+            "drone_dji_p4p_cropped",
+            "77f12de8384fbc763a158a85951fb9349ba858e0464fb27f18e9c2fca610f411"
+          }
+        }) {
+      Files.setLastModifiedTime(
+          Files.copy(Needs.shared("rasters/" + photo[0] + ".jpg"), in.resolve(photo[0] + ".jpg")),
+          FileTime.fromMillis(0));
+      Path mask = Files.writeString(Files.createDirectories(out).resolve(photo[0] + ".tif"), "old");
+      record.append(
+          "{\"format\":1,\"recipe\":\"%s\",\"files\":{\"%s\":\"%s\"}}\n"
+              .formatted(photo[1], mask.getFileName(), Sha256.of(mask)));
+    }
+    Files.writeString(out.resolve(".nadir-segment.jsonl"), record);
+    Object[] options = {"--backend", "cpu", "--tile", 512};
+    assertThat(counts(options)).containsExactly(1, 1, 0);
+    assertThat(out.resolve("drone_dji_p4p_cropped.tif")).hasContent("old");
+    assertThat(counts(options)).containsExactly(0, 2, 0);
   }
 
   @Test

@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CancellationException;
 import java.util.function.BooleanSupplier;
@@ -66,7 +67,7 @@ public final class Job {
    * Makes {@code draft} the folder of a new job in one move. {@code path} is in the data folder;
    * null for an upload.
    */
-  static Job create(Path draft, Path jobs, String name, @Nullable String path, String model) {
+  static Job create(Path draft, Path jobs, String name, @Nullable String path, MapRequest request) {
     Map<String, Object> record =
         Json.object(
             "format",
@@ -76,11 +77,13 @@ public final class Job {
             "path",
             path,
             "model",
-            model,
+            request.model(),
             "created",
             Instant.now().toString(),
             "state",
             State.QUEUED.toString());
+    Optional.ofNullable(request.gsd()).ifPresent(text -> record.put("gsd", text));
+    Optional.ofNullable(request.imageGsd()).ifPresent(text -> record.put("imageGsd", text));
     new Job(draft, record).save();
     try {
       return new Job(
@@ -127,8 +130,11 @@ public final class Job {
     return text("name");
   }
 
-  String model() {
-    return text("model");
+  synchronized MapRequest request() {
+    return new MapRequest(
+        text("model"),
+        stored.get("gsd") instanceof String gsd ? gsd : null,
+        stored.get("imageGsd") instanceof String imageGsd ? imageGsd : null);
   }
 
   Instant created() {

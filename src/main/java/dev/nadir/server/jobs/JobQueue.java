@@ -67,19 +67,20 @@ public final class JobQueue implements AutoCloseable {
   }
 
   /** Adds a job on an image of the data folder. */
-  public Job add(String path, String model) {
-    return admit(String.valueOf(images.data().image(path).getFileName()), path, model, draft -> {});
+  public Job add(String path, MapRequest request) {
+    return admit(
+        String.valueOf(images.data().image(path).getFileName()), path, request, draft -> {});
   }
 
   /** Adds a job on an image that {@code upload} writes to the path that it is given. */
-  public Job add(String name, String model, Consumer<Path> upload) {
+  public Job add(String name, MapRequest request, Consumer<Path> upload) {
     if (name.length() > MAX_NAME_LENGTH) {
       throw new Problem(400, "a name may have " + MAX_NAME_LENGTH + " characters");
     }
     return admit(
         name,
         null,
-        model,
+        request,
         draft -> {
           upload.accept(draft.resolve(Job.UPLOAD));
           Images.requireImage(draft.resolve(Job.UPLOAD), name);
@@ -87,7 +88,7 @@ public final class JobQueue implements AutoCloseable {
         });
   }
 
-  private Job admit(String name, @Nullable String path, String model, Consumer<Path> fill) {
+  private Job admit(String name, @Nullable String path, MapRequest request, Consumer<Path> fill) {
     synchronized (this) {
       if (unfinished() + arriving >= MAX_UNFINISHED) {
         throw new Problem(
@@ -99,7 +100,7 @@ public final class JobQueue implements AutoCloseable {
       Path draft = scratch.resolve("job");
       OutputFile.createFolder(draft);
       fill.accept(draft);
-      Job job = Job.create(draft, state.jobs(), name, path, model);
+      Job job = Job.create(draft, state.jobs(), name, path, request);
       jobs.put(job.id(), job);
       enqueue(job);
       return job;
@@ -133,7 +134,7 @@ public final class JobQueue implements AutoCloseable {
         return;
       }
       OutputFile.discardDrafts(job.folder());
-      CompletableFuture<Segmenter> engine = models.engine(job.model());
+      CompletableFuture<Segmenter> engine = models.engine(job.request().model());
       while (!engine
           .handle((open, failure) -> true)
           .completeOnTimeout(false, 200, TimeUnit.MILLISECONDS)
@@ -149,8 +150,9 @@ public final class JobQueue implements AutoCloseable {
               image -> {
                 ImageTiles.store(image, job.tiles(), job.begin("reading", () -> stopping));
                 return models.segment(
-                    job.model(),
+                    job.request(),
                     image,
+                    job.name(),
                     Outputs.maskOnly(job.mask(), true),
                     job.begin("mapping", () -> stopping));
               });

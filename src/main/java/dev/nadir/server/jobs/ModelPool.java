@@ -4,10 +4,12 @@ import dev.nadir.Progress;
 import dev.nadir.Workers;
 import dev.nadir.files.Json;
 import dev.nadir.model.Model;
+import dev.nadir.photo.Located;
 import dev.nadir.raster.Raster;
 import dev.nadir.tiling.Outputs;
 import dev.nadir.tiling.Report;
 import dev.nadir.tiling.ReportJson;
+import dev.nadir.tiling.Resolution;
 import dev.nadir.tiling.Segmenter;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -82,18 +84,21 @@ public final class ModelPool implements AutoCloseable {
     return open().containsKey(first);
   }
 
-  /** Segments an image, and gives the summary. */
+  /** Segments an image, and gives the summary, whose notes call the image {@code imageName}. */
   public Map<String, Object> segment(
-      String name, Raster image, Outputs outputs, Progress progress) {
-    Report report = Workers.await(engine(name)).segment(image, outputs, progress);
-    Map<String, Object> summary = ReportJson.of(model(name), report, image);
-    summary.put("model", name);
-    image
-        .ground()
-        .ifPresent(
-            ground ->
-                summary.put(
-                    "pixelM", ground.pixelAt(image.width() / 2.0, image.height() / 2.0).widthM()));
+      MapRequest request, Raster image, String imageName, Outputs outputs, Progress progress) {
+    Segmenter segmenter = Workers.await(engine(request.model()));
+    Located located = Located.of(image);
+    Resolution resolution = request.resolution(segmenter.resolution());
+    Report report = segmenter.segment(located, resolution, outputs, progress);
+    Map<String, Object> summary = ReportJson.of(model(request.model()), report, image);
+    summary.put("model", request.model());
+    summary.put(
+        "notes",
+        report.notes().stream()
+            .map(note -> note.replace(image.path().toString(), imageName))
+            .toList());
+    resolution.pixelOf(located).ifPresent(pixel -> summary.put("pixelM", pixel.widthM()));
     return summary;
   }
 

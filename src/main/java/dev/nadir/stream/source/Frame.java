@@ -1,17 +1,33 @@
 package dev.nadir.stream.source;
 
 import dev.nadir.BadInputException;
+import dev.nadir.geo.Lens;
+import dev.nadir.geo.Pose;
+import dev.nadir.photo.Located;
+import dev.nadir.photo.PhotoTags;
 import dev.nadir.raster.Raster;
-import dev.nadir.stream.telemetry.Pose;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A frame that has arrived. Its pixels are made only if it is not dropped. Whoever holds it closes
  * it.
  */
 public interface Frame extends AutoCloseable {
-  /** A frame's pixels, which the caller closes, and its camera. */
-  record Shot(Raster image, Pose pose) {}
+  /** A frame's pixels, which the caller closes, its camera, and its tags if it is a photo. */
+  record Shot(Raster image, Pose pose, @Nullable PhotoTags tags) {
+    /** A video's frame. */
+    public Shot(Raster image, Pose pose) {
+      this(image, pose, null);
+    }
+
+    /** Its place and its pixels' size. {@code usersLens} outranks the source's. */
+    public Located locate(@Nullable Lens usersLens) {
+      return tags == null
+          ? Located.byPose(image, pose, usersLens)
+          : Located.byTags(image, tags, usersLens);
+    }
+  }
 
   /** When it reached this machine, by {@link System#nanoTime}. */
   long arrivalNs();

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.Json;
+import dev.nadir.photo.PhotoTags;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.Reading;
-import dev.nadir.stream.telemetry.PhotoTags;
 import java.io.IOException;
 import java.nio.file.FileVisitOption;
 import java.nio.file.FileVisitResult;
@@ -200,7 +200,8 @@ public final class PhotoSource implements Source {
     @Override
     public Shot open() {
       Raster image = Raster.open(file, reading);
-      return new Shot(image, PhotoTags.read(file, image.width(), image.height()));
+      PhotoTags tags = PhotoTags.of(file);
+      return new Shot(image, tags.pose(image.width(), image.height()), tags);
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.nadir.stream.telemetry;
 
 import dev.nadir.geo.Lens;
 import dev.nadir.geo.LonLat;
+import dev.nadir.geo.Pose;
 import java.time.DateTimeException;
 import java.time.LocalDateTime;
 import java.time.format.DateTimeFormatter;

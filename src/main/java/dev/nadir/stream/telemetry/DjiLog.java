@@ -3,6 +3,7 @@ package dev.nadir.stream.telemetry;
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.Sibling;
+import dev.nadir.geo.Pose;
 import java.nio.file.Path;
 import java.time.ZoneOffset;
 import java.util.List;

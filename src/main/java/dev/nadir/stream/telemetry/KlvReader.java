@@ -3,6 +3,7 @@ package dev.nadir.stream.telemetry;
 import dev.nadir.geo.Attitude;
 import dev.nadir.geo.Lens;
 import dev.nadir.geo.LonLat;
+import dev.nadir.geo.Pose;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.time.Instant;

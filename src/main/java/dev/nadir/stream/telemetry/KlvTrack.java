@@ -1,5 +1,6 @@
 package dev.nadir.stream.telemetry;
 
+import dev.nadir.geo.Pose;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.function.Consumer;

@@ -1,11 +1,11 @@
 package dev.nadir.stream.video;
 
+import dev.nadir.geo.Pose;
 import dev.nadir.stream.source.Inbox;
 import dev.nadir.stream.source.Source;
 import dev.nadir.stream.source.Warnings;
 import dev.nadir.stream.telemetry.DjiLog;
 import dev.nadir.stream.telemetry.KlvTrack;
-import dev.nadir.stream.telemetry.Pose;
 import org.bytedeco.ffmpeg.avcodec.AVCodec;
 import org.bytedeco.ffmpeg.avcodec.AVCodecContext;
 import org.bytedeco.ffmpeg.avformat.AVStream;

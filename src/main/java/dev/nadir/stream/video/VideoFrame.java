@@ -1,9 +1,9 @@
 package dev.nadir.stream.video;
 
 import dev.nadir.BadInputException;
+import dev.nadir.geo.Pose;
 import dev.nadir.raster.MemoryRaster;
 import dev.nadir.stream.source.Frame;
-import dev.nadir.stream.telemetry.Pose;
 import java.nio.file.Path;
 import java.util.Map;
 import org.bytedeco.ffmpeg.avcodec.AVCodecParameters;

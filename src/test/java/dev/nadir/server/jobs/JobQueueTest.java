@@ -32,8 +32,8 @@ class JobQueueTest {
         JobQueue queue =
             new JobQueue(
                 state, models, new Images(new DataFolder(data), Reading.COLORS), warning -> {})) {
-      Job first = queue.add("a.png", "dsanet32");
-      Job second = queue.add("a.png", "dsanet64");
+      Job first = queue.add("a.png", new MapRequest("dsanet32", null, null));
+      Job second = queue.add("a.png", new MapRequest("dsanet64", null, null));
       Cli.waitUntil(() -> second.state().isOver());
       assertThat(first.state()).isEqualTo(Job.State.FAILED);
       assertThat(first.describe().get("error")).asString().contains("no room for the engine");

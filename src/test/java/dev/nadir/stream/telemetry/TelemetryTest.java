@@ -7,6 +7,7 @@ import dev.nadir.geo.Attitude;
 import dev.nadir.geo.Footprint;
 import dev.nadir.geo.Lens;
 import dev.nadir.geo.LonLat;
+import dev.nadir.geo.Pose;
 import dev.nadir.testing.Fuzz;
 import dev.nadir.testing.Needs;
 import java.io.IOException;

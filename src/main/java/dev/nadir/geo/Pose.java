@@ -1,10 +1,6 @@
-package dev.nadir.stream.telemetry;
+package dev.nadir.geo;
 
 import dev.nadir.files.Json;
-import dev.nadir.geo.Attitude;
-import dev.nadir.geo.Footprint;
-import dev.nadir.geo.Lens;
-import dev.nadir.geo.LonLat;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -35,14 +31,14 @@ public record Pose(
       new Pose(null, Double.NaN, Double.NaN, Double.NaN, null, null, List.of(), null);
 
   /** A camera's attitude, if its yaw and pitch are known. A gimbal keeps the roll at 0. */
-  static @Nullable Attitude attitude(double yawDeg, double pitchDeg, double rollDeg) {
+  public static @Nullable Attitude attitude(double yawDeg, double pitchDeg, double rollDeg) {
     return Double.isFinite(yawDeg + pitchDeg)
         ? Attitude.of(yawDeg, pitchDeg, Double.isFinite(rollDeg) ? rollDeg : 0)
         : null;
   }
 
   /** The first value that is known. */
-  static double either(double... values) {
+  public static double either(double... values) {
     return Arrays.stream(values).filter(Double::isFinite).findFirst().orElse(Double.NaN);
   }
 

@@ -1,0 +1,131 @@
+package dev.nadir.confidence;
+
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.Coverage;
+import dev.nadir.raster.Raster;
+import dev.nadir.raster.Window;
+
+/**
+ * Tells ground from blank pixels and noise, without a model. Ground is known after a few dozen
+ * pixels. Levels run from 0 to 255.
+ */
+public final class ContentCheck {
+  /** The calmest water varies by about 2 levels. */
+  private static final double MAX_FLAT_DEVIATION = 0.5;
+
+  private static final double MAX_BLACK_LEVEL = 24;
+  private static final double MIN_WHITE_LEVEL = 247;
+
+  /** Dark water is blue or green, and a covered sensor is grey. */
+  private static final double MAX_BLACK_TINT = 6;
+
+  /** A sensor's own noise. */
+  private static final double MAX_SENSOR_DEVIATION = 10;
+
+  /** Some fields of crops vary by 12 levels, with neighbours as unrelated as those of noise. */
+  private static final double MIN_NOISE_DEVIATION = 15;
+
+  private static final double MAX_NOISE_CORRELATION = 0.2;
+
+  /** Rows of crops can be as fine as noise, but they repeat at one of these steps. */
+  private static final int[][] NEIGHBOURS = {
+    {1, 0}, {0, 1}, {1, 1}, {-1, 1}, {2, 0}, {0, 2}, {2, 1}, {-2, 1}, {1, 2}, {-1, 2}, {3, 0},
+    {0, 3}
+  };
+
+  private static final int GLANCE_SIDE = 8;
+
+  /** Few pixels give a rough correlation, but noise never reaches this. */
+  private static final double MIN_GLANCE_CORRELATION = 0.6;
+
+  private static final int SAMPLE_SIDE = 40;
+
+  /** Anything smaller is too little to judge. */
+  private static final int MIN_SIDE_PX = 16;
+
+  private static final int PATCH_PX = 48;
+  private static final int PATCHES_A_SIDE = 5;
+
+  /** A larger image is a mosaic, and no camera's frame. */
+  private static final long MAX_FRAME_PIXELS = 200_000_000;
+
+  private ContentCheck() {}
+
+  /**
+   * What a tile shows. A dark one passes as ground, since deep sea can be as black as a lens cap.
+   *
+   * @param resampled whether it was resampled, which can make scrub look like noise
+   */
+  public static Content ofTile(Canvas canvas, Window window, boolean resampled) {
+    if (Math.min(window.width(), window.height()) < MIN_SIDE_PX) {
+      return Content.GROUND;
+    }
+    PixelSample glance = new PixelSample(canvas, window, GLANCE_SIDE);
+    if (glance.deviation() > 2 * MAX_FLAT_DEVIATION
+        && (resampled || glance.correlation(1, 0) > MIN_GLANCE_CORRELATION)) {
+      return Content.GROUND;
+    }
+    PixelSample sample = new PixelSample(canvas, window, SAMPLE_SIDE);
+    if (sample.deviation() <= MAX_FLAT_DEVIATION) {
+      return Content.BLANK;
+    }
+    return !resampled && isNoise(sample) ? Content.NOISE : Content.GROUND;
+  }
+
+  /**
+   * Whether a whole frame is black, blown out or noise, from patches of its own pixels. It stops at
+   * the first patch of ground, which is nearly always the first that it reads.
+   */
+  public static Content ofFrame(Raster image) {
+    int width = Math.min(PATCH_PX, image.width());
+    int height = Math.min(PATCH_PX, image.height());
+    if (Math.min(width, height) < MIN_SIDE_PX
+        || (long) image.width() * image.height() > MAX_FRAME_PIXELS) {
+      return Content.GROUND;
+    }
+    Canvas canvas = Canvas.allocate(width, height);
+    Content first = Content.GROUND;
+    for (int i = 0; i < PATCHES_A_SIDE * PATCHES_A_SIDE; i++) {
+      Window patch =
+          new Window(
+              i % PATCHES_A_SIDE * (image.width() - width) / (PATCHES_A_SIDE - 1),
+              i / PATCHES_A_SIDE * (image.height() - height) / (PATCHES_A_SIDE - 1),
+              width,
+              height);
+      Content content = ofPatch(image, patch, canvas);
+      first = i == 0 ? content : first;
+      if (content == Content.GROUND || content != first) {
+        return Content.GROUND;
+      }
+    }
+    return first;
+  }
+
+  private static Content ofPatch(Raster image, Window patch, Canvas canvas) {
+    if (image.coverage(patch) != Coverage.FULL) {
+      return Content.GROUND;
+    }
+    image.read(patch, canvas, 0, 0);
+    PixelSample sample = new PixelSample(canvas, patch.relativeTo(patch), SAMPLE_SIDE);
+    boolean black =
+        sample.highestMean() <= MAX_BLACK_LEVEL
+            && sample.highestMean() - sample.lowestMean() <= MAX_BLACK_TINT;
+    if ((black || sample.lowestMean() >= MIN_WHITE_LEVEL)
+        && sample.deviation() <= MAX_SENSOR_DEVIATION) {
+      return Content.BLANK;
+    }
+    return isNoise(sample) ? Content.NOISE : Content.GROUND;
+  }
+
+  private static boolean isNoise(PixelSample sample) {
+    if (sample.deviation() < MIN_NOISE_DEVIATION) {
+      return false;
+    }
+    for (int[] step : NEIGHBOURS) {
+      if (Math.abs(sample.correlation(step[0], step[1])) > MAX_NOISE_CORRELATION) {
+        return false;
+      }
+    }
+    return true;
+  }
+}

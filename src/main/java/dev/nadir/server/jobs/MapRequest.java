@@ -1,0 +1,27 @@
+package dev.nadir.server.jobs;
+
+import dev.nadir.BadInputException;
+import dev.nadir.tiling.Resolution;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a request wants its image mapped. A null leaves the server's own option.
+ *
+ * @param gsd as {@code --gsd} takes it
+ * @param imageGsd as {@code --image-gsd} takes it
+ */
+public record MapRequest(String model, @Nullable String gsd, @Nullable String imageGsd) {
+  /** Refuses a bad value now, before the image is received. */
+  public MapRequest checked() {
+    try {
+      resolution(Resolution.MODELS);
+      return this;
+    } catch (BadInputException e) {
+      throw new Problem(422, String.valueOf(e.getMessage()).replaceFirst("^--", ""));
+    }
+  }
+
+  Resolution resolution(Resolution servers) {
+    return servers.with(gsd, imageGsd);
+  }
+}
