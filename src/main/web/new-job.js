@@ -43,6 +43,8 @@ async function start(image, setup) {
   /** @type {Record<string, string>} */
   const options = {model: input('model').value};
   if (input('image-gsd').value) options['image-gsd'] = input('image-gsd').value;
+  // It outranks a file's own, so it must not pass to the next image.
+  input('image-gsd').value = '';
   if (typeof image === 'string') return json(`api/jobs?${new URLSearchParams({path: image, ...options})}`, 'POST');
   if (image.size > setup.maxUploadBytes) {
     throw new Error(`${image.name} is over the upload limit of ${bytes(setup.maxUploadBytes)}. `

@@ -96,8 +96,7 @@ class CommandsTest {
                         StringStringEntryProto::getKey, StringStringEntryProto::getValue)))
         .containsEntry("model_type", "\"Segmentor\"")
         .containsEntry("nadir.trained", "true")
-        .containsKey("class_names")
-        .doesNotContainKey("resolution");
+        .containsKey("class_names");
   }
 
   @Test

@@ -42,6 +42,8 @@ class SegmentTest {
             mask,
             "--preview",
             out.resolve("look.jpg"),
+            "--gsd",
+            "native",
             "--backend",
             "cpu",
             "--json");

@@ -112,12 +112,12 @@ class ApiIT {
   @Test
   void aDronesPhotoIsPlacedAsOnTheCommandLine() throws IOException {
     Path photo = Needs.shared("rasters/drone_dji_0024.jpg");
-    Program.run("segment", photo, "-o", folder.resolve("photo.tif")).succeeded();
+    Program.run("segment", photo, "-o", folder.resolve("drone.tif")).succeeded();
     Served.Answer mask =
         server.post("/api/segment", Files.readAllBytes(photo), "Accept", "image/tiff");
     assertThat(GdalTools.info(mask.save(folder.resolve("sent.tif"))).json("geoTransform"))
         .isNotNull()
-        .isEqualTo(GdalTools.info(folder.resolve("photo.tif")).json("geoTransform"));
+        .isEqualTo(GdalTools.info(folder.resolve("drone.tif")).json("geoTransform"));
   }
 
   /** It is what {@code curl --data-binary} sends. */

@@ -61,6 +61,8 @@ class SegmentOnTensorRtTest {
         out.resolve("mask.png"),
         "--force",
         "--json",
+        "--gsd",
+        "native",
         "--model",
         model,
         List.of(options));
