@@ -24,6 +24,8 @@
     <nadir.packingPhase>none</nadir.packingPhase>
     <nadir.withTraining>false</nadir.withTraining>
     <nadir.jmods/>
+    <!-- Models that "nadir models" has made, for a bundle to carry: dinov2, dinov2-base, or both. -->
+    <nadir.withModels/>
     <nadir.cuda>12</nadir.cuda>
     <excludedGroups>slow</excludedGroups>
     <quarkus.version>3.33.2</quarkus.version>
@@ -308,6 +310,7 @@
         <targetPath>dev/nadir/engines</targetPath>
         <includes>
           <include>*.onnx</include>
+          <include>*.safetensors</include>
         </includes>
       </resource>
       <resource>
@@ -350,6 +353,7 @@
             <!-- Tests find no GPU, even where there is one, unless they ask for it or for the stand-in. -->
             <nadir.nvidiaPath>${project.build.directory}/no-gpu</nadir.nvidiaPath>
             <nadir.cache>${project.build.directory}/test-cache</nadir.cache>
+            <nadir.models>${project.build.directory}/no-models</nadir.models>
           </systemPropertyVariables>
         </configuration>
       </plugin>
@@ -412,6 +416,7 @@
                 <argument>-Dbundle.cuda=${nadir.cuda}</argument>
                 <argument>-Dbundle.training=${nadir.withTraining}</argument>
                 <argument>-Dbundle.jmods=${nadir.jmods}</argument>
+                <argument>-Dbundle.models=${nadir.withModels}</argument>
                 <argument>-Dbundle.serverGroups=${nadir.serverGroups}</argument>
                 <argument>-cp</argument>
                 <classpath/>

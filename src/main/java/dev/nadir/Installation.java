@@ -65,6 +65,11 @@ public final class Installation {
             });
   }
 
+  /** A bundle's folder. */
+  public static Optional<Path> home() {
+    return Optional.ofNullable(System.getProperty(HOME)).map(Path::of);
+  }
+
   /** The folder of native libraries. */
   public static Optional<Path> libraries() {
     return Optional.ofNullable(System.getProperty(LIBRARIES)).map(Path::of);

@@ -36,13 +36,14 @@ class ArchitectureTest {
     "tiling, photo confidence vector raster geo engine model graph device",
     "stream, photo tiling raster geo",
     "chart,",
-    "bundle, cli",
+    "bundle, cli model",
+    "pretrained, nets model graph",
     "eval, tiling raster model geo engine nets graph",
     "bench, engine graph model device raster tiling stream geo",
     "certify, bench chart engine model device raster tiling graph",
     "server, photo tiling stream raster vector model geo",
     "quantize, graph engine raster model",
-    "train, nets graph eval raster model device chart"
+    "train, pretrained nets graph eval raster model device chart"
   })
   void arrowsRunOneWay(String from, String allowed) {
     Set<String> mayUse = new HashSet<>(List.of((from + " files " + allowed).split(" ")));
@@ -69,7 +70,7 @@ class ArchitectureTest {
   @CsvSource({
     "ai.onnxruntime, engine.onnxruntime",
     "org.bytedeco.pytorch, train.torch",
-    "org.bytedeco.opencv, raster train eval server",
+    "org.bytedeco.opencv, raster train.data eval server",
     "com.sun.jna, engine.tensorrt",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, photo",
@@ -114,10 +115,23 @@ class ArchitectureTest {
         .check(PRODUCT);
     noClasses()
         .that()
-        .resideOutsideOfPackage("dev.nadir.server")
+        .resideOutsideOfPackages("dev.nadir.server", "dev.nadir.pretrained")
         .should()
         .dependOnClassesThat()
         .haveNameMatching("java\\.net\\.(?!URI$).*")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void onlyTheCommandThatGetsAModelCanDownload() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.nadir.pretrained")
+        .and()
+        .doNotHaveSimpleName("ModelsCommand")
+        .should()
+        .dependOnClassesThat()
+        .haveSimpleName("HubDownload")
         .check(PRODUCT);
   }
 

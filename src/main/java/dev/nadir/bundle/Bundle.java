@@ -9,6 +9,7 @@ import dev.nadir.cli.Manual;
 import dev.nadir.files.Sha256;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.files.TempFolder;
+import dev.nadir.model.KeptModels;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -67,6 +68,7 @@ public record Bundle(
   }
 
   private void build(String name) throws IOException {
+    List<Path> models = keptModels();
     TempFolder.delete(target.resolve("bundle"));
     for (Path old : SystemFiles.find(target, "nadir-.*\\.(tar\\.gz|deb|sha256)")) {
       Files.delete(old);
@@ -74,6 +76,9 @@ public record Bundle(
     Map<String, Path> libraries = NativeLibraries.unpack(jars, platform, home().resolve("lib"));
     for (String part : List.of("README.md", "docs", "engines", "device-config")) {
       copy(project.resolve(part), home().resolve(part));
+    }
+    for (Path model : models) {
+      copy(model, home().resolve("engines").resolve(model.getFileName()));
     }
     copy(project.resolve("packaging/systemd"), home().resolve("share/systemd"));
     copy(project.resolve("packaging/etc"), home().resolve("share/etc"));
@@ -103,6 +108,15 @@ public record Bundle(
     new DebianPackage(this).write(deb);
     Workers.await(packed);
     write(target.resolve(name + ".sha256"), checksums(target, List.of(archive, deb)));
+  }
+
+  /** The files of the models that {@code -Dnadir.withModels} names. Nothing is downloaded here. */
+  private static List<Path> keptModels() {
+    return Stream.of(setting("models").split("[,\\s]+"))
+        .filter(name -> !name.isEmpty())
+        .distinct()
+        .map(KeptModels::require)
+        .toList();
   }
 
   private static String checksums(Path folder, List<Path> files) {

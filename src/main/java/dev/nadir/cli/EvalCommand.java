@@ -15,7 +15,9 @@ import dev.nadir.files.Json;
 import dev.nadir.files.OutputFile;
 import dev.nadir.model.ClassFile;
 import dev.nadir.model.ClassList;
+import dev.nadir.model.LabelTable;
 import dev.nadir.model.Model;
+import dev.nadir.model.TrainedKeys;
 import dev.nadir.nets.Networks;
 import dev.nadir.nets.Networks.Paper;
 import dev.nadir.tiling.ReportJson;
@@ -32,6 +34,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -57,7 +61,8 @@ final class EvalCommand implements Runnable {
       names = "--classes",
       order = 2,
       paramLabel = "FILE",
-      description = "The classes and their label colours. Default: the model's.")
+      description =
+          "The classes and their label colours. Default: DIR/classes.csv, or the model's.")
   private @Nullable Path classFile;
 
   @Option(
@@ -107,10 +112,10 @@ final class EvalCommand implements Runnable {
     Optional<Isprs> isprs = Isprs.at(folder, paper, reading.reading());
     Dataset dataset =
         isprs.map(Isprs::test).orElseGet(() -> Dataset.open(folder, reading.reading()));
-    Optional<ClassList> given =
+    Optional<LabelTable> given =
         Optional.ofNullable(classFile)
-            .map(ClassFile::read)
-            .or(() -> isprs.map(benchmark -> Isprs.CLASSES));
+            .map(ClassFile::readLabels)
+            .or(() -> isprs.map(benchmark -> LabelTable.of(Isprs.CLASSES)));
     reserveOutputs(dataset);
     Set<Integer> leftOut = isprs.map(Isprs::leftOut).orElse(Set.of());
     ScoreTable table;
@@ -125,11 +130,10 @@ final class EvalCommand implements Runnable {
                 leftOut,
                 bar);
       } else {
-        ClassList classes = given.orElseGet(() -> Segmenter.classesOf(model));
-        Evaluation evaluation = evaluation(dataset, classes);
+        Evaluation evaluation = evaluation(dataset, model, given, () -> Segmenter.classesOf(model));
         evaluation.addPredictions(predictions, bar);
         lines.add("Masks in " + predictions);
-        table = new ScoreTable(evaluation.result(), classes, leftOut);
+        table = ScoreTable.of(evaluation, leftOut);
       }
     }
     isprs.ifPresent(benchmark -> lines.add(benchmark.describe()));
@@ -165,12 +169,13 @@ final class EvalCommand implements Runnable {
       Model model,
       TestMethod method,
       Dataset dataset,
-      Optional<ClassList> given,
+      Optional<LabelTable> given,
       Set<Integer> leftOut,
       Progress progress) {
     TilingOptions options = method.apply(tiling.options());
     try (Segmenter segmenter = Segmenter.open(model, engine.options(console), options)) {
-      ClassList classes = given.orElse(segmenter.classes());
+      Evaluation evaluation = evaluation(dataset, model, given, segmenter::classes);
+      ClassList classes = evaluation.classes();
       if (classes.size() != segmenter.classes().size()
           && segmenter.classes().size() != LandClass.NO_DATA) {
         throw new BadInputException(
@@ -182,7 +187,6 @@ final class EvalCommand implements Runnable {
                 + " has "
                 + segmenter.classes().size());
       }
-      Evaluation evaluation = evaluation(dataset, classes);
       AtomicReference<Run> last = new AtomicReference<>(segmenter.idleRun());
       evaluation.add(
           method == TestMethod.SLIDING
@@ -191,21 +195,45 @@ final class EvalCommand implements Runnable {
                   last.set(segmenter.run(image, new Sinks(List.of(sink), null), Progress.NONE)),
           progress);
       Run run = requireNonNull(last.get());
-      json.putAll(ReportJson.engine(model, run));
+      json.putAll(ReportJson.engine(model, run.withoutDoubts()));
       json.put("tta", options.tta());
-      lines.addAll(Summary.engineLines(model, run));
+      lines.addAll(Summary.engineLines(model, run.withoutDoubts()));
       lines.add(
           asPaper
               ? "As in the paper: " + method
               : options.tta() ? "Test-time augmentation: four flips" : "No test-time augmentation");
-      return new ScoreTable(evaluation.result(), classes, leftOut);
+      return ScoreTable.of(evaluation, leftOut);
     }
   }
 
-  private Evaluation evaluation(Dataset dataset, ClassList classes) {
+  /**
+   * A plain list that the user gives is matched to the model's classes by id. A table with an
+   * {@code allows} column, and a dataset's own, are matched by name where the model has the names.
+   */
+  private Evaluation evaluation(
+      Dataset dataset, Model model, Optional<LabelTable> given, Supplier<ClassList> modelClasses) {
+    if (given.isPresent() && given.get().allowed().isEmpty()) {
+      return evaluation(dataset, given.get().rows(), given.get());
+    }
+    ClassList classes = modelClasses.get();
+    Predicate<LabelTable> fits = table -> table.namesMissingFrom(classes).isEmpty();
+    if (given.isPresent() && !fits.test(given.get())) {
+      return evaluation(dataset, given.get().classes(), given.get());
+    }
+    return evaluation(
+        dataset,
+        classes,
+        given
+            .or(() -> Dataset.ownTable(folder).filter(fits))
+            .or(() -> TrainedKeys.labelTable(model.file()).filter(fits))
+            .orElse(LabelTable.of(classes)));
+  }
+
+  private Evaluation evaluation(Dataset dataset, ClassList classes, LabelTable table) {
     return new Evaluation(
         dataset,
         classes,
+        table,
         output == null ? null : (image, png) -> OutputFile.write(pictureOf(image), force, png));
   }
 

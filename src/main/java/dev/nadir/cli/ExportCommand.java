@@ -6,6 +6,7 @@ import dev.nadir.LandClass;
 import dev.nadir.files.Json;
 import dev.nadir.files.OutputFile;
 import dev.nadir.graph.Tensors;
+import dev.nadir.model.KeptModels;
 import dev.nadir.model.Model;
 import java.nio.file.Path;
 import java.util.List;
@@ -48,6 +49,7 @@ final class ExportCommand implements Runnable {
     }
     Optional<ModelProto> trained =
         Model.bundled(network)
+            .or(() -> KeptModels.find(network).map(Model::load))
             .map(model -> model.file().onnx())
             .filter(onnx -> Tensors.shape(onnx.getGraph().getOutput(0))[1] == classes);
     OutputFile.write(

@@ -7,6 +7,7 @@ import dev.nadir.graph.Network;
 import dev.nadir.graph.Normalisation;
 import dev.nadir.graph.Weights;
 import dev.nadir.model.ClassList;
+import dev.nadir.model.KeptModels;
 import dev.nadir.model.Metadata;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
@@ -79,6 +80,7 @@ final class FeedFlags {
 
   static Model find(String name) {
     return Model.bundled(name)
+        .or(() -> Model.kept(name))
         .orElseGet(
             () -> {
               if (Files.exists(Path.of(name)) || name.contains("/") || name.contains(".")) {
@@ -101,6 +103,7 @@ final class FeedFlags {
                               .map(
                                   known ->
                                       Model.bundledNames().contains(known)
+                                              || KeptModels.NAMES.contains(known)
                                           ? known
                                           : known + " (untrained)")
                               .toList()));

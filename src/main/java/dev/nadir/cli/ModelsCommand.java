@@ -1,30 +1,115 @@
 package dev.nadir.cli;
 
+import dev.nadir.BadInputException;
 import dev.nadir.files.Json;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.OnnxExport;
+import dev.nadir.model.KeptModels;
 import dev.nadir.model.Model;
+import dev.nadir.nets.Dinov2;
 import dev.nadir.nets.Networks;
+import dev.nadir.pretrained.HubDownload;
+import dev.nadir.pretrained.ModelMaker;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
-@Command(name = "models", description = "List the networks, and which have weights.")
+@Command(
+    name = "models",
+    description = "List the networks, and which have weights; or get a model that is not bundled.")
 final class ModelsCommand implements Runnable {
+  @Option(
+      names = "--get",
+      paramLabel = "NAME",
+      description =
+          "Make dinov2 or dinov2-base, and keep it for --model. Its backbone is downloaded from"
+              + " Hugging Face, or from HF_ENDPOINT.")
+  private @Nullable String wanted;
+
+  @Option(
+      names = "--backbone",
+      paramLabel = "FOLDER",
+      description = "With --get: take model.safetensors from here, and use no network.")
+  private @Nullable Path backboneFolder;
+
   @Mixin private Console console;
 
   @Override
   public void run() {
+    if (wanted != null) {
+      get(wanted);
+    } else if (backboneFolder != null) {
+      throw new BadInputException("--backbone goes with --get NAME");
+    } else {
+      list();
+    }
+  }
+
+  private void get(String name) {
+    Dinov2 kind =
+        Dinov2.named(name)
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        (Model.bundledNames().contains(name)
+                                ? name + " comes with Nadir"
+                                : "there is no model '" + name + "' to get")
+                            + "; --get takes "
+                            + String.join(" or ", KeptModels.NAMES)));
+    ModelMaker maker =
+        ModelMaker.of(kind, KeptModels.find(kind.name()).orElse(KeptModels.fileOf(kind.name())));
+    boolean reused = backboneFolder == null && maker.reuseExisting();
+    if (backboneFolder != null) {
+      maker.fromFolder(backboneFolder);
+    } else if (!reused) {
+      HubDownload hub = new HubDownload(System::getenv);
+      console.note(
+          Console.format(
+              "Downloading %s (%d MB, Apache-2.0) from %s",
+              maker.backbone().repository(), maker.backbone().bytes() / 1_000_000, hub.endpoint()));
+      try (ProgressBar bar = console.progress("")) {
+        maker.fromHub(hub, bar);
+      }
+    }
+    console.result(
+        Json.object(
+            "name",
+            kind.name(),
+            "file",
+            maker.target().toString(),
+            "downloaded",
+            !reused && backboneFolder == null),
+        List.of(
+            kind.name()
+                + (reused ? " is already in " : " is now in ")
+                + maker.target()
+                + "; use it with --model "
+                + kind.name()));
+  }
+
+  private static String weightsOf(String name, boolean trained) {
+    if (trained) {
+      return "trained; see engines/" + (Dinov2.named(name).isPresent() ? "dinov2" : name) + ".md";
+    }
+    return KeptModels.NAMES.contains(name)
+        ? "not here yet; see nadir models --get " + name
+        : "untrained; see nadir train";
+  }
+
+  private void list() {
     List<Object> json = new ArrayList<>();
     List<String> lines =
         new ArrayList<>(
             List.of(
                 Console.format(
-                    "%-10s %11s %16s  %s", "network", "parameters", "MACs at 512x512", "weights")));
+                    "%-11s %11s %16s  %s", "network", "parameters", "MACs at 512x512", "weights")));
     for (String name : Networks.names()) {
       Network network = Networks.build(name, FeedFlags.DEFAULT_CLASSES);
-      boolean trained = Model.bundledNames().contains(name);
+      boolean trained = Model.bundledNames().contains(name) || KeptModels.find(name).isPresent();
       long macs = network.macs(OnnxExport.DECLARED_SIDE_PX);
       json.add(
           Json.object(
@@ -38,11 +123,8 @@ final class ModelsCommand implements Runnable {
               trained));
       lines.add(
           Console.format(
-              "%-10s %9.2f M %14.2f G  %s",
-              name,
-              network.parameterCount() / 1e6,
-              macs / 1e9,
-              trained ? "trained; see engines/" + name + ".md" : "untrained; see nadir train"));
+              "%-11s %9.2f M %14.2f G  %s",
+              name, network.parameterCount() / 1e6, macs / 1e9, weightsOf(name, trained)));
     }
     console.result(json, lines);
   }

@@ -1,6 +1,7 @@
 package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
+import dev.nadir.nets.Dinov2;
 import dev.nadir.train.Loss;
 import dev.nadir.train.Recipe;
 import java.util.Objects;
@@ -15,15 +16,17 @@ final class RecipeFlags {
   /** Where the values that are not given come from. */
   enum Base {
     PAPER,
-    QUICK
+    QUICK,
+    MUON
   }
 
   @Option(
       names = "--recipe",
       order = 20,
-      paramLabel = "paper|quick",
+      paramLabel = "paper|quick|muon",
       description =
-          "The defaults of the options below. Default: the paper's, or quick with --from.")
+          "The defaults of the options below. Default: muon with several folders, quick with"
+              + " --from, and else the paper's. dinov2 has one of its own.")
   private @Nullable Base base;
 
   @Option(names = "--steps", order = 21, paramLabel = "N", description = "The length of the run.")
@@ -47,15 +50,23 @@ final class RecipeFlags {
       order = 25,
       paramLabel = "LIST",
       description =
-          "Beside cross-entropy: any of msd, hse, ohem, aux and dice, with commas; or none.")
+          "Beside cross-entropy: any of msd, hse, ohem, aux, dice and features, with commas; or"
+              + " none.")
   private @Nullable String losses;
 
   @Option(
       names = "--mosaic",
       order = 26,
       paramLabel = "SHARE",
-      description = "The share of crops that get a part of another pasted in. Default: 0.")
-  private double mosaic;
+      description = "The share of crops that get a part of another pasted in.")
+  private @Nullable Double mosaic;
+
+  @Option(
+      names = "--kept-crops",
+      order = 28,
+      paramLabel = "N",
+      description = "For dinov2: how many different crops its head learns from. Default: 1200.")
+  private @Nullable Integer keptCrops;
 
   @Option(
       names = "--seed",
@@ -64,11 +75,23 @@ final class RecipeFlags {
       description = "Decides the first weights and every crop. Default: 1.")
   private long seed = 1;
 
-  Recipe recipe(String network, boolean fineTuning) {
-    Recipe usual =
-        base == Base.QUICK || (base == null && fineTuning)
-            ? Recipe.quick(network, fineTuning)
-            : Recipe.ofPaper(network);
+  Recipe recipe(String network, boolean fineTuning, boolean severalFolders) {
+    Recipe usual;
+    if (Dinov2.named(network).isPresent()) {
+      if (base != null) {
+        throw new BadInputException(
+            network + " trains only its head, by a recipe of its own; leave out --recipe");
+      }
+      usual = Recipe.head(network);
+    } else {
+      Base byDefault = severalFolders ? Base.MUON : fineTuning ? Base.QUICK : Base.PAPER;
+      usual =
+          switch (Objects.requireNonNullElse(base, byDefault)) {
+            case PAPER -> Recipe.ofPaper(network);
+            case QUICK -> Recipe.quick(network, fineTuning);
+            case MUON -> Recipe.muon(network, fineTuning);
+          };
+    }
     return new Recipe(
         usual.network(),
         Objects.requireNonNullElse(steps, usual.steps()),
@@ -77,8 +100,10 @@ final class RecipeFlags {
         Objects.requireNonNullElse(learningRate, usual.learningRate()),
         usual.method(),
         losses == null ? usual.objective() : usual.objective().with(parse(losses)),
-        mosaic,
-        seed);
+        Objects.requireNonNullElse(mosaic, usual.mosaic()),
+        seed,
+        usual.variation(),
+        Objects.requireNonNullElse(keptCrops, usual.keptCrops()));
   }
 
   private static Set<Loss> parse(String list) {
@@ -94,7 +119,8 @@ final class RecipeFlags {
                             new BadInputException(
                                 "--losses has the unknown loss '"
                                     + word
-                                    + "'; the known ones are msd, hse, ohem, aux, dice and none")))
+                                    + "'; the known ones are msd, hse, ohem, aux, dice, features"
+                                    + " and none")))
         .collect(Collectors.toSet());
   }
 }

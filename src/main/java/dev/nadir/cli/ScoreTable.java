@@ -3,6 +3,8 @@ package dev.nadir.cli;
 import dev.nadir.LandClass;
 import dev.nadir.eval.ClassScore;
 import dev.nadir.eval.Confusion;
+import dev.nadir.eval.Evaluation;
+import dev.nadir.eval.LabelCodes;
 import dev.nadir.files.Csv;
 import dev.nadir.files.Json;
 import dev.nadir.model.ClassList;
@@ -21,8 +23,13 @@ import java.util.stream.Stream;
  * A confusion matrix and its measures, as text, JSON and CSV.
  *
  * @param leftOut the classes that the means do not count
+ * @param byPlace the same matrix for each place
  */
-record ScoreTable(Confusion confusion, ClassList classes, Set<Integer> leftOut) {
+record ScoreTable(
+    Confusion confusion, ClassList classes, Set<Integer> leftOut, Map<String, Confusion> byPlace) {
+  /** With more places than this, the text leaves them to the JSON. */
+  private static final int MAX_PLACES_LISTED = 20;
+
   private static final Map<String, ToDoubleFunction<ClassScore>> MEASURES = new LinkedHashMap<>();
 
   static {
@@ -31,6 +38,11 @@ record ScoreTable(Confusion confusion, ClassList classes, Set<Integer> leftOut) 
     MEASURES.put("specificity", ClassScore::specificity);
     MEASURES.put("F1", ClassScore::f1);
     MEASURES.put("IoU", ClassScore::iou);
+  }
+
+  static ScoreTable of(Evaluation evaluation, Set<Integer> leftOut) {
+    Confusion all = evaluation.result();
+    return new ScoreTable(all, all.codes().classes(), leftOut, evaluation.byPlace());
   }
 
   double meanF1() {
@@ -70,7 +82,19 @@ record ScoreTable(Confusion confusion, ClassList classes, Set<Integer> leftOut) 
         "classes",
         rows,
         "confusion",
-        classes.classes().stream().map(known -> confusion.row(known.id())).toList());
+        classes.classes().stream().map(known -> confusion.row(known.id())).toList(),
+        "places",
+        byPlace.entrySet().stream()
+            .map(
+                place ->
+                    Json.object(
+                        "name",
+                        place.getKey(),
+                        "pixels",
+                        place.getValue().pixels(),
+                        "oa",
+                        place.getValue().accuracy()))
+            .toList());
   }
 
   List<String> lines() {
@@ -100,6 +124,12 @@ record ScoreTable(Confusion confusion, ClassList classes, Set<Integer> leftOut) 
                               : Console.format(" %11.4f", value))
                   .collect(Collectors.joining()));
     }
+    if (byPlace.size() > 1 && byPlace.size() <= MAX_PLACES_LISTED) {
+      lines.add(
+          byPlace.entrySet().stream()
+              .map(place -> Console.format("%s %.3f", place.getKey(), place.getValue().accuracy()))
+              .collect(Collectors.joining(", ", "Accuracy by place: ", "")));
+    }
     lines.add(
         Console.format("OA %.4f  mF1 %.4f  mIoU %.4f", confusion.accuracy(), meanF1(), meanIou()));
     return lines;
@@ -115,13 +145,13 @@ record ScoreTable(Confusion confusion, ClassList classes, Set<Integer> leftOut) 
                 Stream.of("none"))
             .flatMap(Function.identity())
             .toList());
-    classes
-        .classes()
-        .forEach(
-            known ->
-                rows.add(
-                    Stream.concat(Stream.of(known.name()), confusion.row(known.id()).stream())
-                        .toList()));
+    LabelCodes codes = confusion.codes();
+    for (int code = 0; code < codes.count(); code++) {
+      List<Long> counts = confusion.row(code);
+      if (code < classes.size() || counts.stream().anyMatch(count -> count > 0)) {
+        rows.add(Stream.concat(Stream.of(codes.name(code)), counts.stream()).toList());
+      }
+    }
     return Csv.of(rows);
   }
 }

@@ -1,29 +1,35 @@
 package dev.nadir.cli;
 
+import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.BadInputException;
 import dev.nadir.engine.select.EngineOptions;
-import dev.nadir.eval.Dataset;
-import dev.nadir.eval.Isprs;
+import dev.nadir.engine.tensorrt.PlanCache;
 import dev.nadir.files.Json;
+import dev.nadir.files.OutputFile;
 import dev.nadir.graph.Network;
-import dev.nadir.model.ClassFile;
-import dev.nadir.model.ClassList;
+import dev.nadir.model.KeptModels;
+import dev.nadir.model.LabelTable;
 import dev.nadir.model.Model;
+import dev.nadir.model.TrainedKeys;
+import dev.nadir.nets.Dinov2;
 import dev.nadir.nets.Networks;
+import dev.nadir.pretrained.BackboneWeights;
+import dev.nadir.pretrained.HeadFile;
+import dev.nadir.pretrained.PublishedBackbone;
 import dev.nadir.tiling.Segmenter;
 import dev.nadir.train.Backbone;
-import dev.nadir.train.Curves;
-import dev.nadir.train.Learner;
 import dev.nadir.train.Recipe;
 import dev.nadir.train.Start;
 import dev.nadir.train.Teacher;
 import dev.nadir.train.Training;
-import java.nio.file.Files;
+import dev.nadir.train.TrainingData;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -39,16 +45,18 @@ import picocli.CommandLine.Spec;
       "To resume a run that was stopped, repeat its command."
     })
 final class TrainCommand implements Callable<Integer> {
-  private static final double LOSS_SMOOTHING = 0.98;
+  /** Unless the user says otherwise, a model copes with pixels this many times its best size. */
+  private static final double COARSEST_FACTOR = 3;
 
   @Parameters(index = "0", paramLabel = "NET", description = "A network that 'nadir models' lists.")
   private String network;
 
   @Parameters(
-      index = "1",
+      index = "1..*",
+      arity = "1..*",
       paramLabel = "DIR",
-      description = "A folder with images/ and labels/, or ISPRS Potsdam or Vaihingen.")
-  private Path folder;
+      description = "Folders with images/ and labels/, or ISPRS Potsdam or Vaihingen.")
+  private List<Path> folders;
 
   @Option(
       names = {"-o", "--output"},
@@ -56,12 +64,6 @@ final class TrainCommand implements Callable<Integer> {
       paramLabel = "FILE",
       description = "The ONNX file. FILE.checkpoint holds the run until it ends.")
   private Path output;
-
-  @Option(
-      names = "--classes",
-      paramLabel = "FILE",
-      description = "A CSV table of the classes and their colours. Default: DIR/classes.csv.")
-  private @Nullable Path classFile;
 
   @Option(
       names = "--from",
@@ -73,8 +75,10 @@ final class TrainCommand implements Callable<Integer> {
   @Option(
       names = "--backbone",
       order = 11,
-      paramLabel = "FILE",
-      description = "Start the backbone from a torchvision ResNet, as .onnx or .safetensors.")
+      paramLabel = "PATH",
+      description =
+          "Start the backbone from a torchvision ResNet, as .onnx or .safetensors. For dinov2, a"
+              + " copy of its backbone's folder; default: what 'models --get' kept.")
   private @Nullable Path backbone;
 
   @Option(
@@ -86,12 +90,37 @@ final class TrainCommand implements Callable<Integer> {
   private @Nullable String teacher;
 
   @Option(
-      names = "--val",
+      names = "--teacher-cache",
       order = 13,
       paramLabel = "DIR",
-      description = "Keep the weights that do best on this dataset. Default: on the training data.")
-  private @Nullable Path validation;
+      description = "Where the teacher's maps are kept for later runs. Default: in NADIR_CACHE.")
+  private Path teacherCache = PlanCache.defaultFolder().resolve("teachers");
 
+  @Option(
+      names = "--teacher-megapixels",
+      order = 13,
+      paramLabel = "N",
+      description = "Show the teacher larger images reduced to this, to save time. Default: whole.")
+  private double teacherMegapixels = Double.POSITIVE_INFINITY;
+
+  @Option(
+      names = "--resolution",
+      order = 14,
+      paramLabel = "CM",
+      split = ",",
+      description =
+          "The pixel size that the model works best at, which finer imagery is brought down to;"
+              + " and, after a comma, the coarsest that it knows. Default: none.")
+  private List<Double> resolutionCm = new ArrayList<>();
+
+  @Option(
+      names = "--head",
+      order = 15,
+      paramLabel = "FILE",
+      description = "For dinov2: also write the head alone, as safetensors.")
+  private @Nullable Path head;
+
+  @Mixin private DataFlags dataFlags;
   @Mixin private RecipeFlags recipeFlags;
   @Mixin private ReadingFlags reading;
 
@@ -113,81 +142,95 @@ final class TrainCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     TrainingJvm.requireLibtorch();
-    if (from != null && backbone != null) {
-      throw new BadInputException("--from brings its own backbone; leave out it or --backbone");
-    }
-    Recipe recipe = recipeFlags.recipe(network, from != null);
-    Training training = training(recipe);
+    checkOptions();
+    Recipe recipe =
+        recipeFlags.recipe(network, from != null, folders.size() > 1 || dataFlags.hasUnlabelled());
+    TrainingData data = dataFlags.data(folders, Networks.paperOf(network), reading.reading());
+    Training training =
+        new Training(
+            recipe,
+            data,
+            metadata(data),
+            output,
+            force,
+            EngineOptions.requireThreads(threads),
+            Duration.ofSeconds(checkpointSeconds));
     training.checkOutputs();
     if (!TrainingJvm.isCurrent()) {
       return TrainingJvm.run(command.root().commandLine().getParseResult().originalArgs());
     }
     long start = System.nanoTime();
-    Watcher watcher;
-    Curves.Point kept;
-    try (ProgressBar bar = console.progress("steps")) {
-      watcher = new Watcher(bar, training);
-      kept =
+    TrainingWatcher watcher = new TrainingWatcher(console, training);
+    Training.Result result;
+    try (watcher) {
+      result =
           training.run(
               TrainingJvm.learners(), built -> start(built, training), teacher(training), watcher);
     }
-    double seconds = (System.nanoTime() - start) / 1e9;
-    console.result(
-        Json.object(
-            "output",
-            output.toString(),
-            "steps",
-            recipe.steps(),
-            "resumedAtStep",
-            watcher.firstStep,
-            "seconds",
-            seconds,
-            "keptStep",
-            kept.step(),
-            "curves",
-            training.curvesFile("csv").toString(),
-            "recipe",
-            recipe.describe()),
-        List.of(
-            Console.format(
-                "Wrote %s: %s after %d steps, of which %d took %.0f s now",
-                output,
-                recipe.network(),
-                recipe.steps(),
-                recipe.steps() - watcher.firstStep,
-                seconds),
-            Console.format(
-                "Kept the weights of step %d, with mIoU %.3f on %s; see %s",
-                kept.step(), kept.miou(), training.scoredOn(), training.curvesFile("svg"))));
+    if (head != null) {
+      HeadFile.of(result.model()).content().write(head);
+    }
+    report(training, result, watcher.firstStep(), (System.nanoTime() - start) / 1e9);
     return 0;
   }
 
-  private Training training(Recipe recipe) {
-    Optional<Isprs> isprs = Isprs.at(folder, Networks.paperOf(network), reading.reading());
-    Dataset dataset =
-        isprs.map(Isprs::training).orElseGet(() -> Dataset.open(folder, reading.reading()));
-    Dataset held =
-        validation != null
-            ? Dataset.open(validation, reading.reading())
-            : isprs.flatMap(Isprs::validation).orElse(null);
-    return new Training(
-        recipe,
-        dataset,
-        held,
-        isprs.isPresent() && classFile == null ? Isprs.CLASSES : classes(),
-        output,
-        force,
-        EngineOptions.requireThreads(threads),
-        Duration.ofSeconds(checkpointSeconds));
+  private void checkOptions() {
+    if (from != null && backbone != null) {
+      throw new BadInputException("--from brings its own backbone; leave out it or --backbone");
+    }
+    if (dataFlags.hasUnlabelled() && teacher == null) {
+      throw new BadInputException(
+          "--unlabelled images need a --teacher to label them, such as dinov2-base");
+    }
+    Optional<Dinov2> dinov2 = Dinov2.named(network);
+    console.forbid(network, dinov2.isPresent() ? "--teacher" : "--head");
+    if (dinov2.isPresent() && from == null && backbone == null) {
+      KeptModels.require(dinov2.get().name());
+    }
+    if (head != null) {
+      OutputFile.requireDistinct(head, output, "the model");
+      OutputFile.reserve(head, force).close();
+    }
+  }
+
+  /** What the options add to the model's metadata. */
+  private UnaryOperator<ModelProto> metadata(TrainingData data) {
+    LabelTable table =
+        dataFlags
+            .mainTable(folders)
+            .filter(main -> main.namesMissingFrom(data.classes()).isEmpty())
+            .orElse(LabelTable.of(data.classes()));
+    if (resolutionCm.isEmpty()) {
+      return model -> TrainedKeys.withLabelTable(model, table);
+    }
+    double best = resolutionCm.get(0);
+    double coarsest = resolutionCm.size() > 1 ? resolutionCm.get(1) : COARSEST_FACTOR * best;
+    if (resolutionCm.size() > 2 || !(best > 0 && best <= coarsest && coarsest <= 1e6)) {
+      throw new BadInputException(
+          "--resolution takes centimetres a pixel, and may take a larger number after it, as in"
+              + " 20 or 20,60");
+    }
+    return model ->
+        TrainedKeys.withResolution(TrainedKeys.withLabelTable(model, table), best, coarsest);
   }
 
   private Start start(Network built, Training training) {
     long seed = training.recipe().seed();
-    if (from == null) {
+    if (from != null) {
+      Model model = FeedFlags.find(from);
+      return Start.of(model, Segmenter.classesOf(model), built, training.data().classes(), seed);
+    }
+    Optional<Dinov2> dinov2 = Dinov2.named(network);
+    if (dinov2.isEmpty()) {
       return backbone == null ? Start.random(built, seed) : Backbone.read(backbone, built, seed);
     }
-    Model model = FeedFlags.find(from);
-    return Start.of(model, Segmenter.classesOf(model), built, training.classes(), seed);
+    return Start.onBackbone(
+        built,
+        backbone == null
+            ? BackboneWeights.fromModel(Model.named(network).file(), built)
+            : BackboneWeights.fromPublished(
+                PublishedBackbone.of(dinov2.get()).findIn(backbone), built),
+        seed);
   }
 
   private @Nullable Teacher teacher(Training training) {
@@ -196,64 +239,47 @@ final class TrainCommand implements Callable<Integer> {
     }
     Model model = FeedFlags.find(teacher);
     return Teacher.of(
-        model, Segmenter.classesOf(model), training.classes(), training.recipe().cropPx());
+        model,
+        Segmenter.classesOf(model),
+        training.data().classes(),
+        teacherMegapixels,
+        teacherCache);
   }
 
-  private ClassList classes() {
-    if (classFile == null && !Files.exists(folder.resolve("classes.csv"))) {
-      throw new BadInputException(
-          "name the classes with --classes FILE; engines/dubai-classes.csv is an example");
-    }
-    return ClassFile.read(classFile != null ? classFile : folder.resolve("classes.csv"));
-  }
-
-  private final class Watcher implements Training.Listener {
-    private final ProgressBar bar;
-    private final Training training;
-    private int firstStep;
-    private double recentLoss = Double.NaN;
-
-    Watcher(ProgressBar bar, Training training) {
-      this.bar = bar;
-      this.training = training;
-    }
-
-    @Override
-    public void warn(String warning) {
-      console.warn(warning);
-    }
-
-    @Override
-    public void started(int step, Learner learner) {
-      firstStep = step;
-      Recipe recipe = training.recipe();
-      console.note(
-          Console.format(
-                  "Training %s on %d images in %s on %s: %d steps of %d crops of %d px, with %s",
-                  recipe.network(),
-                  training.dataset().images().size(),
-                  learner.arithmetic(),
-                  learner.device(),
-                  recipe.steps(),
-                  recipe.batch(),
-                  recipe.cropPx(),
-                  recipe.method().optimizer())
-              + (step == 0
-                  ? ""
-                  : "; resuming at step " + step + " from " + training.checkpointFile()));
-      if (learner.device().equals("cpu") && recipe.steps() == Recipe.ofPaper(network).steps()) {
-        console.note("The paper's schedule takes days on a CPU; see --recipe quick and --from.");
-      }
-    }
-
-    @Override
-    public void stepped(int step, double loss) {
-      recentLoss =
-          Double.isNaN(recentLoss)
-              ? loss
-              : LOSS_SMOOTHING * recentLoss + (1 - LOSS_SMOOTHING) * loss;
-      bar.remark(Console.format("(loss %.3f)", recentLoss));
-      bar.update(step, training.recipe().steps());
-    }
+  private void report(Training training, Training.Result result, int firstStep, double seconds) {
+    Recipe recipe = training.recipe();
+    console.result(
+        Json.object(
+            "output",
+            output.toString(),
+            "steps",
+            recipe.steps(),
+            "resumedAtStep",
+            firstStep,
+            "seconds",
+            seconds,
+            "keptStep",
+            result.kept().step(),
+            "temperature",
+            result.temperature(),
+            "curves",
+            training.curvesFile("csv").toString(),
+            "recipe",
+            recipe.describe()),
+        List.of(
+            Console.format(
+                "Wrote %s: %s after %d steps, of which %d took %.0f s now",
+                output, recipe.network(), recipe.steps(), recipe.steps() - firstStep, seconds),
+            Console.format(
+                "Kept the weights of step %d, with mIoU %.3f on %s; see %s",
+                result.kept().step(),
+                result.kept().miou(),
+                training.scoredOn(),
+                training.curvesFile("svg")),
+            result.temperature() == null
+                ? "Its confidence is not calibrated; --hold-out or --val does that"
+                : Console.format(
+                    "Calibrated its confidence on those crops: scores are divided by %.2f",
+                    result.temperature())));
   }
 }

@@ -1,5 +1,6 @@
 package dev.nadir.eval;
 
+import dev.nadir.model.ClassList;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -11,24 +12,35 @@ import java.util.stream.LongStream;
 /**
  * One confusion matrix, summed over images. Unlabelled pixels are left out; a labelled pixel with
  * no prediction is a miss.
+ *
+ * <p>Under a label that allows several classes, a prediction among them counts as right for the
+ * accuracy, and not at all for any class's own measures. One outside them is a false positive.
  */
 public final class Confusion {
   private static final int VALUES = 256;
 
+  private final LabelCodes codes;
   private final int classes;
   private final long[] counts;
 
-  /** An empty matrix. */
+  /** An empty matrix, for labels that each name one class. */
   public Confusion(int classes) {
-    this.classes = classes;
-    this.counts = new long[classes * VALUES];
+    this(new LabelCodes(ClassList.numbered(classes)));
+  }
+
+  /** An empty matrix, with a row for each of the codes that are known by now. */
+  public Confusion(LabelCodes codes) {
+    this.codes = codes;
+    this.classes = codes.classes().size();
+    this.counts = new long[codes.count() * VALUES];
   }
 
   /** Adds {@code length} predictions, against the labels from {@code truthStart} on. */
   public void add(byte[] truth, int truthStart, byte[] predicted, int length) {
+    int rows = counts.length / VALUES;
     for (int i = 0; i < length; i++) {
       int label = truth[truthStart + i] & 0xff;
-      if (label < classes) {
+      if (label < rows) {
         counts[label * VALUES + (predicted[i] & 0xff)]++;
       }
     }
@@ -39,26 +51,42 @@ public final class Confusion {
     return Arrays.stream(counts).sum();
   }
 
+  /** What the rows stand for. */
+  public LabelCodes codes() {
+    return codes;
+  }
+
   /** Overall accuracy. */
   public double accuracy() {
-    return (double) scores().stream().mapToLong(ClassScore::hits).sum() / pixels();
+    return (double)
+            IntStream.range(0, counts.length)
+                .filter(cell -> codes.allows(cell / VALUES, cell % VALUES))
+                .mapToLong(cell -> counts[cell])
+                .sum()
+        / pixels();
   }
 
   /** Each class's counts, in order of id. */
   public List<ClassScore> scores() {
-    long pixels = pixels();
     List<ClassScore> scores = new ArrayList<>();
     for (int id = 0; id < classes; id++) {
-      int column = id;
       long hits = counts[id * VALUES + id];
-      long labelled = Arrays.stream(counts, id * VALUES, (id + 1) * VALUES).sum();
-      long predicted =
-          IntStream.range(0, classes).mapToLong(label -> counts[label * VALUES + column]).sum();
+      long falsePositives = 0;
+      long others = 0;
+      for (int label = 0; label < counts.length / VALUES; label++) {
+        if (!codes.allows(label, id)) {
+          falsePositives += counts[label * VALUES + id];
+          others += labelled(label);
+        }
+      }
       scores.add(
-          new ClassScore(
-              hits, predicted - hits, labelled - hits, pixels - labelled - predicted + hits));
+          new ClassScore(hits, falsePositives, labelled(id) - hits, others - falsePositives));
     }
     return scores;
+  }
+
+  private long labelled(int label) {
+    return Arrays.stream(counts, label * VALUES, (label + 1) * VALUES).sum();
   }
 
   /** The mean of a measure over the classes that are in the labels or the predictions. */

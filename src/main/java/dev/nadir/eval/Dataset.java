@@ -2,6 +2,8 @@ package dev.nadir.eval;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
+import dev.nadir.model.ClassFile;
+import dev.nadir.model.LabelTable;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Reading;
 import java.io.IOException;
@@ -10,7 +12,10 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -34,6 +39,29 @@ public record Dataset(Path folder, List<Path> images, List<Path> labels, Reading
     }
     List<Path> images = ImageFolder.list(folder.resolve("images"));
     return new Dataset(folder, images, match(images, folder.resolve("labels"), "label"), reading);
+  }
+
+  /** What a dataset says its labels mean, in its {@code classes.csv}. */
+  public static Optional<LabelTable> ownTable(Path folder) {
+    return Optional.of(folder.resolve("classes.csv"))
+        .filter(Files::exists)
+        .map(ClassFile::readLabels);
+  }
+
+  /** The place that an image shows: its file stem, up to the first underscore. */
+  public static String placeOf(Path image) {
+    return InputFile.stem(image).replaceFirst("_.*", "");
+  }
+
+  /** The images that pass a test, with their labels. */
+  public Dataset where(Predicate<Path> test) {
+    List<Integer> kept =
+        IntStream.range(0, images.size()).filter(i -> test.test(images.get(i))).boxed().toList();
+    return new Dataset(
+        folder,
+        kept.stream().map(images::get).toList(),
+        kept.stream().map(labels::get).toList(),
+        reading);
   }
 
   /** For each image, the one file in {@code folder} that has its stem. */

@@ -19,6 +19,7 @@ final class ErrorPicture {
   private static final int MAX_PANEL_PX = 1024;
   private static final int GAP_PX = 6;
   private static final int UNLABELLED = 0x808080;
+  private static final int SEVERAL_CLASSES = 0xffffff;
   private static final int WRONG = 0xe00000;
 
   private final Raster image;
@@ -51,18 +52,23 @@ final class ErrorPicture {
     }
   }
 
-  byte[] png(ClassList classes) {
+  byte[] png(LabelCodes codes) {
+    ClassList classes = codes.classes();
     Raster small = image.resampled(width, height);
     Picture picture = Picture.read(small, small.bounds());
     IntUnaryOperator color =
-        id -> (id & 0xff) < classes.size() ? classes.classes().get(id & 0xff).color() : UNLABELLED;
+        id ->
+            (id & 0xff) < classes.size()
+                ? classes.classes().get(id & 0xff).color()
+                : (id & 0xff) < codes.count() ? SEVERAL_CLASSES : UNLABELLED;
     List<IntUnaryOperator> panels =
         List.of(
             picture::rgb,
             at -> color.applyAsInt(truth[at]),
             at -> color.applyAsInt(predicted[at]),
             at ->
-                truth[at] != predicted[at] && truth[at] != (byte) LandClass.NO_DATA
+                !codes.allows(truth[at] & 0xff, predicted[at] & 0xff)
+                        && truth[at] != (byte) LandClass.NO_DATA
                     ? WRONG
                     : (128 + (picture.rgb(at) >> 9 & 0x7f)) * 0x010101);
     Canvas page = Canvas.allocate(2 * width + GAP_PX, 2 * height + GAP_PX);

@@ -3,14 +3,18 @@ package dev.nadir.eval;
 import dev.nadir.BadInputException;
 import dev.nadir.Progress;
 import dev.nadir.model.ClassList;
+import dev.nadir.model.LabelTable;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.RowSink;
 import dev.nadir.raster.Window;
 import java.nio.file.Path;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,26 +23,48 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Evaluation {
   private final Dataset dataset;
-  private final ClassList classes;
+  private final LabelCodes codes;
   private final LabelReader labels;
+  private final UnaryOperator<Labels> coded;
   private final Confusion confusion;
+  private final Map<String, Confusion> byPlace = new LinkedHashMap<>();
   private final @Nullable BiConsumer<Path, byte[]> pictures;
 
-  /** Prepares to score. {@code pictures} gets each image's errors as a PNG. */
+  /** Prepares to score labels that are each one class. */
   public Evaluation(
       Dataset dataset, ClassList classes, @Nullable BiConsumer<Path, byte[]> pictures) {
+    this(dataset, classes, LabelTable.of(classes), pictures);
+  }
+
+  /**
+   * Prepares to score predictions of {@code classes} against labels that {@code table} explains.
+   * {@code pictures} gets each image's errors as a PNG.
+   */
+  public Evaluation(
+      Dataset dataset,
+      ClassList classes,
+      LabelTable table,
+      @Nullable BiConsumer<Path, byte[]> pictures) {
     this.dataset = dataset;
-    this.classes = classes;
     this.pictures = pictures;
-    this.labels = LabelReader.of(dataset.labels(), classes);
-    this.confusion = new Confusion(classes.size());
+    codes = new LabelCodes(classes);
+    // Another tool's model may give two classes one name, so its own list is matched by id.
+    coded =
+        table.equals(LabelTable.of(classes))
+            ? UnaryOperator.identity()
+            : codes.add(table, dataset.folder());
+    labels = LabelReader.of(dataset.labels(), table.rows());
+    confusion = new Confusion(codes);
   }
 
   /** Scores the rows that {@code predictor} gives for each image. */
   public void add(BiConsumer<Raster, RowSink> predictor, Progress progress) {
     for (int i = 0; i < dataset.images().size(); i++) {
+      Confusion ofPlace =
+          byPlace.computeIfAbsent(
+              Dataset.placeOf(dataset.images().get(i)), place -> new Confusion(codes));
       try (Raster image = Raster.open(dataset.images().get(i), dataset.reading());
-          Labels truth = labels.open(dataset.labels().get(i), image)) {
+          Labels truth = coded.apply(labels.open(dataset.labels().get(i), image))) {
         ErrorPicture picture = new ErrorPicture(image);
         AtomicInteger done = new AtomicInteger();
         predictor.accept(
@@ -48,11 +74,12 @@ public final class Evaluation {
               if (count > 0) {
                 byte[] ids = truth.read(window);
                 confusion.add(ids, 0, rows, ids.length);
+                ofPlace.add(ids, 0, rows, ids.length);
                 picture.add(window, ids, rows);
               }
             });
         if (pictures != null) {
-          pictures.accept(image.path(), picture.png(classes));
+          pictures.accept(image.path(), picture.png(codes));
         }
       }
       progress.update(i + 1, dataset.images().size());
@@ -62,7 +89,7 @@ public final class Evaluation {
   /** Scores the masks in a folder, matched to the images by file stem. */
   public void addPredictions(Path folder, Progress progress) {
     List<Path> files = Dataset.match(dataset.images(), folder, "prediction");
-    LabelReader predictions = LabelReader.of(files, classes);
+    LabelReader predictions = LabelReader.of(files, codes.classes());
     Iterator<Path> next = files.iterator();
     add(
         (image, sink) -> {
@@ -72,6 +99,18 @@ public final class Evaluation {
           }
         },
         progress);
+  }
+
+  /** The classes that predictions are of. */
+  public ClassList classes() {
+    return codes.classes();
+  }
+
+  /** What was added at each {@link Dataset#placeOf place} that has labelled pixels. */
+  public Map<String, Confusion> byPlace() {
+    Map<String, Confusion> labelled = new LinkedHashMap<>(byPlace);
+    labelled.values().removeIf(ofPlace -> ofPlace.pixels() == 0);
+    return labelled;
   }
 
   /** What was added. */

@@ -54,9 +54,12 @@ public record Safetensors(Map<String, String> metadata, Map<String, float[]> arr
    * or of another format.
    */
   public static Optional<Safetensors> read(Path file) {
-    ByteBuffer bytes =
-        ByteBuffer.wrap(InputFile.bytes(file, Integer.MAX_VALUE - 8))
-            .order(ByteOrder.LITTLE_ENDIAN);
+    return parse(InputFile.bytes(file, Integer.MAX_VALUE - 8));
+  }
+
+  /** The same, for a file's content. */
+  public static Optional<Safetensors> parse(byte[] content) {
+    ByteBuffer bytes = ByteBuffer.wrap(content).order(ByteOrder.LITTLE_ENDIAN);
     try {
       int headerBytes = Math.toIntExact(bytes.getLong());
       Map<?, ?> header =

@@ -189,6 +189,50 @@ public final class Layer {
     return new Layer(new Op.AtLevel(table.extent.fixedCells()), channels, extent, this, table);
   }
 
+  /** See {@link Op.ChannelDropout}. */
+  public Layer dropChannels(double share) {
+    return new Layer(new Op.ChannelDropout(share), channels, extent, this);
+  }
+
+  /** See {@link Op.Patches}. */
+  public Layer patches(String name, int width, int sidePx) {
+    return new Layer(new Op.Patches(name, sidePx), width, extent.reduced(sidePx), this);
+  }
+
+  /** See {@link Op.Tokens}. */
+  public Layer tokens(String name, int tableSide) {
+    return new Layer(new Op.Tokens(name, tableSide), channels, extent, this);
+  }
+
+  /** See {@link Op.LayerNorm}. */
+  public Layer layerNorm(String name) {
+    return new Layer(new Op.LayerNorm(name), channels, extent, this);
+  }
+
+  /** See {@link Op.Linear}. */
+  public Layer linear(String name, int width) {
+    return new Layer(new Op.Linear(name), width, extent, this);
+  }
+
+  /** See {@link Op.Gelu}. */
+  public Layer gelu() {
+    return new Layer(new Op.Gelu(), channels, extent, this);
+  }
+
+  /** See {@link Op.SelfAttention}. */
+  public Layer attendToTokens(Layer keys, Layer values, int heads) {
+    require(
+        keys.channels == channels && values.channels == channels && channels % heads == 0,
+        "the heads must share the channels equally");
+    return new Layer(new Op.SelfAttention(heads), channels, extent, this, keys, values);
+  }
+
+  /** See {@link Op.TokenMap}. */
+  public Layer asMapLike(Layer patches) {
+    require(patches.channels == channels, "tokens keep the channels of their patches");
+    return new Layer(new Op.TokenMap(), channels, extent, this, patches);
+  }
+
   public Op op() {
     return op;
   }
@@ -217,8 +261,10 @@ public final class Layer {
   /** Its multiply-accumulates in convolutions and matrix products, on a square image. */
   long macs(int sidePx) {
     long cells = extent.cells(sidePx);
-    if (op instanceof Op.Conv) {
+    if (op instanceof Op.Conv || op instanceof Op.Patches || op instanceof Op.Linear) {
       return cells * Parameter.of(this).get(0).size();
+    } else if (op instanceof Op.SelfAttention) {
+      return 2 * cells * cells * channels;
     } else if (op instanceof Op.PixelAttention) {
       return cells * cells * (input().channels + channels);
     } else if (op instanceof Op.ChannelAttention) {
@@ -231,8 +277,14 @@ public final class Layer {
 
   /** Every layer that {@code outputs} need, each after its inputs. */
   public static List<Layer> inOrder(List<Layer> outputs) {
-    Set<Layer> ordered = new LinkedHashSet<>();
+    return inOrder(outputs, Set.of());
+  }
+
+  /** The same, when the values of some layers are {@code known}. Those are left out. */
+  public static List<Layer> inOrder(List<Layer> outputs, Set<Layer> known) {
+    Set<Layer> ordered = new LinkedHashSet<>(known);
     outputs.forEach(output -> output.visit(ordered));
+    ordered.removeAll(known);
     return List.copyOf(ordered);
   }
 

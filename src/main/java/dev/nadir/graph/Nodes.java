@@ -29,6 +29,15 @@ public final class Nodes {
     return AttributeProto.newBuilder().setName(name).setType(AttributeType.INT).setI(value).build();
   }
 
+  /** A floating-point attribute. */
+  public static AttributeProto number(String name, float value) {
+    return AttributeProto.newBuilder()
+        .setName(name)
+        .setType(AttributeType.FLOAT)
+        .setF(value)
+        .build();
+  }
+
   /** An attribute that lists integers. */
   public static AttributeProto integers(String name, long... values) {
     return AttributeProto.newBuilder()

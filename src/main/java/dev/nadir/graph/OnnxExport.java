@@ -16,7 +16,7 @@ import java.util.Map;
  * convolutions.
  */
 public final class OnnxExport {
-  /** The side of the input that an exported file declares. */
+  /** The side of the input that an exported file declares, if the network takes that size. */
   public static final int DECLARED_SIDE_PX = 512;
 
   private static final int OPSET = 17;
@@ -38,16 +38,10 @@ public final class OnnxExport {
     }
     GraphProto.Builder graph = export.out.graph.setName(network.name());
     graph.getNodeBuilder(graph.getNodeCount() - 1).setOutput(0, "scores");
-    graph.addInput(
-        Tensors.declare("image", DataType.FLOAT, 1, 3, DECLARED_SIDE_PX, DECLARED_SIDE_PX));
+    int side = DECLARED_SIDE_PX / network.sizeMultiple() * network.sizeMultiple();
+    graph.addInput(Tensors.declare("image", DataType.FLOAT, 1, 3, side, side));
     graph.addOutput(
-        Tensors.declare(
-            "scores",
-            DataType.FLOAT,
-            1,
-            network.scores().channels(),
-            DECLARED_SIDE_PX,
-            DECLARED_SIDE_PX));
+        Tensors.declare("scores", DataType.FLOAT, 1, network.scores().channels(), side, side));
     return ModelProto.newBuilder()
         .setIrVersion(IR_VERSION)
         .setProducerName("Nadir")
@@ -64,6 +58,10 @@ public final class OnnxExport {
       return "image";
     } else if (op instanceof Op.Conv conv) {
       return conv(layer, conv, inputs.get(0));
+    } else if (op instanceof Op.Transformer part) {
+      return new TransformerExport(out, weights).emit(layer, part, inputs);
+    } else if (op instanceof Op.ChannelDropout) {
+      return inputs.get(0);
     } else if (op instanceof Op.Relu) {
       return out.node("Relu", inputs);
     } else if (op instanceof Op.Sigmoid) {

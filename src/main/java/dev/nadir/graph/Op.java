@@ -124,4 +124,41 @@ public sealed interface Op {
     /** The least range that is divided by. */
     public static final float EPSILON = 1e-4f;
   }
+
+  /** While training, sets a random {@code share} of the channels to 0. Otherwise does nothing. */
+  record ChannelDropout(double share) implements Op {}
+
+  /**
+   * A part of a vision transformer. Its weights come from a pretrained model, and training leaves
+   * them as they are. Between {@link Tokens} and {@link TokenMap}, a value is not an NCHW map but a
+   * list of tokens: one for the whole image, and then one for each patch.
+   */
+  sealed interface Transformer extends Op {}
+
+  /** A convolution that turns each square of {@code sidePx} pixels into one pixel. */
+  record Patches(String name, int sidePx) implements Transformer {}
+
+  /**
+   * A map's pixels as tokens, after a learned class token. Each gets a learned position added, from
+   * a square table of {@code tableSide} that is resized bicubically to the map.
+   */
+  record Tokens(String name, int tableSide) implements Transformer {}
+
+  /** Layer normalisation of each token. */
+  record LayerNorm(String name) implements Transformer {
+    /** Added to the variance. */
+    public static final float EPSILON = 1e-6f;
+  }
+
+  /** Each token times a matrix, plus a bias. */
+  record Linear(String name) implements Transformer {}
+
+  /** The Gaussian error linear unit, in its exact form. */
+  record Gelu() implements Transformer {}
+
+  /** Multi-head attention among tokens, from queries, keys and values. */
+  record SelfAttention(int heads) implements Transformer {}
+
+  /** The first input's patch tokens, as a map of the second input's size. */
+  record TokenMap() implements Transformer {}
 }

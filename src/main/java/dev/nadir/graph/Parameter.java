@@ -17,7 +17,9 @@ public record Parameter(String name, Role role, long[] shape) {
     SCALE,
     MEAN,
     VARIANCE,
-    GAIN;
+    GAIN,
+    CLASS_TOKEN,
+    POSITIONS;
 
     /** The name of this array for a convolution. */
     public String of(Op.Conv conv) {
@@ -40,6 +42,9 @@ public record Parameter(String name, Role role, long[] shape) {
     if (layer.op() instanceof Op.Gain gain) {
       return List.of(new Parameter(Role.GAIN.of(gain.name()), Role.GAIN, new long[] {1}));
     }
+    if (layer.op() instanceof Op.Transformer part) {
+      return ofTransformer(layer, part);
+    }
     if (!(layer.op() instanceof Op.Conv conv)) {
       return List.of();
     }
@@ -60,6 +65,32 @@ public record Parameter(String name, Role role, long[] shape) {
             perChannel.stream()
                 .map(role -> new Parameter(role.of(conv), role, new long[] {layer.channels()})))
         .toList();
+  }
+
+  private static List<Parameter> ofTransformer(Layer layer, Op.Transformer part) {
+    int inputs = layer.input().channels();
+    int outputs = layer.channels();
+    if (part instanceof Op.Patches patches) {
+      return List.of(
+          named(patches.name(), Role.KERNEL, outputs, inputs, patches.sidePx(), patches.sidePx()),
+          named(patches.name(), Role.BIAS, outputs));
+    } else if (part instanceof Op.Tokens tokens) {
+      return List.of(
+          named(tokens.name(), Role.CLASS_TOKEN, 1, 1, outputs),
+          named(tokens.name(), Role.POSITIONS, 1, outputs, tokens.tableSide(), tokens.tableSide()));
+    } else if (part instanceof Op.LayerNorm norm) {
+      return List.of(
+          named(norm.name(), Role.SCALE, outputs), named(norm.name(), Role.BIAS, outputs));
+    } else if (part instanceof Op.Linear linear) {
+      return List.of(
+          named(linear.name(), Role.KERNEL, inputs, outputs),
+          named(linear.name(), Role.BIAS, outputs));
+    }
+    return List.of();
+  }
+
+  private static Parameter named(String layer, Role role, long... shape) {
+    return new Parameter(role.of(layer), role, shape);
   }
 
   /** The number of values. */

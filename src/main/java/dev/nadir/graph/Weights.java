@@ -20,10 +20,12 @@ public record Weights(Map<String, float[]> arrays) {
       for (Parameter parameter : Parameter.of(layer)) {
         float[] values = new float[parameter.size()];
         double deviation = Math.sqrt(2.0 * layer.channels() / values.length);
+        // A feature head at 0 leaves trained layers alone until it has learned to read them.
+        deviation = layer.equals(network.featureHead()) ? 0 : deviation;
         for (int i = 0; i < values.length; i++) {
           values[i] =
               switch (parameter.role()) {
-                case KERNEL -> (float) (random.nextGaussian() * deviation);
+                case KERNEL, CLASS_TOKEN, POSITIONS -> (float) (random.nextGaussian() * deviation);
                 case SCALE -> faint ? FAINT_SCALE : 1;
                 case VARIANCE -> 1;
                 case BIAS, MEAN, GAIN -> 0;

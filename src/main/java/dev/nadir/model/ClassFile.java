@@ -17,19 +17,23 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Reads the table that {@code --classes} names, as typed or as a spreadsheet saves it. {@code
  * docs/training.md} has the format.
  */
 public final class ClassFile {
-  private static final List<String> COLUMNS = List.of("id", "name", "color", "label_color");
+  private static final List<String> COLUMNS =
+      List.of("id", "name", "color", "label_color", "allows");
   private static final Pattern HEX = Pattern.compile("#?([0-9a-fA-F]{6})");
   private static final Pattern DECIMAL =
       Pattern.compile("\\(?(\\d{1,3})[ ,;]+(\\d{1,3})[ ,;]+(\\d{1,3})\\)?");
   private static final Pattern HEADER =
       Pattern.compile("(?im)^(?!#)(?:.*[,;\\t|])?[\\h\"']*name[\\h\"']*(?:[,;\\t|].*)?$");
   private static final Pattern PADDING = Pattern.compile("^\\h+|\\h+$");
+
+  private static final String ALLOWS_SEPARATOR = "(?i)[|,;+]|\\hor\\h";
 
   private final Path file;
   private final List<String> header = new ArrayList<>();
@@ -39,8 +43,18 @@ public final class ClassFile {
     this.file = file;
   }
 
-  /** Reads and checks a class list. */
+  /** Reads and checks a list of a model's classes. */
   public static ClassList read(Path file) {
+    ClassList classes = readLabels(file).classes();
+    if (classes.size() < 2) {
+      throw new BadInputException(
+          file, "needs at least 2 rows that are classes, with nothing under 'allows'");
+    }
+    return classes;
+  }
+
+  /** Reads the same table for what a dataset's labels mean. */
+  public static LabelTable readLabels(Path file) {
     ClassFile reader = new ClassFile(file);
     return reader.parse(reader.rows(InputFile.text(file)));
   }
@@ -69,6 +83,7 @@ public final class ClassFile {
       for (String cell : rows.get(0).getFields()) {
         String column =
             trim(cell).toLowerCase(Locale.ROOT).replace("colour", "color").replaceAll("[ -]", "_");
+        column = column.equals("allow") || column.equals("allowed") ? "allows" : column;
         // Other columns, such as remarks, are left alone; but one that begins like a known one is a
         // slip.
         boolean misspelt = !COLUMNS.contains(column) && column.matches("(col|lab|nam|rgb).*");
@@ -88,13 +103,14 @@ public final class ClassFile {
     }
   }
 
-  private ClassList parse(List<CsvRecord> rows) {
+  private LabelTable parse(List<CsvRecord> rows) {
     if (rows.size() < 2 || rows.size() > LandClass.NO_DATA) {
       throw new BadInputException(
           file, "lists " + rows.size() + " classes; a model has 2 to " + LandClass.NO_DATA);
     }
     Map<Integer, LandClass> classes = new TreeMap<>();
     Map<Integer, Integer> labelColors = new TreeMap<>();
+    Map<Integer, List<String>> allowed = new TreeMap<>();
     boolean colored = rows.stream().anyMatch(row -> !labelColor(row).isEmpty());
     for (CsvRecord row : rows) {
       if (row.getFields().stream().skip(header.size()).anyMatch(cell -> !trim(cell).isEmpty())) {
@@ -114,7 +130,17 @@ public final class ClassFile {
           id,
           new LandClass(
               id, name, color.isEmpty() ? ClassList.defaultColor(id) : color(row, color)));
-      if (colored) {
+      List<String> allows =
+          Stream.of(cell(row, "allows").split(ALLOWS_SEPARATOR))
+              .map(ClassFile::trim)
+              .filter(part -> !part.isEmpty())
+              .toList();
+      if (!allows.isEmpty()) {
+        allowed.put(id, allows);
+      }
+      if (colored && !allows.isEmpty() && labelColor(row).isEmpty()) {
+        labelColors.put(id, LabelTable.NO_COLOR);
+      } else if (colored) {
         int label = color(row, labelColor(row));
         if (labelColors.containsValue(label)) {
           throw error(row, "two classes have the label colour " + ClassList.hex(label));
@@ -122,7 +148,8 @@ public final class ClassFile {
         labelColors.put(id, label);
       }
     }
-    return new ClassList(List.copyOf(classes.values()), List.copyOf(labelColors.values()));
+    return new LabelTable(
+        new ClassList(List.copyOf(classes.values()), List.copyOf(labelColors.values())), allowed);
   }
 
   private String labelColor(CsvRecord row) {

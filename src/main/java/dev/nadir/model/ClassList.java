@@ -3,7 +3,9 @@ package dev.nadir.model;
 import dev.nadir.LandClass;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A model's classes, and how label images mark them.
@@ -38,6 +40,20 @@ public record ClassList(List<LandClass> classes, List<Integer> labelColors) {
   /** A colour as {@code #rrggbb}. */
   public static String hex(int color) {
     return "#" + HexFormat.of().toHexDigits(color).substring(2);
+  }
+
+  /** The id of the class of this name. Letter case counts only where two names differ by it. */
+  public OptionalInt idOf(String name) {
+    return Stream.concat(
+            classes.stream().filter(known -> known.name().equals(name)),
+            classes.stream().filter(known -> known.name().equalsIgnoreCase(name)))
+        .mapToInt(LandClass::id)
+        .findFirst();
+  }
+
+  /** The names, in order of id. */
+  public List<String> names() {
+    return classes.stream().map(LandClass::name).toList();
   }
 
   public int size() {

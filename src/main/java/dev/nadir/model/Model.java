@@ -61,12 +61,13 @@ public final class Model {
   }
 
   /**
-   * A bundled model, such as {@code dsanet32}.
+   * A bundled model, such as {@code dsanet32}, or one that {@code nadir models --get} has kept.
    *
    * @throws BadInputException if no trained model has that name
    */
   public static Model named(String name) {
     return bundled(name)
+        .or(() -> kept(name))
         .orElseThrow(
             () ->
                 new BadInputException(
@@ -114,6 +115,21 @@ public final class Model {
             file ->
                 new Model(
                     known, file, () -> Optional.of(ModelFile.bundled(known + ".int8.onnx")), null));
+  }
+
+  /**
+   * A model that {@code nadir models --get} makes, if there is one of that name.
+   *
+   * @throws BadInputException if it has not been made yet
+   */
+  @Internal
+  public static Optional<Model> kept(String name) {
+    String known = name.toLowerCase(Locale.ROOT);
+    return Optional.of(known)
+        .filter(KeptModels.NAMES::contains)
+        .map(KeptModels::require)
+        .map(Model::load)
+        .map(model -> new Model(known, model.file, model.int8, null));
   }
 
   /** The networks that come with weights. */

@@ -33,16 +33,17 @@ final class DsaNet {
         stage9.convNormRelu("head.a", width, 3, 1).classify("head.b", classes).upsampleToImage();
 
     return new Network(
-        "dsanet" + width,
-        scores,
-        List.of(
-            detailHead("detail1", stage1),
-            detailHead("detail2", stage2),
-            detailHead("detail3", stage3),
-            detailHead("detail4", stage4),
-            detailHead("detail9", stage9)),
-        List.of(),
-        0);
+            "dsanet" + width,
+            scores,
+            List.of(
+                detailHead("detail1", stage1),
+                detailHead("detail2", stage2),
+                detailHead("detail3", stage3),
+                detailHead("detail4", stage4),
+                detailHead("detail9", stage9)),
+            List.of(),
+            0)
+        .withFeatures(stage8);
   }
 
   private static Layer basicStage(String name, Layer input, int width, int stride) {

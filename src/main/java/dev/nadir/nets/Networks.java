@@ -26,6 +26,7 @@ public final class Networks {
     }
   }
 
+  /** DINOv2 is no segmentation paper, so it follows DSANet's protocol where one is needed. */
   private record Entry(String name, Paper paper, IntFunction<Network> builder) {}
 
   private static final List<Entry> ALL =
@@ -37,7 +38,9 @@ public final class Networks {
           new Entry("sdrnet18", Paper.SDRNET, classes -> SdrNet.of(18, classes)),
           new Entry("tanet101", Paper.TANET, classes -> TaNet.of(101, classes)),
           new Entry("tanet50", Paper.TANET, classes -> TaNet.of(50, classes)),
-          new Entry("acam-daffm", Paper.ACAM_DAFFM, AcamDaffm::of));
+          new Entry("acam-daffm", Paper.ACAM_DAFFM, AcamDaffm::of),
+          new Entry(Dinov2.SMALL.name(), Paper.DSANET, Dinov2.SMALL::network),
+          new Entry(Dinov2.BASE.name(), Paper.DSANET, Dinov2.BASE::network));
 
   private Networks() {}
 

@@ -1,5 +1,10 @@
 package dev.nadir.train;
 
+import java.util.Set;
+import java.util.List;
+import java.util.LinkedHashMap;
+import dev.nadir.files.Json;
+
 import dev.nadir.BadInputException;
 import dev.nadir.files.Safetensors;
 import java.nio.file.Path;
@@ -18,6 +23,31 @@ import java.util.function.ToIntFunction;
 public record Checkpoint(String run, int step, Map<String, float[]> arrays) {
   private static final int FORMAT = 1;
   private static final String FORMAT_KEY = "nadir.checkpoint";
+
+  /**
+   * The graphs of the bundled models that earlier releases had. A command that names {@code
+   * dsanet32} now finds other weights, and must still resume what it began with those.
+   */
+  private static final Set<String> EARLIER_BUNDLED_MODELS =
+      Set.of(
+          "15eebd1b6438a0ee04995553720549de93e91f370c8e1aa058f9406eb8d59789",
+          "2d2690319ca9f20a324be536e9a53826711ffe60c3dcbc8ff8108148385200ee");
+
+  /** Whether this is from the run that {@code provenance} describes. */
+  boolean isFrom(Map<String, Object> provenance) {
+    Map<String, Object> expected = new LinkedHashMap<>(provenance);
+    for (String key : List.of("fromSha256", "teacherSha256")) {
+      recorded(key).filter(EARLIER_BUNDLED_MODELS::contains).ifPresent(hash -> expected.replace(key, hash));
+    }
+    return run.equals(Json.write(expected));
+  }
+
+  /** One of the texts that describe its run. */
+  public Optional<String> recorded(String key) {
+    return Json.parse(run)
+        .map(parsed -> parsed instanceof Map<?, ?> keys ? keys.get(key) : null)
+        .map(String::valueOf);
+  }
 
   /** Replaces {@code file} in one move, so that a kill leaves the old checkpoint or the new. */
   public void write(Path file) {

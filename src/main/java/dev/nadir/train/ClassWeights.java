@@ -1,6 +1,7 @@
 package dev.nadir.train;
 
 import java.util.Arrays;
+import java.util.stream.LongStream;
 
 /** How much each class counts in the cross-entropy. */
 public enum ClassWeights {
@@ -15,6 +16,10 @@ public enum ClassWeights {
   public float[] of(long[] pixels) {
     double total = (double) Arrays.stream(pixels).sum();
     long[] present = Arrays.stream(pixels).filter(count -> count > 0).sorted().toArray();
+    if (present.length == 0) {
+      // Every label allows several classes, so nothing says which are rare.
+      return NONE.of(LongStream.generate(() -> 1).limit(pixels.length).toArray());
+    }
     double median = (present[present.length / 2] + present[(present.length - 1) / 2]) / 2.0;
     float[] weights = new float[pixels.length];
     for (int id = 0; id < weights.length; id++) {

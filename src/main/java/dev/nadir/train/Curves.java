@@ -38,6 +38,13 @@ public final class Curves {
   /** The sum and the count of the losses since the last check. */
   private final float[] running = new float[2];
 
+  private final boolean keepsBest;
+
+  /** Unless it {@code keepsBest}, the latest check counts as the best. */
+  Curves(boolean keepsBest) {
+    this.keepsBest = keepsBest;
+  }
+
   void addLoss(double loss) {
     running[0] += (float) loss;
     running[1]++;
@@ -59,7 +66,9 @@ public final class Curves {
 
   /** The check with the highest mIoU; of equals, the later. */
   public Point best() {
-    return points.stream().reduce((old, next) -> old.miou > next.miou ? old : next).orElseThrow();
+    return points.stream()
+        .reduce((old, next) -> keepsBest && old.miou > next.miou ? old : next)
+        .orElseThrow();
   }
 
   Weights bestWeights() {

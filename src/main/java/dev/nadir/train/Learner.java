@@ -1,11 +1,12 @@
 package dev.nadir.train;
 
+import dev.nadir.eval.LabelCodes;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Weights;
+import dev.nadir.train.data.Batch;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** A network that is being trained. One thread uses it, and its creator closes it. */
 public interface Learner extends AutoCloseable {
@@ -22,8 +23,14 @@ public interface Learner extends AutoCloseable {
   /** The class of each pixel of a batch, by the {@link #averagedWeights}. */
   byte[] predict(Batch batch);
 
-  /** The weights to ship: a running average of the recent ones. */
+  /** The scores behind {@link #predict}, at every {@code stridePx}th pixel each way, as NHWC. */
+  float[] scores(Batch batch, int stridePx);
+
+  /** The weights to ship: a running average of the recent ones. Frozen ones are left out. */
   Weights averagedWeights();
+
+  /** Makes these the {@link #averagedWeights}. */
+  void setAveragedWeights(Weights weights);
 
   /** All that {@link #restore} needs. */
   Map<String, float[]> state();
@@ -40,15 +47,18 @@ public interface Learner extends AutoCloseable {
   @Override
   void close();
 
-  /** Makes learners. It is found at run time, as only the training JVM has libtorch. */
+  /** Makes what needs libtorch. It is found at run time, as only the training JVM has that. */
   interface Factory {
     /** A learner that starts from {@code weights}. */
     Learner create(
         Network network,
         Weights weights,
-        @Nullable Teacher teacher,
         Recipe recipe,
+        LabelCodes codes,
         float[] classWeights,
         int threads);
+
+    /** A network that is run and not trained. */
+    FixedNetwork fixed(Network network, Weights weights, int threads);
   }
 }

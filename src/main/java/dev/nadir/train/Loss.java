@@ -11,5 +11,7 @@ public enum Loss {
   /** Cross-entropy on the network's earlier scores. */
   AUX,
   /** Dice on each class, which weighs classes as mIoU does. */
-  DICE
+  DICE,
+  /** With a teacher: the squared error of a guess at the teacher's features. */
+  FEATURES
 }

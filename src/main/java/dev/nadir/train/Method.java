@@ -11,7 +11,9 @@ public record Method(Optimizer optimizer, double weightDecay, Schedule schedule)
     SGD,
     ADAM,
     AMSGRAD,
-    ADAMW
+    ADAMW,
+    /** Muon on the inner convolutions, and AdamW on the rest. */
+    MUON
   }
 
   /** How the rate falls. */
@@ -23,7 +25,9 @@ public record Method(Optimizer optimizer, double weightDecay, Schedule schedule)
     /** The same, after a linear rise. */
     WARM_POLY,
     /** By 0.85 after every 15 epochs of 1,000 steps. */
-    STEPPED;
+    STEPPED,
+    /** In a straight line to 0, after a rise over the first twentieth. */
+    WARM_LINEAR;
 
     double rate(double peak, int step, int steps) {
       double poly = peak * Math.pow(1 - (double) step / steps, 0.9);
@@ -31,6 +35,8 @@ public record Method(Optimizer optimizer, double weightDecay, Schedule schedule)
         case POLY -> poly;
         case POLY_WITH_FLOOR -> Math.max(poly, Math.min(peak, 1e-5));
         case WARM_POLY -> poly * Math.min(1, (step + 1) / Math.min(300, steps / 10.0));
+        case WARM_LINEAR ->
+            peak * Math.min(20.0 * (step + 1) / steps, 1) * (1 - (double) step / steps);
         case STEPPED -> peak * Math.pow(0.85, Math.floor(step / 15_000.0));
       };
     }

@@ -6,10 +6,17 @@ import java.util.Set;
  * What training minimises.
  *
  * @param auxiliaryWeight the weight of {@link Loss#AUX}
+ * @param labelStridePx labels are compared with scores at every this-many-th pixel each way
  */
-public record Objective(ClassWeights classWeights, Set<Loss> losses, double auxiliaryWeight) {
+public record Objective(
+    ClassWeights classWeights, Set<Loss> losses, double auxiliaryWeight, int labelStridePx) {
+  /** One that uses the label of every pixel. */
+  public Objective(ClassWeights classWeights, Set<Loss> losses, double auxiliaryWeight) {
+    this(classWeights, losses, auxiliaryWeight, 1);
+  }
+
   /** The same, with other terms. */
   public Objective with(Set<Loss> others) {
-    return new Objective(classWeights, others, auxiliaryWeight);
+    return new Objective(classWeights, others, auxiliaryWeight, labelStridePx);
   }
 }

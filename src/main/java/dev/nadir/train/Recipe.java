@@ -6,6 +6,7 @@ import dev.nadir.graph.Network;
 import dev.nadir.nets.Networks;
 import dev.nadir.train.Method.Optimizer;
 import dev.nadir.train.Method.Schedule;
+import dev.nadir.train.data.Variation;
 import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Map;
@@ -18,6 +19,7 @@ import java.util.Set;
  * @param cropPx the side of a crop
  * @param learningRate the peak rate
  * @param mosaic the share of crops that get a part of another pasted in
+ * @param keptCrops for a network with a frozen backbone, how many different crops there are
  */
 public record Recipe(
     String network,
@@ -28,8 +30,35 @@ public record Recipe(
     Method method,
     Objective objective,
     double mosaic,
-    long seed) {
+    long seed,
+    Variation variation,
+    int keptCrops) {
   private static final long MAX_BATCH_PIXELS = 1 << 25;
+
+  /** A recipe with mild variation, for a network that is trained whole. */
+  public Recipe(
+      String network,
+      int steps,
+      int batch,
+      int cropPx,
+      double learningRate,
+      Method method,
+      Objective objective,
+      double mosaic,
+      long seed) {
+    this(
+        network,
+        steps,
+        batch,
+        cropPx,
+        learningRate,
+        method,
+        objective,
+        mosaic,
+        seed,
+        Variation.MILD,
+        0);
+  }
 
   /** Checks the values. */
   public Recipe {
@@ -42,6 +71,12 @@ public record Recipe(
       throw new BadInputException("--mosaic must be from 0 to 1");
     }
     requireCrop(built, cropPx);
+    if (built.frozen() == null ? keptCrops != 0 : keptCrops < 1) {
+      throw new BadInputException(
+          built.frozen() == null
+              ? network + " has no frozen backbone, so --kept-crops does not go with it"
+              : "--kept-crops must be at least 1");
+    }
     if (batch == 1 && cropPx == built.sizeMultiple()) {
       throw new BadInputException(
           "one crop of "
@@ -60,7 +95,7 @@ public record Recipe(
     }
   }
 
-  static void requireCrop(Network built, int cropPx) {
+  private static void requireCrop(Network built, int cropPx) {
     int multiple = built.sizeMultiple();
     if (cropPx < multiple || cropPx % multiple != 0) {
       throw new BadInputException(
@@ -158,6 +193,46 @@ public record Recipe(
         1);
   }
 
+  /**
+   * Muon on many small crops that vary strongly. It learns the most in a given time, and with a
+   * teacher it also imitates that one's features.
+   */
+  public static Recipe muon(String network, boolean fineTuning) {
+    return new Recipe(
+        Networks.build(network, 2).name(),
+        fineTuning ? 1500 : 12_000,
+        32,
+        128,
+        fineTuning ? 0.001 : 0.003,
+        new Method(Optimizer.MUON, 0.05, Schedule.WARM_LINEAR),
+        new Objective(ClassWeights.NONE, Set.of(Loss.FEATURES), 0.5, 4),
+        0.25,
+        1,
+        Variation.STRONG,
+        0);
+  }
+
+  /** For the head of a network whose backbone is frozen. */
+  public static Recipe head(String network) {
+    return new Recipe(
+        Networks.build(network, 2).name(),
+        1000,
+        16,
+        224,
+        0.002,
+        new Method(Optimizer.ADAMW, 0.05, Schedule.WARM_LINEAR),
+        new Objective(ClassWeights.NONE, Set.of(), 0, 4),
+        0,
+        1,
+        Variation.STRONG,
+        1200);
+  }
+
+  /** Whether it has as many steps as the recipe of its network's paper. */
+  public boolean isAsLongAsThePapers() {
+    return keptCrops == 0 && steps == ofPaper(network).steps;
+  }
+
   /** The rate for a step counted from 0. */
   public double learningRateAt(int step) {
     return method.schedule().rate(learningRate, step, steps);
@@ -165,31 +240,40 @@ public record Recipe(
 
   /** The recipe as it is recorded in a model and in a checkpoint. */
   public Map<String, Object> describe() {
-    return Json.object(
-        "network",
-        network,
-        "steps",
-        steps,
-        "batch",
-        batch,
-        "crop",
-        cropPx,
-        "learningRate",
-        learningRate,
-        "optimizer",
-        word(method.optimizer()),
-        "weightDecay",
-        method.weightDecay(),
-        "schedule",
-        word(method.schedule()),
-        "classWeights",
-        word(objective.classWeights()),
-        "losses",
-        objective.losses().stream().sorted().map(Recipe::word).toList(),
-        "mosaic",
-        mosaic,
-        "seed",
-        seed);
+    Map<String, Object> described =
+        Json.object(
+            "network",
+            network,
+            "steps",
+            steps,
+            "batch",
+            batch,
+            "crop",
+            cropPx,
+            "learningRate",
+            learningRate,
+            "optimizer",
+            word(method.optimizer()),
+            "weightDecay",
+            method.weightDecay(),
+            "schedule",
+            word(method.schedule()),
+            "classWeights",
+            word(objective.classWeights()),
+            "losses",
+            objective.losses().stream().sorted().map(Recipe::word).toList(),
+            "mosaic",
+            mosaic,
+            "seed",
+            seed);
+    // Checkpoints of format 1 have only the keys above, and must still match their commands.
+    if (variation != Variation.MILD) {
+      described.put("variation", word(variation));
+    }
+    if (keptCrops > 0) {
+      described.put("keptCrops", keptCrops);
+    }
+    return described;
   }
 
   private static String word(Enum<?> value) {

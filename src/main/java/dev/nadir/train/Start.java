@@ -13,6 +13,7 @@ import dev.nadir.graph.Tensors;
 import dev.nadir.graph.Weights;
 import dev.nadir.model.ClassList;
 import dev.nadir.model.Model;
+import dev.nadir.pretrained.BackboneWeights;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -39,6 +40,13 @@ public record Start(Weights weights, Set<String> borrowed, Map<String, Object> o
     return new Start(Weights.random(network, seed), Set.of(), Map.of());
   }
 
+  /** A random head on a pretrained backbone. */
+  public static Start onBackbone(Network network, Map<String, float[]> backbone, long seed) {
+    Weights weights = Weights.random(network, seed);
+    weights.arrays().putAll(backbone);
+    return new Start(weights, Set.of(), Map.of());
+  }
+
   /**
    * A Nadir model's weights. A class keeps its own if the model has one of that name. A DSANet32 is
    * widened for a DSANet64.
@@ -62,6 +70,7 @@ public record Start(Weights weights, Set<String> borrowed, Map<String, Object> o
                             model.name(),
                             "lacks the weights " + name + "; was it changed by another tool?"));
     Weights weights = Weights.random(network, seed);
+    weights.arrays().putAll(BackboneWeights.fromModel(model.file(), network));
     Random random = new Random(seed);
     List<String> oldNames =
         oldClasses.classes().stream().map(old -> old.name().toLowerCase(Locale.ROOT)).toList();

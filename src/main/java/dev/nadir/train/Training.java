@@ -1,44 +1,72 @@
 package dev.nadir.train;
 
+import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
-import dev.nadir.eval.Dataset;
+import dev.nadir.eval.LabelCodes;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.Json;
 import dev.nadir.files.OutputFile;
+import dev.nadir.graph.Layer;
 import dev.nadir.graph.Network;
-import dev.nadir.model.ClassList;
+import dev.nadir.graph.Weights;
 import dev.nadir.model.Metadata;
+import dev.nadir.model.TrainedKeys;
+import dev.nadir.nets.Dinov2;
 import dev.nadir.nets.Networks;
+import dev.nadir.train.data.Imagery;
+import dev.nadir.train.data.TeacherMaps;
+import dev.nadir.train.data.TrainingSet;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run of training, from a dataset to a model file.
+ * One run of training, from datasets to a model file.
  *
- * @param validation what the best weights are chosen on; null to take crops of the training data
+ * @param describe adds what only the user knows to the model's metadata
  * @param checkpointEvery the most work that a kill may cost
  */
 public record Training(
     Recipe recipe,
-    Dataset dataset,
-    @Nullable Dataset validation,
-    ClassList classes,
+    TrainingData data,
+    UnaryOperator<ModelProto> describe,
     Path output,
     boolean overwrite,
     int threads,
     Duration checkpointEvery) {
 
+  /** Work that comes before the first step. */
+  public enum Stage {
+    /** The teacher maps each image. */
+    TEACHER,
+    /** A frozen backbone sees each crop. */
+    BACKBONE
+  }
+
+  /**
+   * How a run ended.
+   *
+   * @param kept the check of the weights that were written
+   * @param temperature what the scores were divided by; null with no ground to calibrate on
+   */
+  public record Result(ModelProto model, Curves.Point kept, @Nullable Double temperature) {}
+
   /** Hears how the run goes. */
   public interface Listener {
+    /** Called as a stage goes on. */
+    void prepared(Stage stage, long done, long all);
+
     /** Called before the first step, for each thing that is odd about the labels. */
     void warn(String warning);
 
@@ -61,7 +89,9 @@ public record Training(
 
   /** What the curves' accuracy is measured on. */
   public String scoredOn() {
-    return validation == null ? "crops of the training data" : "crops of the validation data";
+    return data.checkedOn().isEmpty()
+        ? "crops of the training data"
+        : data.keepsBest() ? "crops of the validation data" : "crops of the held-out images";
   }
 
   /**
@@ -78,76 +108,143 @@ public record Training(
                     .close());
   }
 
-  /** Trains, from the checkpoint if there is one. Writes the best model, and returns its check. */
-  public Curves.Point run(
+  /** Trains, from the checkpoint if there is one, and writes the model. */
+  public Result run(
       Learner.Factory learners,
       Function<Network, Start> starts,
       @Nullable Teacher teacher,
       Listener listener) {
-    Network network = Networks.build(recipe.network(), classes.size());
+    Network network = network(teacher != null);
     Start start = starts.apply(network);
-    Curves curves = new Curves();
+    LabelCodes codes = new LabelCodes(data.classes());
+    Curves curves = new Curves(data.keepsBest());
     try (OutputFile file = OutputFile.reserve(output, overwrite);
-        TrainingSet data = new TrainingSet(dataset, classes, file);
-        TrainingSet held = validation == null ? null : new TrainingSet(validation, classes, file)) {
-      data.warnings().forEach(listener::warn);
-      Map<String, Object> provenance = recipe.describe();
-      provenance.putAll(
-          Json.object(
-              "classes",
-              classes.size(),
-              "images",
-              dataset.images().size(),
-              "dataSha256",
-              data.sha256(),
-              "validationSha256",
-              held == null ? null : held.sha256()));
-      provenance.putAll(start.origin());
-      if (teacher != null) {
-        provenance.putAll(
-            Json.object("teacher", teacher.network().name(), "teacherSha256", teacher.sha256()));
-      }
+        TrainingSet learned = new TrainingSet(data.learnedFrom(), codes, file);
+        TrainingSet held =
+            data.checkedOn().isEmpty() ? null : new TrainingSet(data.checkedOn(), codes, file)) {
+      learned.warnings().forEach(listener::warn);
+      Map<String, Object> provenance = provenance(learned, held, codes, start, teacher);
+      Optional<Checkpoint> checkpoint = checkpoint(provenance);
+      checkpoint
+          .flatMap(found -> found.recorded("fromSha256"))
+          .ifPresent(origin -> provenance.put("fromSha256", origin));
       String run = Json.write(provenance);
-      Optional<Checkpoint> checkpoint = checkpoint(run);
-      try (Learner learner =
-          learners.create(
-              network,
-              start.weights(),
-              teacher,
-              recipe,
-              recipe.objective().classWeights().of(data.classPixels()),
-              threads)) {
-        Loop loop =
-            new Loop(
-                this,
-                learner,
-                curves,
-                new Augmenter(data, recipe.seed(), recipe.mosaic()),
-                new Augmenter(held == null ? data : held, 0, 0));
+      if (teacher != null) {
+        try (FixedNetwork running = learners.fixed(teacher.network(), teacher.weights(), threads)) {
+          learned.addTeacherMaps(
+              new TeacherCache(teacher, running, data.classes(), learned)::mapsOf,
+              (done, all) -> listener.prepared(Stage.TEACHER, done, all));
+        }
+      }
+      TrainingSet checkData = held == null ? learned : held;
+      Layer frozen = network.frozen();
+      Feed feed;
+      if (frozen == null) {
+        int teacherClasses = teacher == null ? 0 : data.classes().size();
+        feed = Feed.fresh(recipe, network, learned, checkData, teacherClasses);
+      } else {
+        try (FixedNetwork backbone = learners.fixed(network, start.weights(), threads)) {
+          feed = Feed.kept(recipe, frozen, backbone, learned, checkData, file, listener);
+        }
+      }
+      float[] classWeights = recipe.objective().classWeights().of(learned.classPixels());
+      Double temperature;
+      try (feed;
+          Learner learner =
+              learners.create(network, start.weights(), recipe, codes, classWeights, threads)) {
+        Loop loop = new Loop(this, learner, codes, curves, feed);
         int firstStep = checkpoint.map(Checkpoint::step).orElse(0);
         listener.started(firstStep, learner);
         checkpoint.ifPresentOrElse(loop::restore, () -> loop.refit(start.borrowed()));
         loop.learn(run, firstStep, listener);
+        temperature = held == null ? null : loop.temperature();
         provenance.putAll(
             Json.object("arithmetic", learner.arithmetic(), "keptStep", curves.best().step()));
       }
-      file.append(
-          ByteBuffer.wrap(
-              Metadata.export(network, curves.bestWeights(), classes, provenance).toByteArray()));
+      Map<String, float[]> weights = new HashMap<>(start.weights().arrays());
+      weights.putAll(curves.bestWeights().arrays());
+      ModelProto model = export(network, new Weights(weights), provenance, temperature);
+      file.append(ByteBuffer.wrap(model.toByteArray()));
       file.commit();
       Files.deleteIfExists(checkpointFile());
+      return new Result(model, curves.best(), temperature);
     } catch (IOException e) {
       throw new NadirException(checkpointFile() + ": cannot be removed: " + InputFile.reason(e), e);
     }
-    return curves.best();
   }
 
-  private Optional<Checkpoint> checkpoint(String run) {
+  private Network network(boolean hasTeacher) {
+    Network network = Networks.build(recipe.network(), data.classes().size());
+    return hasTeacher && recipe.objective().losses().contains(Loss.FEATURES)
+        ? network.withFeatureHead(TeacherMaps.FEATURE_CHANNELS)
+        : network;
+  }
+
+  /**
+   * All that decides the weights. A checkpoint is resumed only if this is the same, so a key that
+   * checkpoint format 1 did not have is added only for a run that uses what it describes.
+   */
+  private Map<String, Object> provenance(
+      TrainingSet learned,
+      @Nullable TrainingSet held,
+      LabelCodes codes,
+      Start start,
+      @Nullable Teacher teacher) {
+    Map<String, Object> provenance = recipe.describe();
+    provenance.putAll(
+        Json.object(
+            "classes",
+            data.classes().size(),
+            "images",
+            data.imageCount(),
+            "dataSha256",
+            learned.sha256(),
+            "validationSha256",
+            held == null ? null : held.sha256()));
+    provenance.putAll(start.origin());
+    if (teacher != null) {
+      provenance.putAll(
+          Json.object("teacher", teacher.network().name(), "teacherSha256", teacher.sha256()));
+      if (Double.isFinite(teacher.maxMegapixels())) {
+        provenance.put("teacherMegapixels", teacher.maxMegapixels());
+      }
+    }
+    if (data.learnedFrom().size() > 1) {
+      provenance.put("folderWeights", data.learnedFrom().stream().map(Imagery::weight).toList());
+    }
+    if (codes.count() > data.classes().size()) {
+      provenance.put(
+          "labelsOfSeveralClasses",
+          IntStream.range(data.classes().size(), codes.count()).mapToObj(codes::name).toList());
+    }
+    return provenance;
+  }
+
+  private ModelProto export(
+      Network network,
+      Weights weights,
+      Map<String, Object> provenance,
+      @Nullable Double temperature) {
+    ModelProto model;
+    if (temperature == null) {
+      model = Metadata.export(network, weights, data.classes(), provenance);
+    } else {
+      provenance.put("temperature", temperature);
+      Weights calibrated = Calibration.apply(network, weights, temperature);
+      model =
+          TrainedKeys.markCalibrated(
+              Metadata.export(network, calibrated, data.classes(), provenance));
+    }
+    return describe.apply(
+        network.frozen() == null ? model : TrainedKeys.withTile(model, Dinov2.TILE_PX));
+  }
+
+  private Optional<Checkpoint> checkpoint(Map<String, Object> provenance) {
     if (!Files.exists(checkpointFile())) {
       return Optional.empty();
     }
     Checkpoint checkpoint = Checkpoint.read(checkpointFile());
-    if (!checkpoint.run().equals(run)) {
+    if (!checkpoint.isFrom(provenance)) {
       throw new BadInputException(
           checkpointFile(),
           "is from a run with other options or data: "

@@ -96,7 +96,8 @@ class CommandsTest {
                         StringStringEntryProto::getKey, StringStringEntryProto::getValue)))
         .containsEntry("model_type", "\"Segmentor\"")
         .containsEntry("nadir.trained", "true")
-        .containsKey("class_names");
+        .containsKey("class_names")
+        .containsKey("resolution");
   }
 
   @Test

@@ -4,9 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.nadir.BadInputException;
+import dev.nadir.files.SystemFiles;
+import dev.nadir.model.Model;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
+import dev.nadir.tiling.Segmenter;
 import dev.nadir.train.Checkpoint;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -14,9 +17,11 @@ import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.IntBinaryOperator;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -119,6 +124,126 @@ class TrainTest {
     Outcome.of(Cli.process(List.of(), train("model.onnx", 1), "--teacher", "dsanet64")).succeeded();
     assertThat(Files.readString(folder.resolve("model.onnx"), StandardCharsets.ISO_8859_1))
         .contains("\"teacher\":\"dsanet64\"");
+  }
+
+  /** A second dataset, in ids of its own, that only tells a green class from all the rest. */
+  private Path writeSecondDataset() throws IOException {
+    for (String name : List.of("east_1", "west_1")) {
+      IntBinaryOperator green =
+          (x, y) -> Images.patches(name.hashCode(), 48).applyAsInt(x, y) >> 23;
+      Images.write(
+          folder.resolve("second/images/" + name + ".png"),
+          192,
+          192,
+          (x, y) -> green.applyAsInt(x, y) == 1 ? 0x20a020 : x < 96 ? 0x2040c0 : 0xc08040);
+      Images.writeValues(folder.resolve("second/labels/" + name + ".png"), 192, 192, green);
+    }
+    Files.writeString(
+        folder.resolve("second/classes.csv"), "name,allows\nother,Ground or water\ntree,\n");
+    Files.copy(folder.resolve("classes.csv"), folder.resolve("data/classes.csv"));
+    return folder.resolve("second");
+  }
+
+  private Outcome trainOn(Object... arguments) {
+    return Outcome.of(
+        Cli.process(
+            List.of(),
+            "train",
+            "dsanet32",
+            List.of(arguments),
+            "--batch",
+            4,
+            "--threads",
+            1,
+            "--json"));
+  }
+
+  @Test
+  void datasetsWithLabelsOfTheirOwnMakeOneCalibratedModel() throws IOException {
+    Path second = writeSecondDataset();
+    Path model = folder.resolve("both.onnx");
+    Outcome trained =
+        trainOn(
+            folder.resolve("data"),
+            second,
+            "--hold-out",
+            "west",
+            "--resolution",
+            10,
+            "--steps",
+            100,
+            "-o",
+            model);
+    assertThat(trained.json("recipe", "optimizer")).isEqualTo("muon");
+    assertThat(trained.number("temperature")).isBetween(0.5, 8.0);
+    assertThat(Model.load(model).file().metadata().resolutionCm()).contains(10.0);
+    assertThat(Segmenter.classesOf(Model.load(model)).names())
+        .containsExactly("ground", "water", "tree");
+    assertThat(Files.readString(model, StandardCharsets.ISO_8859_1)).contains("\"images\":3");
+    for (Path dataset : List.of(folder.resolve("data"), second)) {
+      assertThat(Cli.run("eval", dataset, "--model", model, "--tile", 192, "--json").number("oa"))
+          .isGreaterThan(0.85);
+    }
+  }
+
+  @Test
+  void optionsThatCannotWorkAreRefusedBeforeLibtorchStarts() throws IOException {
+    Path second = writeSecondDataset();
+    List<Object> both =
+        List.of(
+            "train", "dsanet32", folder.resolve("data"), second, "-o", folder.resolve("m.onnx"));
+    Cli.run(both, "--unlabelled", second).refused("--teacher");
+    Cli.run(both, "--hold-out", "north").refused("'north'", "neither the place nor the name");
+    Cli.run(both, "--hold-out", "*").refused("no labelled image");
+    Cli.run(both, "--folder-weights", "1").refused("2 numbers");
+    Cli.run(both, "--resolution", "20,10").refused("--resolution");
+    Cli.run(both, "--kept-crops", 5).refused("no frozen backbone");
+    Cli.run("train", "dinov2", second, "-o", folder.resolve("m.onnx"))
+        .refused("models --get dinov2");
+    trainOn(
+            folder.resolve("data"),
+            second,
+            "--classes",
+            folder.resolve("classes.csv"),
+            "-o",
+            folder.resolve("m.onnx"))
+        .refused("second", "'tree'", "ground, water");
+  }
+
+  @Test
+  void theTeacherMapsEachImageOnceForAllRuns() throws IOException {
+    Files.writeString(folder.resolve("classes.csv"), "name,color\nland,#112233\nwater,#445566\n");
+    Path cache = folder.resolve("cache");
+    Images.write(folder.resolve("more/a.jpg"), 700, 90, Images.patches(5, 30));
+    Function<String, Outcome> run =
+        output ->
+            trainOn(
+                folder.resolve("data"),
+                "--classes",
+                folder.resolve("classes.csv"),
+                "--unlabelled",
+                folder.resolve("more"),
+                "--teacher",
+                "dsanet32",
+                "--teacher-cache",
+                cache,
+                "--steps",
+                2,
+                "-o",
+                folder.resolve(output));
+    run.apply("first.onnx").succeeded();
+    List<Path> maps = SystemFiles.find(cache, ".*", ".*\\.maps");
+    assertThat(maps).hasSize(3);
+    FileTime longAgo = FileTime.fromMillis(1_000_000);
+    for (Path map : maps) {
+      Files.setLastModifiedTime(map, longAgo);
+    }
+    Files.write(maps.get(0), new byte[7]);
+
+    run.apply("second.onnx").succeeded();
+    assertThat(folder.resolve("second.onnx")).hasSameBinaryContentAs(folder.resolve("first.onnx"));
+    assertThat(Files.getLastModifiedTime(maps.get(1))).isEqualTo(longAgo);
+    assertThat(Files.size(maps.get(0))).as("a damaged one is made again").isGreaterThan(7);
   }
 
   @Test

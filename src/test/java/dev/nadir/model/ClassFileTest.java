@@ -64,15 +64,37 @@ class ClassFileTest {
         .hasMessageContaining(message);
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "soil or grass",
+        "Soil OR grass",
+        "soil|grass",
+        "\"soil, grass\"",
+        " soil + grass ",
+        "soil;grass;"
+      })
+  void aRowThatAllowsSeveralClassesIsNoClassItself(String cell) throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("classes.csv"), "name,allows\nother," + cell + "\nsoil,\ngrass\n");
+    assertThat(ClassFile.read(file).names()).containsExactly("soil", "grass");
+    assertThat(ClassFile.read(file).classes().get(1).id()).isEqualTo(1);
+    assertThat(ClassFile.readLabels(file).allowed().get(0))
+        .usingElementComparator(String.CASE_INSENSITIVE_ORDER)
+        .containsExactly("soil", "grass");
+  }
+
   @Test
   void theDubaiListIsTheBundledModels() {
     assertThat(Segmenter.classesOf(Model.named("dsanet32")))
-        .isEqualTo(ClassFile.read(Path.of("engines/dubai-classes.csv")));
+        .isEqualTo(ClassFile.read(Path.of("engines/dubai-classes.csv")))
+        .isEqualTo(ClassFile.read(Path.of("engines/classes.csv")));
   }
 
   @Test
   void aFuzzedListIsReadOrRefused() throws IOException {
-    Path file = Files.copy(Path.of("engines/dubai-classes.csv"), folder.resolve("classes.csv"));
+    Path file = Files.copy(Path.of("engines/classes.csv"), folder.resolve("classes.csv"));
     Fuzz.run(file, () -> ClassFile.read(file));
   }
 }

@@ -1,19 +1,23 @@
 package dev.nadir.train;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
-import dev.nadir.eval.Dataset;
-import dev.nadir.files.OutputFile;
+import dev.nadir.eval.LabelCodes;
+import dev.nadir.graph.Layer;
+import dev.nadir.graph.Network;
+import dev.nadir.graph.OnnxExport;
+import dev.nadir.graph.Weights;
 import dev.nadir.model.ClassList;
-import dev.nadir.raster.Reading;
 import dev.nadir.testing.Images;
+import dev.nadir.testing.PlainRuntime;
+import dev.nadir.testing.Shaken;
+import dev.nadir.train.data.Batch;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.function.IntBinaryOperator;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 class TargetsTest {
   @Test
@@ -39,26 +43,38 @@ class TargetsTest {
   }
 
   @Test
-  void aCropsLabelsStayOnItsPixels(@TempDir Path folder) {
-    IntBinaryOperator id = (x, y) -> (x / 40 + y / 30) % 2;
-    Images.write(
-        folder.resolve("images/a.png"), 150, 100, (x, y) -> id.applyAsInt(x, y) * 0xffffff);
-    Images.writeValues(folder.resolve("labels/a.png"), 150, 100, id);
-    Batch batch = Batch.allocate(16, 64);
-    try (OutputFile scratch = OutputFile.reserve(folder.resolve("scratch"), false);
-        TrainingSet data =
-            new TrainingSet(Dataset.open(folder, Reading.COLORS), ClassList.numbered(3), scratch)) {
-      new Augmenter(data, 1, 0.5).fill(batch, 0);
-      assertThat(data.warnings())
-          .singleElement()
-          .asString()
-          .contains("class 2", "cannot be learned");
-    }
-    long matching =
-        IntStream.range(0, batch.ids().capacity())
-            .filter(i -> (batch.rgb().get(3 * i + 1) & 0xff) / 128 == batch.ids().get(i))
-            .count();
-    assertThat((double) matching / batch.ids().capacity()).isGreaterThan(0.99);
+  void calibrationFindsHowMuchTooSureANetworkIs() {
+    LabelCodes codes = new LabelCodes(ClassList.numbered(2));
+    Batch batch = Batch.allocate(10, 160);
+    // It says 99 % everywhere, and is right in nine crops of ten.
+    IntStream.range(0, 160 * 160).forEach(pixel -> batch.ids().put(pixel, (byte) 1));
+    float[] scores = new float[10 * 10 * 10 * 2];
+    IntStream.range(0, scores.length / 2).forEach(cell -> scores[2 * cell] = (float) Math.log(99));
+    Calibration calibration = new Calibration(codes);
+    assertThat(calibration.temperature()).isEqualTo(1);
+    calibration.add(batch, scores);
+    assertThat(calibration.temperature()).isCloseTo(Math.log(99) / Math.log(9), within(0.03));
+  }
+
+  @Test
+  void calibrationDividesTheScoresOfANetworkWithTwoClassifiers() {
+    Layer image = Layer.image();
+    Network network =
+        Network.of(
+            "two", image.classify("a", 3).plus(image.convNormRelu("b", 4, 3, 1).classify("c", 3)));
+    Weights weights = Shaken.weights(network);
+    Function<Weights, float[]> scores =
+        used ->
+            PlainRuntime.run(OnnxExport.of(network, used), 512, 512, Images.patches(1, 200))
+                .values();
+    float[] before = scores.apply(weights);
+    float[] after = scores.apply(Calibration.apply(network, weights, 2.5));
+    assertThat(
+            IntStream.range(0, before.length)
+                .mapToDouble(i -> Math.abs(before[i] / 2.5 - after[i]))
+                .max()
+                .orElseThrow())
+        .isLessThan(1e-5);
   }
 
   @Test

@@ -3,6 +3,7 @@ package dev.nadir.server.jobs;
 import dev.nadir.Progress;
 import dev.nadir.Workers;
 import dev.nadir.files.Json;
+import dev.nadir.model.KeptModels;
 import dev.nadir.model.Model;
 import dev.nadir.photo.Located;
 import dev.nadir.raster.Raster;
@@ -33,7 +34,7 @@ public final class ModelPool implements AutoCloseable {
   private final Workers opening = new Workers("open", 1);
   private final String first;
 
-  /** Offers {@code chosen}, which is the default, and the bundled models. */
+  /** Offers {@code chosen}, which is the default, and the bundled and the kept models. */
   public ModelPool(Model chosen, Function<Model, Segmenter> opener) {
     this.opener = opener;
     first =
@@ -41,7 +42,11 @@ public final class ModelPool implements AutoCloseable {
             ? chosen.name()
             : String.valueOf(Path.of(chosen.name()).getFileName());
     models.put(first, chosen);
-    names = Stream.concat(Stream.of(first), Model.bundledNames().stream()).distinct().toList();
+    names =
+        Stream.of(List.of(first), Model.bundledNames(), KeptModels.present())
+            .flatMap(List::stream)
+            .distinct()
+            .toList();
   }
 
   private Model model(String name) {
@@ -102,7 +107,7 @@ public final class ModelPool implements AutoCloseable {
     return summary;
   }
 
-  /** Each model, as JSON. All but the default are bundled, and so trained. */
+  /** Each model, as JSON. All but the default are bundled or kept, and so trained. */
   public List<Map<String, Object>> describe() {
     return names.stream()
         .map(

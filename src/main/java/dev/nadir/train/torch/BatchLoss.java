@@ -3,19 +3,24 @@ package dev.nadir.train.torch;
 import static dev.nadir.train.torch.Torch.scalar;
 import static java.util.Objects.requireNonNull;
 
+import dev.nadir.LandClass;
+import dev.nadir.eval.LabelCodes;
 import dev.nadir.graph.Layer;
 import dev.nadir.graph.Network;
-import dev.nadir.train.Batch;
 import dev.nadir.train.CellShares;
 import dev.nadir.train.EdgePyramid;
 import dev.nadir.train.Loss;
 import dev.nadir.train.Objective;
+import dev.nadir.train.data.Batch;
+import dev.nadir.train.data.TeacherMaps;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.bytedeco.pytorch.LongOptional;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /**
  * Sums the losses of an {@link Objective} on one batch. Its tensors belong to the scope that it was
@@ -27,42 +32,126 @@ final class BatchLoss {
   private static final double OHEM_PROBABILITY = 0.65;
   private static final int OHEM_PIXELS = 10_000;
 
+  /** With a teacher, the labels' share is lowered to this, as they cover less of the ground. */
+  private static final double LABEL_WEIGHT_WITH_TEACHER = 0.5;
+
+  private static final int LABEL_VALUES = 256;
+
   private final Network network;
   private final Objective objective;
   private final Compute compute;
+  private final boolean labelsAreSingleClasses;
   private final Tensor classWeights;
+  private final Tensor allowed;
+  private final Tensor labelWeights;
   private final List<Layer> detailHeads;
   private final List<Layer> auxiliary;
 
-  BatchLoss(Network network, Objective objective, float[] classWeights, Compute compute) {
+  BatchLoss(
+      Network network,
+      Objective objective,
+      LabelCodes codes,
+      float[] classWeights,
+      Compute compute) {
     this.network = network;
     this.objective = objective;
     this.compute = compute;
-    this.classWeights = compute.place(Torch.tensor(classWeights, classWeights.length));
+    int classes = classWeights.length;
+    labelsAreSingleClasses = codes.count() == classes;
+    this.classWeights = compute.place(Torch.tensor(classWeights, classes));
+    float[] table = new float[LABEL_VALUES * classes];
+    for (int cell = 0; cell < table.length; cell++) {
+      table[cell] = codes.allows(cell / classes, cell % classes) ? 1 : 0;
+    }
+    allowed = compute.place(Torch.tensor(table, LABEL_VALUES, classes));
+    // A label counts as much as the mean of its classes.
+    labelWeights = allowed.mv(this.classWeights).div(allowed.t().sum(0L).clamp_min(scalar(1)));
     detailHeads = has(Loss.MSD) ? network.detailHeads() : List.of();
     auxiliary = has(Loss.AUX) ? network.auxiliary() : List.of();
   }
 
   /** The layers that {@link #of} needs. */
   List<Layer> outputs() {
-    return Stream.of(List.of(network.scores(), network.coarseScores()), detailHeads, auxiliary)
+    return Stream.of(
+            List.of(network.coarseScores()),
+            Stream.ofNullable(network.featureHead()).toList(),
+            detailHeads,
+            auxiliary)
         .flatMap(List::stream)
         .toList();
   }
 
   Tensor of(Map<Layer, Tensor> outputs, Batch batch) {
+    Tensor loss = againstLabels(outputs, batch);
+    TeacherMaps teacher = batch.teacher();
+    return teacher == null
+        ? loss
+        : againstTeacher(outputs, batch, teacher).add(loss, scalar(LABEL_WEIGHT_WITH_TEACHER));
+  }
+
+  private Tensor againstTeacher(Map<Layer, Tensor> outputs, Batch batch, TeacherMaps teacher) {
+    Tensor probabilities = map(teacher.probabilities(), batch, TeacherMaps.PROBABILITY_CELL_PX);
+    Tensor scores =
+        resized(requireNonNull(outputs.get(network.coarseScores())), probabilities.size(2));
+    Tensor loss = Losses.distillation(scores, probabilities, classWeights);
+    if (network.featureHead() == null) {
+      return loss;
+    }
+    Tensor features =
+        map(teacher.features(), batch, TeacherMaps.FEATURE_CELL_PX)
+            .sub_(scalar(TeacherMaps.FEATURE_ZERO))
+            .div_(scalar(TeacherMaps.FEATURE_STEPS));
+    Tensor guess = resized(requireNonNull(outputs.get(network.featureHead())), features.size(2));
+    return loss.add(torch.mse_loss(guess, features));
+  }
+
+  /** One of a teacher's maps, as NCHW floats. */
+  private Tensor map(ByteBuffer bytes, Batch batch, int cellPx) {
+    int cells = batch.sidePx() / cellPx;
+    int channels = bytes.capacity() / batch.size() / cells / cells;
+    return compute
+        .place(Torch.view(bytes, batch.size(), cells, cells, channels))
+        .permute(0, 3, 1, 2)
+        .contiguous()
+        .to(ScalarType.Float);
+  }
+
+  private static Tensor resized(Tensor map, long side) {
+    return map.size(2) == side ? map : TorchAttention.bilinear(map, side, side);
+  }
+
+  private Tensor crossEntropy(Tensor scores, Tensor ids) {
+    Tensor fitted = resized(scores, ids.size(1));
+    return labelsAreSingleClasses
+        ? Losses.crossEntropy(fitted, ids, classWeights)
+        : Losses.partialCrossEntropy(fitted, ids, allowed, labelWeights);
+  }
+
+  /** A label of several classes is never left out as easy. */
+  private Tensor hardOnly(Tensor scores, Tensor ids) {
+    Tensor notOneClass = ids.ge(scalar((double) scores.size(1)));
+    Tensor hard =
+        Losses.hardOnly(
+            resized(scores, ids.size(1)),
+            ids.masked_fill(notOneClass, scalar(LandClass.NO_DATA)),
+            OHEM_PROBABILITY,
+            OHEM_PIXELS);
+    return torch.where(notOneClass, ids, hard);
+  }
+
+  private Tensor againstLabels(Map<Layer, Tensor> outputs, Batch batch) {
+    int stride = objective.labelStridePx();
     Tensor ids =
-        compute.place(Torch.view(batch.ids(), batch.size(), batch.sidePx(), batch.sidePx()));
-    Tensor scores = requireNonNull(outputs.get(network.scores()));
-    Tensor loss =
-        Losses.crossEntropy(
-            scores,
-            has(Loss.OHEM) ? Losses.hardOnly(scores, ids, OHEM_PROBABILITY, OHEM_PIXELS) : ids,
-            classWeights);
+        compute.place(
+            Torch.view(batch.ids(), batch.size(), batch.sidePx(), batch.sidePx())
+                .slice(1, new LongOptional(stride / 2), new LongOptional(), stride)
+                .slice(2, new LongOptional(stride / 2), new LongOptional(), stride));
+    Tensor coarse = requireNonNull(outputs.get(network.coarseScores()));
+    Tensor loss = crossEntropy(coarse, has(Loss.OHEM) ? hardOnly(coarse, ids) : ids);
     for (Layer head : auxiliary) {
       loss =
           loss.add(
-              Losses.crossEntropy(requireNonNull(outputs.get(head)), ids, classWeights),
+              crossEntropy(requireNonNull(outputs.get(head)), ids),
               scalar(objective.auxiliaryWeight()));
     }
     if (!has(Loss.MSD) && !has(Loss.HSE) && !has(Loss.DICE)) {
@@ -74,7 +163,6 @@ final class BatchLoss {
             .mapToInt(Layer::stride)
             .reduce(network.coarseScores().stride(), Math::min);
     Tensor shares = shares(batch, batch.ids(), finest, network.scores().channels());
-    Tensor coarse = requireNonNull(outputs.get(network.coarseScores()));
     if (has(Loss.HSE)) {
       loss = loss.add(Losses.hse(coarse, pooled(shares, coarse)), scalar(HSE_WEIGHT));
     }

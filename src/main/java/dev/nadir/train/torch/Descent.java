@@ -8,8 +8,10 @@ import dev.nadir.train.Method.Optimizer;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The optimisers. They are written out, and not taken from libtorch, so that their state goes into
@@ -24,31 +26,49 @@ final class Descent {
   private final Map<String, Tensor> learned = new LinkedHashMap<>();
   private final Map<String, Tensor> state = new LinkedHashMap<>();
 
-  Descent(Method method, Map<String, Tensor> tensors) {
+  private final @Nullable Muon muon;
+
+  /** {@code innerKernels} are the tensors that Muon updates, if it is the optimiser. */
+  Descent(Method method, Map<String, Tensor> tensors, Set<String> innerKernels, Compute compute) {
     this.method = method;
+    Map<String, Tensor> forMuon = new LinkedHashMap<>();
     List<String> moments =
         switch (method.optimizer()) {
           case SGD -> List.of("mean/");
-          case ADAM, ADAMW -> List.of("mean/", "square/");
+          case ADAM, ADAMW, MUON -> List.of("mean/", "square/");
           case AMSGRAD -> List.of("mean/", "square/", "peak/");
         };
     tensors.forEach(
         (name, tensor) -> {
-          if (tensor.requires_grad()) {
+          if (method.optimizer() == Optimizer.MUON && innerKernels.contains(name)) {
+            forMuon.put(name, tensor);
+          } else if (tensor.requires_grad()) {
             learned.put(name, tensor);
             moments.forEach(moment -> state.put(moment + name, torch.zeros_like(tensor)));
           }
         });
+    muon = forMuon.isEmpty() ? null : new Muon(forMuon, method.weightDecay(), compute);
+    if (muon != null) {
+      state.putAll(muon.state());
+    }
+  }
+
+  /** Whether weight decay shrinks the weights directly, and not through their gradients. */
+  private boolean decaysDirectly() {
+    return method.optimizer() == Optimizer.ADAMW || method.optimizer() == Optimizer.MUON;
   }
 
   /** Applies and clears the gradients. The caller has turned gradient tracking off. */
   void update(int step, double learningRate) {
+    if (muon != null) {
+      muon.update(learningRate);
+    }
     learned.forEach(
         (name, value) -> {
           Tensor gradient = value.grad();
           // A head whose loss is left out gets none.
           if (gradient.defined()) {
-            if (value.dim() > 1 && method.optimizer() == Optimizer.ADAMW) {
+            if (value.dim() > 1 && decaysDirectly()) {
               value.mul_(scalar(1 - learningRate * method.weightDecay()));
             } else if (value.dim() > 1) {
               gradient.add_(value, scalar(method.weightDecay()));
@@ -66,7 +86,7 @@ final class Descent {
   }
 
   private void adam(String name, Tensor value, int step, double learningRate) {
-    double memory = method.optimizer() == Optimizer.ADAMW ? 0.99 : 0.999;
+    double memory = decaysDirectly() ? 0.99 : 0.999;
     double correction = Math.sqrt(1 - Math.pow(memory, step + 1));
     double size = learningRate * correction / (1 - Math.pow(MOMENTUM, step + 1));
     Tensor gradient = value.grad();

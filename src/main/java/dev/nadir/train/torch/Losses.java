@@ -11,8 +11,8 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 /** The losses. Unlabelled pixels count only in {@link #distillation}. */
 final class Losses {
   private static final int HSE_LEVELS = 4;
-  private static final double TEMPERATURE = 2;
   private static final double EPSILON = 1e-8;
+  private static final double LEAST_PROBABILITY = 1e-20;
   private static final double PROBABILITY_MARGIN = 1e-6;
 
   private Losses() {}
@@ -32,6 +32,31 @@ final class Losses {
         torch.Reduction.Mean.value,
         LandClass.NO_DATA,
         0);
+  }
+
+  /**
+   * The same for labels that may allow several classes: the mean of -log p(any allowed class).
+   *
+   * @param allowed a row for each of the 256 values of a label, with 1 under each class it allows
+   * @param labelWeights how much a pixel of each of those values counts
+   */
+  static Tensor partialCrossEntropy(
+      Tensor scores, Tensor ids, Tensor allowed, Tensor labelWeights) {
+    Tensor labels = ids.to(ScalarType.Long);
+    Tensor weights = labelWeights.take(labels);
+    Tensor mask = torch.embedding(allowed, labels).permute(0, 3, 1, 2).contiguous();
+    Tensor probability = sumOverClasses(scores.contiguous().softmax(1).mul(mask));
+    return probability
+        .add(scalar(LEAST_PROBABILITY))
+        .log()
+        .mul(weights)
+        .sum()
+        .div(weights.sum().clamp_min(scalar(EPSILON)))
+        .neg();
+  }
+
+  private static Tensor sumOverClasses(Tensor map) {
+    return map.transpose(0, 1).sum(0L);
   }
 
   /**
@@ -119,19 +144,15 @@ final class Losses {
   }
 
   /**
-   * The mean over cells of KL(teacher || scores), both softened by a temperature. The factor of its
-   * square keeps the gradient as large as the cross-entropy's. The teacher may have any resolution.
+   * The cross-entropy against a teacher's probabilities, which have the shape of {@code scores}.
+   * Each class counts by its weight.
    */
-  static Tensor distillation(Tensor scores, Tensor teacher) {
-    Tensor wanted =
-        torch
-            .adaptive_avg_pool2d(teacher, scores.size(2), scores.size(3))
-            .div(scalar(TEMPERATURE))
-            .log_softmax(1);
+  static Tensor distillation(Tensor scores, Tensor probabilities, Tensor classWeights) {
+    Tensor wanted = probabilities.mul(classWeights.reshape(1, -1, 1, 1));
     return wanted
-        .exp()
-        .mul(wanted.sub(scores.div(scalar(TEMPERATURE)).log_softmax(1)))
-        .mean()
-        .mul(scalar(scores.size(1) * TEMPERATURE * TEMPERATURE));
+        .mul(scores.contiguous().log_softmax(1))
+        .sum()
+        .div(wanted.sum().clamp_min(scalar(EPSILON)))
+        .neg();
   }
 }

@@ -1,5 +1,6 @@
 package dev.nadir.train.torch;
 
+import dev.nadir.train.data.Batch;
 import java.nio.ByteBuffer;
 import org.bytedeco.javacpp.BytePointer;
 import org.bytedeco.javacpp.PointerScope;
@@ -26,10 +27,26 @@ final class Torch {
 
   /** A view of direct bytes, as uint8. */
   static Tensor view(ByteBuffer bytes, long... shape) {
+    return view(bytes, ScalarType.Byte, shape);
+  }
+
+  /** A view of direct memory. */
+  static Tensor view(ByteBuffer bytes, ScalarType type, long... shape) {
     return torch.from_blob(
-        new BytePointer(bytes),
-        shape,
-        new TensorOptions().dtype(new ScalarTypeOptional(ScalarType.Byte)));
+        new BytePointer(bytes), shape, new TensorOptions().dtype(new ScalarTypeOptional(type)));
+  }
+
+  /** A batch's crops as NCHW, from 0 to 1. */
+  static Tensor images(Batch batch) {
+    return images(batch.rgb(), batch.size(), batch.sidePx(), batch.sidePx());
+  }
+
+  /** NHWC bytes as NCHW, from 0 to 1. */
+  static Tensor images(ByteBuffer rgb, int count, int width, int height) {
+    return view(rgb, count, height, width, 3)
+        .permute(0, 3, 1, 2)
+        .to(ScalarType.Float)
+        .div_(scalar(255));
   }
 
   /** A tensor's values in row-major order. */

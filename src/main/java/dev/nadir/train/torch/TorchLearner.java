@@ -4,24 +4,25 @@ import static dev.nadir.train.torch.Torch.scalar;
 import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
+import dev.nadir.eval.LabelCodes;
 import dev.nadir.graph.Layer;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Weights;
-import dev.nadir.train.Batch;
 import dev.nadir.train.Learner;
 import dev.nadir.train.Recipe;
-import dev.nadir.train.Teacher;
+import dev.nadir.train.data.Batch;
+import java.nio.ByteBuffer;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.pytorch.LongOptional;
 import org.bytedeco.pytorch.NoGradGuard;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
-import org.jspecify.annotations.Nullable;
 
 /** Trains a network on libtorch. */
 final class TorchLearner implements Learner {
@@ -34,7 +35,7 @@ final class TorchLearner implements Learner {
   private final Compute compute;
   private final TorchNetwork live;
   private final TorchNetwork averaged;
-  private final @Nullable TorchTeacher teacher;
+  private final long seed;
   private final Descent descent;
   private final BatchLoss losses;
   private final Map<String, Tensor> state = new LinkedHashMap<>();
@@ -42,17 +43,17 @@ final class TorchLearner implements Learner {
   TorchLearner(
       Network network,
       Weights weights,
-      @Nullable Teacher teacher,
       Recipe recipe,
+      LabelCodes codes,
       float[] classWeights,
       Compute compute) {
     this.network = network;
     this.compute = compute;
-    live = new TorchNetwork(network, weights, compute);
-    averaged = new TorchNetwork(network, weights, compute);
-    this.teacher = teacher == null ? null : new TorchTeacher(teacher, compute);
-    descent = new Descent(recipe.method(), live.tensors());
-    losses = new BatchLoss(network, recipe.objective(), classWeights, compute);
+    live = new TorchNetwork(network.learningLayers(), weights, compute);
+    averaged = new TorchNetwork(network.learningLayers(), weights, compute);
+    seed = recipe.seed();
+    descent = new Descent(recipe.method(), live.tensors(), Muon.kernelsOf(network), compute);
+    losses = new BatchLoss(network, recipe.objective(), codes, classWeights, compute);
     live.tensors().forEach((name, tensor) -> state.put("weights/" + name, tensor));
     averaged.tensors().forEach((name, tensor) -> state.put("average/" + name, tensor));
     state.putAll(descent.state());
@@ -64,8 +65,10 @@ final class TorchLearner implements Learner {
     try (PointerScope scope = new PointerScope();
         NoGradGuard noGradients = new NoGradGuard()) {
       while (batches.hasNext()) {
+        Batch batch = batches.next();
         live.forward(
-            images(batches.next()),
+            Torch.images(batch),
+            frozenValues(batch),
             List.of(network.coarseScores()),
             false,
             (conv, sum) -> {
@@ -81,16 +84,9 @@ final class TorchLearner implements Learner {
   @Override
   public double learn(Batch batch, int step, double learningRate) {
     try (PointerScope scope = new PointerScope()) {
-      Tensor images = images(batch);
-      // The teacher goes first, so that its memory is free again when the gradient needs it.
-      Tensor taught = teacher == null ? null : teacher.scores(images);
-      Map<Layer, Tensor> outputs = live.forward(images, losses.outputs(), true);
-      Tensor loss = losses.of(outputs, batch);
-      if (taught != null) {
-        loss =
-            loss.add(
-                Losses.distillation(requireNonNull(outputs.get(network.coarseScores())), taught));
-      }
+      // Dropout then depends on the step alone, so a resumed run drops what an unbroken one would.
+      torch.manual_seed(seed * 1_000_003 + step);
+      Tensor loss = losses.of(forward(live, batch, losses.outputs(), true), batch);
       loss.backward();
       try (NoGradGuard noGradients = new NoGradGuard()) {
         descent.update(step, learningRate);
@@ -109,11 +105,7 @@ final class TorchLearner implements Learner {
   public byte[] predict(Batch batch) {
     try (PointerScope scope = new PointerScope();
         NoGradGuard noGradients = new NoGradGuard()) {
-      Tensor scores =
-          requireNonNull(
-              averaged
-                  .forward(images(batch), List.of(network.scores()), false)
-                  .get(network.scores()));
+      Tensor scores = averagedScores(batch);
       byte[] classes = new byte[batch.ids().capacity()];
       torch
           .max(scores, 1)
@@ -127,11 +119,45 @@ final class TorchLearner implements Learner {
     }
   }
 
-  private static Tensor images(Batch batch) {
-    return Torch.view(batch.rgb(), batch.size(), batch.sidePx(), batch.sidePx(), 3)
-        .permute(0, 3, 1, 2)
-        .to(ScalarType.Float)
-        .div_(scalar(255));
+  @Override
+  public float[] scores(Batch batch, int stridePx) {
+    try (PointerScope scope = new PointerScope();
+        NoGradGuard noGradients = new NoGradGuard()) {
+      return Torch.values(
+          averagedScores(batch)
+              .slice(2, new LongOptional(), new LongOptional(), stridePx)
+              .slice(3, new LongOptional(), new LongOptional(), stridePx)
+              .permute(0, 2, 3, 1));
+    }
+  }
+
+  private Tensor averagedScores(Batch batch) {
+    return requireNonNull(
+        forward(averaged, batch, List.of(network.scores()), false).get(network.scores()));
+  }
+
+  private Map<Layer, Tensor> forward(
+      TorchNetwork which, Batch batch, List<Layer> outputs, boolean training) {
+    return which.forward(
+        Torch.images(batch), frozenValues(batch), outputs, training, (conv, sum) -> {});
+  }
+
+  /** What the frozen backbone made of the batch, if the network has one. */
+  private Map<Layer, Tensor> frozenValues(Batch batch) {
+    Layer frozen = network.frozen();
+    if (frozen == null) {
+      return Map.of();
+    }
+    ByteBuffer bytes = requireNonNull(batch.frozen());
+    int cells = batch.sidePx() / frozen.stride();
+    Tensor values =
+        Torch.view(bytes, ScalarType.BFloat16, batch.size(), cells, cells, frozen.channels());
+    return Map.of(frozen, compute.place(values).permute(0, 3, 1, 2).to(compute.arithmetic()));
+  }
+
+  @Override
+  public void setAveragedWeights(Weights weights) {
+    overwrite(averaged.tensors(), weights.arrays());
   }
 
   @Override
@@ -152,9 +178,13 @@ final class TorchLearner implements Learner {
 
   @Override
   public void restore(Map<String, float[]> saved) {
+    overwrite(state, saved);
+  }
+
+  private static void overwrite(Map<String, Tensor> tensors, Map<String, float[]> saved) {
     try (PointerScope scope = new PointerScope();
         NoGradGuard noGradients = new NoGradGuard()) {
-      state.forEach(
+      tensors.forEach(
           (name, tensor) -> {
             float[] values = saved.get(name);
             if (values == null || values.length != tensor.numel()) {

@@ -1,13 +1,13 @@
 package dev.nadir.train.torch;
 
 import dev.nadir.NativeLoading;
+import dev.nadir.eval.LabelCodes;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Weights;
+import dev.nadir.train.FixedNetwork;
 import dev.nadir.train.Learner;
 import dev.nadir.train.Recipe;
-import dev.nadir.train.Teacher;
 import org.bytedeco.pytorch.global.torch;
-import org.jspecify.annotations.Nullable;
 
 /** Makes learners on the best hardware that libtorch finds. */
 public final class TorchLearners implements Learner.Factory {
@@ -15,12 +15,21 @@ public final class TorchLearners implements Learner.Factory {
   public Learner create(
       Network network,
       Weights weights,
-      @Nullable Teacher teacher,
       Recipe recipe,
+      LabelCodes codes,
       float[] classWeights,
       int threads) {
+    return new TorchLearner(network, weights, recipe, codes, classWeights, start(threads));
+  }
+
+  @Override
+  public FixedNetwork fixed(Network network, Weights weights, int threads) {
+    return new TorchFixedNetwork(network, weights, start(threads));
+  }
+
+  private static Compute start(int threads) {
     NativeLoading.load(torch.class, NativeLoading.BLAS + "gomp c10 torch_cpu torch jnitorch");
     torch.set_num_threads(threads);
-    return new TorchLearner(network, weights, teacher, recipe, classWeights, Compute.best());
+    return Compute.best();
   }
 }

@@ -31,18 +31,35 @@ final class TorchNetwork {
   private final Compute compute;
   private final Map<String, Tensor> tensors = new LinkedHashMap<>();
 
+  /** The whole network. */
   TorchNetwork(Network network, Weights weights, Compute compute) {
+    this(network.trainingLayers(), weights, compute);
+  }
+
+  /** Only some of a network's layers. */
+  TorchNetwork(List<Layer> layers, Weights weights, Compute compute) {
     this.compute = compute;
-    for (Layer layer : network.trainingLayers()) {
+    for (Layer layer : layers) {
       for (Parameter parameter : Parameter.of(layer)) {
-        Tensor tensor =
-            compute.place(Torch.tensor(weights.get(parameter.name()), parameter.shape()));
-        if (parameter.role() == Role.KERNEL) {
-          tensor = tensor.contiguous(MemoryFormat.ChannelsLast);
+        Tensor tensor = new Tensor();
+        try (PointerScope scope = new PointerScope()) {
+          tensor.put(load(layer, parameter, weights));
         }
-        tensors.put(parameter.name(), tensor.set_requires_grad(parameter.role().learned()));
+        tensors.put(parameter.name(), tensor);
       }
     }
+  }
+
+  private Tensor load(Layer layer, Parameter parameter, Weights weights) {
+    Tensor tensor = compute.place(Torch.tensor(weights.get(parameter.name()), parameter.shape()));
+    if (layer.op() instanceof Op.Transformer) {
+      // These are never trained, so they need no FP32 copy.
+      return layer.op() instanceof Op.Linear ? tensor.to(compute.arithmetic()) : tensor;
+    }
+    if (parameter.role() == Role.KERNEL) {
+      tensor = tensor.contiguous(MemoryFormat.ChannelsLast);
+    }
+    return tensor.set_requires_grad(parameter.role().learned());
   }
 
   /** Every parameter, by name. */
@@ -55,16 +72,23 @@ final class TorchNetwork {
    * and tracks batch statistics.
    */
   Map<Layer, Tensor> forward(Tensor images, List<Layer> outputs, boolean training) {
-    return forward(images, outputs, training, (conv, sum) -> {});
+    return forward(images, Map.of(), outputs, training, (conv, sum) -> {});
   }
 
-  /** The same, and shows {@code observer} each convolution's sum before it is normalised. */
+  /**
+   * The same, when the values of some layers are {@code known}. It shows {@code observer} each
+   * convolution's sum before that is normalised.
+   */
   Map<Layer, Tensor> forward(
-      Tensor images, List<Layer> outputs, boolean training, BiConsumer<Op.Conv, Tensor> observer) {
-    List<Layer> layers = Layer.inOrder(outputs);
+      Tensor images,
+      Map<Layer, Tensor> known,
+      List<Layer> outputs,
+      boolean training,
+      BiConsumer<Op.Conv, Tensor> observer) {
+    List<Layer> layers = Layer.inOrder(outputs, known.keySet());
     Map<Layer, Layer> lastReader = new HashMap<>();
     layers.forEach(layer -> layer.inputs().forEach(input -> lastReader.put(input, layer)));
-    Map<Layer, Tensor> values = new HashMap<>();
+    Map<Layer, Tensor> values = new HashMap<>(known);
     for (Layer layer : layers) {
       List<Tensor> inputs = layer.inputs().stream().map(values::get).toList();
       Tensor value = new Tensor();
@@ -75,7 +99,7 @@ final class TorchNetwork {
                 ? activations(compute.place(images))
                 : layer.op() instanceof Op.Conv conv
                     ? normalised(conv, inputs.get(0), training, observer)
-                    : apply(layer, inputs));
+                    : apply(layer, inputs, training));
       }
       values.put(layer, value);
       layer.inputs().stream()
@@ -87,11 +111,17 @@ final class TorchNetwork {
     return values;
   }
 
-  private Tensor apply(Layer layer, List<Tensor> inputs) {
+  private Tensor apply(Layer layer, List<Tensor> inputs, boolean training) {
     Op op = layer.op();
     Tensor x = inputs.get(0);
     if (op instanceof Op.Relu) {
       return x.relu();
+    } else if (op instanceof Op.Transformer part) {
+      List<Tensor> parameters =
+          Parameter.of(layer).stream().map(parameter -> tensor(parameter.name())).toList();
+      return TorchTransformer.apply(part, inputs, parameters, compute.arithmetic());
+    } else if (op instanceof Op.ChannelDropout dropout) {
+      return torch.feature_dropout(x, dropout.share(), training);
     } else if (op instanceof Op.Sigmoid) {
       return x.sigmoid();
     } else if (op instanceof Op.Add) {

@@ -51,16 +51,17 @@ class GraphRulesTest {
                + " DequantizeLinear Div Exp Flatten Gather Identity Log MatMul MaxPool Mul Pad"
                + " QuantizeLinear ReduceMax ReduceMean Relu Reshape Resize Shape Sigmoid Slice"
                + " Softmax Sub Transpose Upsample Elu PRelu LeakyRelu GlobalAveragePool And Floor"
-               + " GatherElements Greater Less Max Range ReduceMin ReduceSum Sqrt Squeeze"
-               + " Unsqueeze")
+               + " GatherElements Greater Less Max Range ReduceMin ReduceSum Sqrt Squeeze Unsqueeze"
+               + " Abs Erf Expand LayerNormalization")
               .split(" "));
 
   private static ModelProto forTensorRt(Model model, ModelFile form, boolean asMask) {
+    int multiple = model.file().metadata().sizeMultiple().filter(side -> 64 % side != 0).orElse(64);
     BatchShape tile =
         new BatchShape(
             1,
-            model.input().width() < 0 ? 128 : model.input().width(),
-            model.input().height() < 0 ? 64 : model.input().height());
+            model.input().width() < 0 ? 2 * multiple : model.input().width(),
+            model.input().height() < 0 ? multiple : model.input().height());
     return Program.of(
             model,
             form,
@@ -139,6 +140,9 @@ class GraphRulesTest {
   @Test
   void everyNetworkAndTheBundledInt8Form() {
     for (String name : Networks.names()) {
+      if (name.equals("dinov2-base")) {
+        continue; // It has the same operators as dinov2, and four times the weights.
+      }
       Network network = Networks.build(name, 5);
       Model model =
           Model.of(

@@ -1,35 +1,45 @@
 package dev.nadir.train.torch;
 
+import java.util.List;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.nadir.eval.Dataset;
+import dev.nadir.eval.LabelCodes;
 import dev.nadir.files.OutputFile;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Parameter;
 import dev.nadir.graph.Weights;
 import dev.nadir.model.ClassFile;
 import dev.nadir.model.ClassList;
+import dev.nadir.model.LabelTable;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.DemoScene;
 import dev.nadir.raster.Reading;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.PlainRuntime;
 import dev.nadir.testing.Shaken;
 import dev.nadir.tiling.Segmenter;
-import dev.nadir.train.Augmenter;
-import dev.nadir.train.Batch;
+import dev.nadir.train.FixedNetwork;
 import dev.nadir.train.Learner;
 import dev.nadir.train.Method;
 import dev.nadir.train.Recipe;
 import dev.nadir.train.Start;
 import dev.nadir.train.Teacher;
-import dev.nadir.train.TrainingSet;
+import dev.nadir.train.data.Augmenter;
+import dev.nadir.train.data.Batch;
+import dev.nadir.train.data.Imagery;
+import dev.nadir.train.data.TeacherMaps;
+import dev.nadir.train.data.TrainingSet;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.IntBinaryOperator;
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.PointerScope;
@@ -51,7 +61,13 @@ class LearningTest {
   private static Learner learner(Network network, Weights weights, Recipe recipe, Compute compute) {
     float[] classWeights = new float[network.scores().channels()];
     Arrays.fill(classWeights, 1);
-    return new TorchLearner(network, weights, null, recipe, classWeights, compute);
+    return new TorchLearner(
+        network,
+        weights,
+        recipe,
+        new LabelCodes(ClassList.numbered(classWeights.length)),
+        classWeights,
+        compute);
   }
 
   private static Batch noise(int sidePx) {
@@ -102,12 +118,16 @@ class LearningTest {
   }
 
   @ParameterizedTest
-  @EnumSource(Method.Optimizer.class)
+  @EnumSource(value = Method.Optimizer.class, names = "MUON", mode = EnumSource.Mode.EXCLUDE)
   void eachOptimiserFollowsItsRule(Method.Optimizer optimizer) {
     try (PointerScope scope = new PointerScope()) {
       Tensor weight = Torch.tensor(new float[] {2}, 1, 1).set_requires_grad(true);
       Descent descent =
-          new Descent(new Method(optimizer, 0.1, Method.Schedule.POLY), Map.of("w", weight));
+          new Descent(
+              new Method(optimizer, 0.1, Method.Schedule.POLY),
+              Map.of("w", weight),
+              Set.of(),
+              Compute.PLAIN);
       boolean decoupled = optimizer == Method.Optimizer.ADAMW;
       double memory = decoupled ? 0.99 : 0.999;
       double value = 2;
@@ -165,36 +185,87 @@ class LearningTest {
   }
 
   @Test
-  void aTeacherIsImitatedWhereNothingIsLabelled() {
+  void muonMovesAKernelEquallyFarInStrongAndWeakDirections() {
+    try (PointerScope scope = new PointerScope()) {
+      Tensor kernel =
+          Torch.tensor(new float[] {1, 1, 1, 1, 1, 1}, 2, 3, 1, 1).set_requires_grad(true);
+      Muon muon = new Muon(Map.of("w", kernel), 0.1, Compute.PLAIN);
+      // The gradient's rows are at right angles, so its singular values are their lengths.
+      kernel.mul(Torch.tensor(new float[] {50, 0, 0, 0, -2, 0}, 2, 3, 1, 1)).sum().backward();
+      try (NoGradGuard guard = new NoGradGuard()) {
+        muon.update(0.003);
+      }
+      double[] singular = {50 / Math.hypot(50, 2), 2 / Math.hypot(50, 2)};
+      for (int step = 0; step < 4; step++) {
+        Arrays.setAll(
+            singular,
+            i ->
+                3.4445 * singular[i]
+                    - 4.775 * Math.pow(singular[i], 3)
+                    + 2.0315 * Math.pow(singular[i], 5));
+      }
+      assertThat(Arrays.stream(singular)).allMatch(value -> value > 0.6 && value < 1.25);
+      float decayed = 1 - 0.02f * 0.1f;
+      assertThat(Torch.values(kernel))
+          .containsExactly(
+              new float[] {
+                decayed - 0.02f * (float) singular[0],
+                decayed,
+                decayed,
+                decayed,
+                decayed + 0.02f * (float) singular[1],
+                decayed
+              },
+              within(1e-5f));
+    }
+  }
+
+  @Test
+  void muonLeavesTheFirstAndLastConvolutionsToAdam() {
+    assertThat(Muon.kernelsOf(Networks.build("dsanet32", 5).withFeatureHead(32)))
+        .contains("stage0.b.kernel", "stage9.kernel", "head.a.kernel")
+        .doesNotContain("stage0.a.kernel", "head.b.kernel", "featureHead.kernel");
+  }
+
+  @Test
+  void aTeachersMapsAreImitatedWhereNothingIsLabelled() {
     Model model = Model.named("dsanet32");
     ClassList known = Segmenter.classesOf(model);
-    Teacher teacher = Teacher.of(model, known, known, 128);
+    Teacher teacher = Teacher.of(model, known, known, 1, folder);
     Network network = teacher.network();
-    Recipe recipe = Recipe.quick("dsanet32", true);
-    Batch batch = Batch.allocate(2, 128);
-    IntBinaryOperator picture = Images.patches(3, 64);
-    IntStream.range(0, batch.rgb().capacity())
-        .forEach(
-            i ->
-                batch
-                    .rgb()
-                    .put(i, (byte) (picture.applyAsInt(i / 3 % 128, i / 3 / 128) >> i % 3 * 8)));
-    IntStream.range(0, batch.ids().capacity()).forEach(i -> batch.ids().put(i, (byte) 255));
+    Batch plain = Batch.allocate(1, 256);
+    plain.rgb().put(0, DemoScene.tiles(256, 256).get(1), 0, plain.rgb().capacity());
+    IntStream.range(0, plain.ids().capacity()).forEach(i -> plain.ids().put(i, (byte) 255));
+    TeacherMaps maps;
+    try (FixedNetwork running = new TorchFixedNetwork(network, teacher.weights(), Compute.PLAIN)) {
+      maps =
+          running.map(
+              new Canvas(256, 256, plain.rgb()), 1, running.components(List.of(plain).iterator()));
+    }
+    assertThat(
+            IntStream.range(0, maps.features().capacity())
+                .mapToDouble(i -> Math.pow(((maps.features().get(i) & 0xff) - 128) / 16.0, 2))
+                .average()
+                .orElseThrow())
+        .as("the features' mean variance")
+        .isCloseTo(1, within(0.05));
+
+    Batch batch = new Batch(1, 256, plain.rgb(), plain.ids(), maps, null);
+    Recipe recipe = Recipe.muon("dsanet32", false);
     byte[] wanted;
     try (Learner same = learner(network, teacher.weights(), recipe, Compute.PLAIN)) {
       wanted = same.predict(batch);
     }
-    try (Learner pupil =
-        new TorchLearner(
-            network,
-            Weights.random(network, 1),
-            teacher,
-            recipe,
-            new float[] {1, 1, 1, 1, 1},
-            Compute.PLAIN)) {
-      assertThat(Images.agreement(pupil.predict(batch), wanted)).isLessThan(0.7);
-      IntStream.range(0, 70).forEach(step -> pupil.learn(batch, step, 0.003 * (70 - step) / 70));
-      assertThat(Images.agreement(pupil.predict(batch), wanted)).isGreaterThan(0.9);
+    Network withHead = network.withFeatureHead(TeacherMaps.FEATURE_CHANNELS);
+    try (Learner student = learner(withHead, Weights.random(withHead, 1), recipe, Compute.PLAIN)) {
+      assertThat(Images.agreement(student.predict(batch), wanted)).isLessThan(0.7);
+      double[] losses =
+          IntStream.range(0, 90)
+              .mapToDouble(step -> student.learn(batch, step, 0.006 * (90 - step) / 90))
+              .toArray();
+      assertThat(Images.agreement(student.predict(batch), wanted)).isGreaterThan(0.9);
+      // The features' error starts at 1, and the cross-entropy cannot fall below 0.
+      assertThat(losses[89]).isLessThan(losses[0] - 1.2);
     }
   }
 
@@ -210,25 +281,26 @@ class LearningTest {
   @Tag("slow")
   @Timeout(1200)
   @ParameterizedTest
-  @MethodSource("dev.nadir.train.torch.ParityTest#networks")
+  @MethodSource("dev.nadir.train.torch.ParityTest#papersNetworks")
   void eachNetworkOverfitsOneBatchOfRealImagery(String name) {
     Dataset all = Dataset.open(Needs.shared("datasets/dubai/train"), Reading.COLORS);
+    ClassList classes = ClassFile.read(Path.of("engines/dubai-classes.csv"));
     Batch batch = Batch.allocate(2, 128);
     byte[] truth = new byte[batch.ids().capacity()];
     try (OutputFile scratch = OutputFile.reserve(folder.resolve("scratch"), false);
         TrainingSet data =
             new TrainingSet(
-                new Dataset(
-                    all.folder(),
-                    all.images().subList(0, 2),
-                    all.labels().subList(0, 2),
-                    all.reading()),
-                ClassFile.read(Path.of("engines/dubai-classes.csv")),
+                List.of(
+                    new Imagery.Labelled(
+                        all.where(all.images().subList(0, 2)::contains),
+                        LabelTable.of(classes),
+                        1)),
+                new LabelCodes(classes),
                 scratch)) {
       // Much of this ground is bare, and a batch of it would be too easy.
       for (int draw = 0; largeClasses(truth) < 3; draw++) {
         assertThat(draw).as("draws for a batch of three classes").isLessThan(500);
-        new Augmenter(data, 1, 0).fillPlain(batch, draw);
+        Augmenter.plain(data).fill(batch, draw);
         batch.ids().get(0, truth);
       }
     }

@@ -188,26 +188,54 @@ class LossesTest {
   }
 
   @Test
-  void distillationIsKlAtTemperatureTwoAgainstATeacherOfAnySize() {
+  void distillationIsTheWeightedCrossEntropyAgainstATeachersProbabilities() {
     float[] scores = floats(3 * CELLS, -3, 3);
-    float[] fine = floats(3 * 4 * CELLS, -6, 6);
-    float[] student = new float[3 * CELLS];
-    float[] teacher = new float[3 * CELLS];
-    IntStream.range(0, student.length).forEach(i -> student[i] = scores[i] / 2);
-    IntStream.range(0, fine.length)
-        .forEach(i -> teacher[i / (4 * SIDE) * SIDE + i % (2 * SIDE) / 2] += fine[i] / 4 / 2);
-    double expected = 0;
-    for (int i = 0; i < student.length; i++) {
-      double wanted = softmax(teacher, i / CELLS, i % CELLS);
-      expected += 4 * wanted * Math.log(wanted / softmax(student, i / CELLS, i % CELLS)) / CELLS;
+    float[] teacher = floats(3 * CELLS, 0, 255);
+    float[] weights = {1, 2, 5};
+    double sum = 0;
+    double total = 0;
+    for (int i = 0; i < scores.length; i++) {
+      sum -= weights[i / CELLS] * teacher[i] * Math.log(softmax(scores, i / CELLS, i % CELLS));
+      total += weights[i / CELLS] * teacher[i];
     }
     assertThat(
             (double)
                 Losses.distillation(
                         Torch.tensor(scores, 1, 3, SIDE, SIDE),
-                        Torch.tensor(fine, 1, 3, 2 * SIDE, 2 * SIDE))
+                        Torch.tensor(teacher, 1, 3, SIDE, SIDE),
+                        Torch.tensor(weights, 3))
                     .item_float())
-        .isCloseTo(expected, within(1e-5));
+        .isCloseTo(sum / total, within(1e-5));
+  }
+
+  @Test
+  void aLabelOfSeveralClassesCostsTheLogOfTheirSummedProbability() {
+    float[] scores = floats(3 * CELLS, -3, 3);
+    // Labels 0 to 2 are the classes, 3 allows the first and the last, and 4 is unlabelled.
+    float[] allowed = {1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 1, 0, 0, 0};
+    float[] weights = {1, 2, 5, 3, 0};
+    ByteBuffer ids = ByteBuffer.allocateDirect(CELLS);
+    double sum = 0;
+    double total = 0;
+    for (int cell = 0; cell < CELLS; cell++) {
+      int label = random.nextInt(5);
+      ids.put(cell, (byte) label);
+      double probability =
+          label == 3
+              ? softmax(scores, 0, cell) + softmax(scores, 2, cell)
+              : label == 4 ? 1 : softmax(scores, label, cell);
+      sum -= weights[label] * Math.log(probability);
+      total += weights[label];
+    }
+    assertThat(
+            (double)
+                Losses.partialCrossEntropy(
+                        Torch.tensor(scores, 1, 3, SIDE, SIDE),
+                        Torch.view(ids, 1, SIDE, SIDE),
+                        Torch.tensor(allowed, 5, 3),
+                        Torch.tensor(weights, 5))
+                    .item_float())
+        .isCloseTo(sum / total, within(1e-5));
   }
 
   @BeforeAll

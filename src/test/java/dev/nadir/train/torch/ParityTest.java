@@ -9,6 +9,7 @@ import dev.nadir.graph.Nodes;
 import dev.nadir.graph.OnnxExport;
 import dev.nadir.graph.Tensors;
 import dev.nadir.graph.Weights;
+import dev.nadir.nets.Dinov2;
 import dev.nadir.nets.Networks;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
@@ -22,14 +23,19 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ParityTest {
+  static List<String> papersNetworks() {
+    return Networks.names().stream().filter(name -> Dinov2.named(name).isEmpty()).toList();
+  }
+
+  /** The larger DINOv2 differs only in its width. */
   static List<String> networks() {
-    return Networks.names();
+    return Networks.names().stream().filter(name -> !name.equals("dinov2-base")).toList();
   }
 
   @ParameterizedTest
   @MethodSource("networks")
   void libtorchAndOnnxRuntimeGiveTheSameScores(String name) {
-    int side = name.startsWith("dsanet") ? 512 : 96;
+    int side = name.startsWith("dsanet") ? 512 : name.equals("dinov2") ? 84 : 96;
     Network network = Networks.build(name, 4);
     Weights weights = Shaken.weights(network);
     float[] image = new float[3 * side * side];

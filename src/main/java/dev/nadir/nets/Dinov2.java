@@ -1,0 +1,99 @@
+package dev.nadir.nets;
+
+import dev.nadir.graph.Layer;
+import dev.nadir.graph.Network;
+import dev.nadir.graph.Op;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * A frozen DINOv2 vision transformer with a small head that gives class scores. The backbone's
+ * layers carry the publisher's names, after {@link #PREFIX}.
+ *
+ * @param width the channels of a token
+ */
+public record Dinov2(String name, int width) {
+  public static final Dinov2 SMALL = new Dinov2("dinov2", 384);
+  public static final Dinov2 BASE = new Dinov2("dinov2-base", 768);
+
+  /** What the names of the backbone's layers start with. */
+  public static final String PREFIX = "dinov2.";
+
+  /** The name of the head's last convolution. */
+  public static final String CLASSIFIER = "head.scores";
+
+  /** The tile to run it on. A larger one costs more for each pixel, and is no more accurate. */
+  public static final int TILE_PX = 448;
+
+  private static final int PATCH_PX = 14;
+  private static final int POSITION_TABLE_SIDE = 37;
+  private static final int HEAD_WIDTH = 64;
+  private static final int BLOCKS = 12;
+  private static final List<Integer> BLOCKS_READ = List.of(6, 9, 12);
+
+  /** Attention's memory grows with the fourth power of a tile's side. */
+  private static final int MAX_TILE_PX = 1036;
+
+  /** The one of this name, if there is one. */
+  public static Optional<Dinov2> named(String name) {
+    return Stream.of(SMALL, BASE).filter(known -> known.name.equalsIgnoreCase(name)).findFirst();
+  }
+
+  /** The whole network, for a number of classes. */
+  public Network network(int classes) {
+    Layer image = Layer.image();
+    Layer patches =
+        image.patches(PREFIX + "embeddings.patch_embeddings.projection", width, PATCH_PX);
+    Layer tokens = patches.tokens(PREFIX + "embeddings", POSITION_TABLE_SIDE);
+    List<Layer> maps = new ArrayList<>();
+    for (int block = 1; block <= BLOCKS; block++) {
+      tokens = block(PREFIX + "encoder.layer." + (block - 1), tokens);
+      if (BLOCKS_READ.contains(block)) {
+        maps.add(tokens.layerNorm(PREFIX + "layernorm.after" + block).asMapLike(patches));
+      }
+    }
+    Layer backbone = maps.get(0).concat(maps.subList(1, maps.size()).toArray(Layer[]::new));
+    return new Network(name, head(image, backbone, classes), List.of(), List.of(), MAX_TILE_PX)
+        .withFeatures(maps.get(maps.size() - 1))
+        .frozenUpTo(backbone);
+  }
+
+  private Layer block(String block, Layer input) {
+    Layer normalised = input.layerNorm(block + ".norm1");
+    Layer attended =
+        normalised
+            .linear(block + ".attention.attention.query", width)
+            .attendToTokens(
+                normalised.linear(block + ".attention.attention.key", width),
+                normalised.linear(block + ".attention.attention.value", width),
+                width / HEAD_WIDTH)
+            .linear(block + ".attention.output.dense", width)
+            .plus(input);
+    return attended
+        .layerNorm(block + ".norm2")
+        .linear(block + ".mlp.fc1", 4 * width)
+        .gelu()
+        .linear(block + ".mlp.fc2", width)
+        .plus(attended);
+  }
+
+  /**
+   * The backbone says what the ground is, at 1/14. The picture says where its edges are, at 1/4.
+   */
+  private static Layer head(Layer image, Layer backbone, int classes) {
+    Layer edges = image.convNormRelu("edges.a", 8, 3, 2).convNormRelu("edges.b", 8, 3, 2);
+    return backbone
+        .dropChannels(0.4)
+        .convNormRelu("head.narrow", 128, 1, 1)
+        .dropChannels(0.1)
+        .convNormRelu("head.context", 24, 3, 1)
+        .resizeLike(edges)
+        .concat(edges)
+        .conv("head.refine", 16, 3, 1, Op.Finish.NORM)
+        .relu()
+        .classify(CLASSIFIER, classes)
+        .upsampleToImage();
+  }
+}

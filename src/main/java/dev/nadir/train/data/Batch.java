@@ -1,0 +1,62 @@
+package dev.nadir.train.data;
+
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The crops of one step, in direct memory that each step reuses.
+ *
+ * @param rgb NHWC bytes
+ * @param ids for each pixel, the code of its label, or 255
+ * @param teacher what a teacher made of the same ground
+ * @param frozen what the network's frozen backbone made of these crops, as NHWC BF16
+ */
+public record Batch(
+    int size,
+    int sidePx,
+    ByteBuffer rgb,
+    ByteBuffer ids,
+    @Nullable TeacherMaps teacher,
+    @Nullable ByteBuffer frozen) {
+
+  /** Room for {@code size} square crops. */
+  public static Batch allocate(int size, int sidePx) {
+    int pixels = size * sidePx * sidePx;
+    return new Batch(
+        size,
+        sidePx,
+        ByteBuffer.allocateDirect(3 * pixels),
+        ByteBuffer.allocateDirect(pixels),
+        null,
+        null);
+  }
+
+  /** A view of one crop, without a teacher's maps. */
+  Batch crop(int index) {
+    return new Batch(
+        1,
+        sidePx,
+        share(rgb, index),
+        share(ids, index),
+        null,
+        frozen == null ? null : share(frozen, index));
+  }
+
+  private ByteBuffer share(ByteBuffer all, int index) {
+    int bytes = all.capacity() / size;
+    return all.slice(index * bytes, bytes);
+  }
+
+  /** The same batch, with room for a teacher's maps. */
+  public Batch withTeacher(int classes) {
+    return new Batch(
+        size, sidePx, rgb, ids, TeacherMaps.allocate(sidePx, size * sidePx, classes), frozen);
+  }
+
+  /** The same batch, with room for a backbone's features. */
+  public Batch withFrozen(int channels, int stridePx) {
+    int cells = sidePx / stridePx;
+    int bytes = Math.toIntExact((long) size * cells * cells * channels * Short.BYTES);
+    return new Batch(size, sidePx, rgb, ids, teacher, ByteBuffer.allocateDirect(bytes));
+  }
+}

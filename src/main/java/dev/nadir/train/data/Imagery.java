@@ -1,0 +1,34 @@
+package dev.nadir.train.data;
+
+import dev.nadir.eval.Dataset;
+import dev.nadir.model.LabelTable;
+import dev.nadir.raster.Reading;
+import java.nio.file.Path;
+import java.util.List;
+
+/** One folder that training learns from. */
+public sealed interface Imagery {
+  Path folder();
+
+  List<Path> images();
+
+  /** How much more often than usual its places are drawn. */
+  double weight();
+
+  /** A dataset, and what its labels mean. */
+  record Labelled(Dataset dataset, LabelTable table, double weight) implements Imagery {
+    @Override
+    public Path folder() {
+      return dataset.folder();
+    }
+
+    @Override
+    public List<Path> images() {
+      return dataset.images();
+    }
+  }
+
+  /** Images that only a teacher can label. */
+  record Unlabelled(Path folder, List<Path> images, Reading reading, double weight)
+      implements Imagery {}
+}

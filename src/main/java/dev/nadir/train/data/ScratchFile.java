@@ -1,0 +1,65 @@
+package dev.nadir.train.data;
+
+import dev.nadir.NadirException;
+import dev.nadir.files.InputFile;
+import dev.nadir.files.OutputFile;
+import java.io.EOFException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+
+/** A nameless file on the disk of an output, which is gone once its creator closes it. */
+final class ScratchFile implements AutoCloseable {
+  private final OutputFile beside;
+  private final String need;
+  private final FileChannel channel;
+  private long length;
+
+  /** {@code need} says how much room it takes, for the error when the disk is full. */
+  ScratchFile(OutputFile beside, String need) {
+    this.beside = beside;
+    this.need = need;
+    try {
+      channel = beside.scratch();
+    } catch (IOException e) {
+      throw beside.failure(e);
+    }
+  }
+
+  /** Appends a whole buffer, and returns where in the file it starts. */
+  long append(ByteBuffer bytes) {
+    long start = length;
+    try {
+      for (ByteBuffer rest = bytes.duplicate().clear(); rest.hasRemaining(); ) {
+        length += channel.write(rest, length);
+      }
+    } catch (IOException e) {
+      throw new NadirException(
+          beside.target() + ": training needs " + need + ": " + InputFile.reason(e), e);
+    }
+    return start;
+  }
+
+  /** Fills a whole buffer, and returns it. */
+  ByteBuffer read(ByteBuffer bytes, long offset) {
+    try {
+      for (bytes.clear(); bytes.hasRemaining(); ) {
+        if (channel.read(bytes, offset + bytes.position()) < 0) {
+          throw new EOFException();
+        }
+      }
+      return bytes.clear();
+    } catch (IOException e) {
+      throw beside.failure(e);
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      channel.close();
+    } catch (IOException e) {
+      throw beside.failure(e);
+    }
+  }
+}

@@ -1,0 +1,288 @@
+package dev.nadir.train.data;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.nadir.BadInputException;
+import dev.nadir.LandClass;
+import dev.nadir.Progress;
+import dev.nadir.eval.Dataset;
+import dev.nadir.eval.LabelCodes;
+import dev.nadir.eval.LabelReader;
+import dev.nadir.eval.Labels;
+import dev.nadir.files.OutputFile;
+import dev.nadir.files.Sha256;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.Coverage;
+import dev.nadir.raster.Raster;
+import dev.nadir.raster.Window;
+import dev.nadir.train.data.SceneLottery.Place;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.IntSummaryStatistics;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+
+/**
+ * The useful parts of some folders of imagery, decoded once into a scratch file, so that memory
+ * does not grow with the data. One thread uses it at a time, and its creator closes it.
+ */
+public final class TrainingSet implements AutoCloseable {
+  private static final int MAX_SCENE_PX = 2304;
+
+  /** The unlabelled rim that is kept around labels, as their context. */
+  private static final int CONTEXT_PX = 64;
+
+  private static final int STRAYS_NAMED = 3;
+
+  /**
+   * A map of a scene in the scratch file: its pixels, its labels, or one of a teacher's maps.
+   *
+   * @param offset where its first row starts
+   */
+  record Plane(int width, int height, int channels, long offset) {}
+
+  /**
+   * A part of an image.
+   *
+   * @param teacherMaps the probabilities and then the features; empty with no teacher
+   */
+  record Scene(Plane rgb, Plane labels, List<Plane> teacherMaps) {}
+
+  private final LabelCodes codes;
+  private final ScratchFile store;
+  private final List<Scene> scenes = new ArrayList<>();
+  private final SceneLottery lottery = new SceneLottery();
+  private final long[] pixelsByCode = new long[256];
+  private final List<String> warnings = new ArrayList<>();
+  private final Sha256 hash = new Sha256();
+  private final String sha256;
+  private ByteBuffer rows = ByteBuffer.allocateDirect(3 * MAX_SCENE_PX * MAX_SCENE_PX);
+
+  /**
+   * Reads and checks every image and label, and adds the labels' meanings to {@code codes}. The
+   * scratch file is on the disk of {@code beside}.
+   */
+  public TrainingSet(List<? extends Imagery> folders, LabelCodes codes, OutputFile beside) {
+    this.codes = codes;
+    store = new ScratchFile(beside, "four bytes of its disk for each pixel that it learns from");
+    try {
+      for (int index = 0; index < folders.size(); index++) {
+        if (folders.get(index) instanceof Imagery.Labelled labelled) {
+          add(labelled, index);
+        } else if (folders.get(index) instanceof Imagery.Unlabelled unlabelled) {
+          add(unlabelled, index);
+        }
+      }
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+    sha256 = hash.hex();
+    for (LandClass known : codes.classes().classes()) {
+      if (IntStream.range(0, codes.count())
+          .noneMatch(code -> codes.allows(code, known.id()) && pixelsByCode[code] > 0)) {
+        warnings.add(
+            folders.stream().map(each -> each.folder().toString()).collect(joining(", "))
+                + ": no pixel is labelled as the class '"
+                + known.name()
+                + "', so it cannot be learned from labels");
+      }
+    }
+  }
+
+  private void add(Imagery.Labelled folder, int index) {
+    Dataset dataset = folder.dataset();
+    UnaryOperator<Labels> coded = codes.add(folder.table(), dataset.folder());
+    LabelReader reader = LabelReader.of(dataset.labels(), folder.table().rows());
+    int scenesBefore = scenes.size();
+    for (int i = 0; i < dataset.images().size(); i++) {
+      Path file = dataset.images().get(i);
+      Place place = new Place(index, Dataset.placeOf(file), folder.weight());
+      try (Raster image = Raster.open(file, dataset.reading());
+          Labels labels = coded.apply(reader.open(dataset.labels().get(i), image))) {
+        for (Window piece : pieces(image)) {
+          byte[] ids = labels.read(piece);
+          labelledPart(piece, ids).ifPresent(kept -> addLabelled(image, place, kept, piece, ids));
+        }
+      }
+    }
+    if (scenes.size() == scenesBefore) {
+      throw new BadInputException(
+          dataset.folder(),
+          "no pixel of its labels belongs to a class; check the ids or colours in --classes");
+    }
+    warnOf(reader.strays());
+  }
+
+  private void add(Imagery.Unlabelled folder, int index) {
+    int scenesBefore = scenes.size();
+    for (Path file : folder.images()) {
+      Place place = new Place(index, Dataset.placeOf(file), folder.weight());
+      try (Raster image = Raster.open(file, folder.reading())) {
+        for (Window piece : pieces(image)) {
+          byte[] ids = new byte[piece.area()];
+          image.readHoles(piece, ids);
+          long withData =
+              IntStream.range(0, ids.length).filter(i -> ids[i] != Coverage.HOLE).count();
+          Arrays.fill(ids, (byte) LandClass.NO_DATA);
+          store(image, place, piece, ids, withData);
+        }
+      }
+    }
+    if (scenes.size() == scenesBefore) {
+      throw new BadInputException(folder.folder(), "its images hold only no-data");
+    }
+  }
+
+  private void warnOf(List<LabelReader.Stray> strays) {
+    for (LabelReader.Stray stray : strays.subList(0, Math.min(STRAYS_NAMED, strays.size()))) {
+      warnings.add(
+          stray.file()
+              + ": the "
+              + stray.value()
+              + " belongs to no class; its "
+              + stray.pixels()
+              + " pixels in the dataset count as unlabelled");
+    }
+    if (strays.size() > STRAYS_NAMED) {
+      warnings.add("so do rarer values, " + (strays.size() - STRAYS_NAMED) + " in all");
+    }
+  }
+
+  /** An image in equal pieces, each small enough to be a scene. */
+  private static List<Window> pieces(Raster image) {
+    int width = pieceLength(image.width());
+    int height = pieceLength(image.height());
+    List<Window> pieces = new ArrayList<>();
+    for (int y = 0; y < image.height(); y += height) {
+      for (int x = 0; x < image.width(); x += width) {
+        pieces.add(new Window(x, y, width, height).within(image.bounds()));
+      }
+    }
+    return pieces;
+  }
+
+  private static int pieceLength(int length) {
+    int parts = (length - 1) / MAX_SCENE_PX + 1;
+    return (length - 1) / parts + 1;
+  }
+
+  private static Optional<Window> labelledPart(Window piece, byte[] ids) {
+    IntSummaryStatistics columns = new IntSummaryStatistics();
+    IntSummaryStatistics rows = new IntSummaryStatistics();
+    for (int y = piece.y(), at = 0; y < piece.bottom(); y++) {
+      for (int x = piece.x(); x < piece.right(); x++) {
+        if (ids[at++] != (byte) LandClass.NO_DATA) {
+          columns.accept(x);
+          rows.accept(y);
+        }
+      }
+    }
+    return rows.getCount() == 0
+        ? Optional.empty()
+        : Optional.of(
+            Window.between(
+                    columns.getMin() - CONTEXT_PX,
+                    rows.getMin() - CONTEXT_PX,
+                    columns.getMax() + 1 + CONTEXT_PX,
+                    rows.getMax() + 1 + CONTEXT_PX)
+                .within(piece));
+  }
+
+  private void addLabelled(Raster image, Place place, Window kept, Window piece, byte[] pieceIds) {
+    Window inPiece = kept.relativeTo(piece);
+    byte[] ids = new byte[kept.area()];
+    image.readHoles(kept, ids);
+    long labelled = 0;
+    for (int y = inPiece.y(), at = 0; y < inPiece.bottom(); y++) {
+      for (int x = inPiece.x(); x < inPiece.right(); x++, at++) {
+        ids[at] |= pieceIds[y * piece.width() + x];
+        pixelsByCode[ids[at] & 0xff]++;
+        labelled += ids[at] == (byte) LandClass.NO_DATA ? 0 : 1;
+      }
+    }
+    store(image, place, kept, ids, labelled);
+  }
+
+  private void store(Raster image, Place place, Window window, byte[] ids, long usefulPixels) {
+    if (usefulPixels == 0) {
+      return;
+    }
+    ByteBuffer rgb = rows.slice(0, 3 * ids.length);
+    image.read(window, new Canvas(window.width(), window.height(), rgb), 0, 0);
+    hash.add(rgb.clear());
+    hash.add(ByteBuffer.wrap(ids));
+    scenes.add(
+        new Scene(
+            plane(rgb, window.width(), window.height()),
+            plane(ByteBuffer.wrap(ids), window.width(), window.height()),
+            List.of()));
+    lottery.add(place, usefulPixels);
+  }
+
+  private Plane plane(ByteBuffer bytes, int width, int height) {
+    return new Plane(width, height, bytes.capacity() / width / height, store.append(bytes));
+  }
+
+  /** Shows each scene to a teacher once, and keeps its maps beside the scene. */
+  public void addTeacherMaps(Function<Canvas, TeacherMaps> teacher, Progress progress) {
+    for (int i = 0; i < scenes.size(); i++) {
+      Scene scene = scenes.get(i);
+      Plane rgb = scene.rgb();
+      TeacherMaps maps = teacher.apply(new Canvas(rgb.width, rgb.height, read(rgb, 0, rgb.height)));
+      scenes.set(
+          i,
+          new Scene(
+              rgb,
+              scene.labels(),
+              List.of(
+                  coarsePlane(maps.probabilities(), rgb, TeacherMaps.PROBABILITY_CELL_PX),
+                  coarsePlane(maps.features(), rgb, TeacherMaps.FEATURE_CELL_PX))));
+      progress.update(i + 1, scenes.size());
+    }
+  }
+
+  private Plane coarsePlane(ByteBuffer bytes, Plane rgb, int cellPx) {
+    return plane(
+        bytes, TeacherMaps.cells(rgb.width, cellPx), TeacherMaps.cells(rgb.height, cellPx));
+  }
+
+  Scene pick(Random random) {
+    return scenes.get(lottery.draw(random));
+  }
+
+  /** Whole rows of a plane, valid until the next call. */
+  ByteBuffer read(Plane plane, int top, int count) {
+    int rowBytes = plane.width * plane.channels;
+    if (rows.capacity() < count * rowBytes) {
+      rows = ByteBuffer.allocateDirect(count * rowBytes);
+    }
+    return store.read(rows.slice(0, count * rowBytes), plane.offset + (long) top * rowBytes);
+  }
+
+  /** How many pixels are labelled as each class alone. */
+  public long[] classPixels() {
+    return Arrays.copyOf(pixelsByCode, codes.classes().size());
+  }
+
+  /** What is odd about the labels. */
+  public List<String> warnings() {
+    return List.copyOf(warnings);
+  }
+
+  /** A hash of every pixel and label. */
+  public String sha256() {
+    return sha256;
+  }
+
+  @Override
+  public void close() {
+    store.close();
+  }
+}

@@ -1,0 +1,118 @@
+package dev.nadir.train.data;
+
+import dev.nadir.raster.OpenCv;
+import java.util.Random;
+import org.bytedeco.opencv.global.opencv_core;
+import org.bytedeco.opencv.global.opencv_imgproc;
+import org.bytedeco.opencv.opencv_core.Mat;
+import org.bytedeco.opencv.opencv_core.Size;
+
+/** How far a crop may differ from the image that it is cut from. */
+public enum Variation {
+  /** For a model of one camera and one site. */
+  MILD(1.5, 1.25, 1.4, 1.06, 16),
+  /** For a model of any ground: more of each, and also haze, drawn shadows and blur. */
+  STRONG(2.2, 1.45, 1.7, 1.1, 24);
+
+  private static final double[] LUMA = {0.299, 0.587, 0.114};
+  private static final double SHADOW_SHARE = 0.2;
+  private static final double REFOCUS_SHARE = 0.25;
+  private static final double MAX_EXPOSURE = 1.35;
+
+  private final double maxZoom;
+  private final double maxContrast;
+  private final double maxSaturation;
+  private final double maxCast;
+  private final double maxOffset;
+
+  Variation(
+      double maxZoom, double maxContrast, double maxSaturation, double maxCast, double maxOffset) {
+    this.maxZoom = maxZoom;
+    this.maxContrast = maxContrast;
+    this.maxSaturation = maxSaturation;
+    this.maxCast = maxCast;
+    this.maxOffset = maxOffset;
+  }
+
+  /**
+   * How many of a scene's pixels one pixel of a crop spans. {@code fit} is the scale at which the
+   * crop would span the whole scene; much past that, it would be mostly mirror images.
+   */
+  double scale(Random random, double fit) {
+    if (this == MILD) {
+      return factor(random, maxZoom);
+    }
+    double largest = Math.min(maxZoom, Math.max(1, 1.25 * fit));
+    return Math.exp(random.nextDouble(-Math.log(maxZoom), Math.log(largest)));
+  }
+
+  /** Changes a crop's light and colours in place, in the caller's {@link OpenCv#scope}. */
+  void relight(Mat rgb, Random random) {
+    if (this == MILD) {
+      opencv_core.transform(rgb, rgb, recolouring(random, 1, 1));
+      return;
+    }
+    if (random.nextDouble() < SHADOW_SHARE) {
+      drawShadows(rgb, random);
+    }
+    if (random.nextDouble() < REFOCUS_SHARE) {
+      blurOrSharpen(rgb, random);
+    }
+    // Most real imagery has ordinary colours, so many crops are changed only a little.
+    double strength = Math.sqrt(random.nextDouble());
+    double exposure = factor(random, Math.pow(MAX_EXPOSURE, strength));
+    opencv_core.transform(rgb, rgb, recolouring(random, strength, exposure));
+  }
+
+  /** Saturation, contrast about mid-grey, colour cast and brightness, as one affine map of RGB. */
+  private Mat recolouring(Random random, double strength, double exposure) {
+    double saturation = factor(random, Math.pow(maxSaturation, strength));
+    double contrast = factor(random, Math.pow(maxContrast, strength));
+    double offset = 128 * (1 - contrast) + strength * maxOffset * (2 * random.nextDouble() - 1);
+    // More contrast about mid-grey would turn a dark scene black.
+    offset = this == STRONG ? Math.max(offset, -maxOffset) : offset;
+    double[] map = new double[12];
+    for (int out = 0; out < 3; out++) {
+      double gain = factor(random, Math.pow(maxCast, strength)) * contrast * exposure;
+      for (int in = 0; in < 3; in++) {
+        map[4 * out + in] = gain * ((in == out ? saturation : 0) + (1 - saturation) * LUMA[in]);
+      }
+      map[4 * out + 3] = offset * exposure;
+    }
+    return OpenCv.doubles(3, map);
+  }
+
+  /** Darkens random blobs, and makes them bluer, as ground is where only the sky lights it. */
+  private static void drawShadows(Mat rgb, Random random) {
+    int cells = 2 + random.nextInt(Math.max(1, rgb.cols() / 16));
+    byte[] noise = new byte[cells * cells];
+    random.nextBytes(noise);
+    Mat coarse = new Mat(cells, cells, opencv_core.CV_8UC1);
+    coarse.data().put(noise);
+    Mat inShadow = new Mat();
+    opencv_imgproc.resize(coarse, inShadow, rgb.size());
+    opencv_imgproc.threshold(
+        inShadow, inShadow, random.nextInt(130, 190), 255, opencv_imgproc.THRESH_BINARY);
+    double light = random.nextDouble(0.3, 0.7);
+    double blue = random.nextDouble(1, 1.18);
+    double haze = random.nextDouble(12);
+    Mat shaded = new Mat();
+    opencv_core.transform(
+        rgb,
+        shaded,
+        OpenCv.doubles(3, light / blue, 0, 0, haze, 0, light, 0, haze, 0, 0, light * blue, haze));
+    shaded.copyTo(rgb, inShadow);
+  }
+
+  private static void blurOrSharpen(Mat rgb, Random random) {
+    Mat blurred = new Mat();
+    opencv_imgproc.GaussianBlur(rgb, blurred, new Size(5, 5), random.nextDouble(0.7, 1.4));
+    double detail = random.nextBoolean() ? 0 : random.nextDouble(1.4, 2.4);
+    opencv_core.addWeighted(rgb, detail, blurred, 1 - detail, 0, rgb);
+  }
+
+  /** Log-uniform between 1 / max and max. */
+  private static double factor(Random random, double max) {
+    return Math.pow(max, 2 * random.nextDouble() - 1);
+  }
+}

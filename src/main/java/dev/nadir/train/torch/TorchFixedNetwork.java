@@ -1,0 +1,207 @@
+package dev.nadir.train.torch;
+
+import static dev.nadir.train.torch.Torch.scalar;
+import static java.util.Objects.requireNonNull;
+
+import dev.nadir.graph.Layer;
+import dev.nadir.graph.Network;
+import dev.nadir.graph.Weights;
+import dev.nadir.raster.Canvas;
+import dev.nadir.train.FixedNetwork;
+import dev.nadir.train.data.Batch;
+import dev.nadir.train.data.TeacherMaps;
+import java.nio.ByteBuffer;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.pytorch.NoGradGuard;
+import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.global.torch.ScalarType;
+
+/** Runs a teacher, or a frozen backbone, on libtorch. */
+final class TorchFixedNetwork implements FixedNetwork {
+  /** A picture is mapped in equal windows of at most about this side. */
+  private static final int MAX_WINDOW_PX = 448;
+
+  /** Owns the weights. */
+  private final PointerScope lifetime = new PointerScope();
+
+  private final Network network;
+  private final Compute compute;
+  private final TorchNetwork running;
+
+  TorchFixedNetwork(Network network, Weights weights, Compute compute) {
+    this.network = network;
+    this.compute = compute;
+    running = new TorchNetwork(network.layers(), weights, compute);
+  }
+
+  @Override
+  public void runBackbone(Batch batch) {
+    try (PointerScope scope = new PointerScope();
+        NoGradGuard noGradients = new NoGradGuard()) {
+      copy(
+          valueOf(requireNonNull(network.frozen()), batch),
+          requireNonNull(batch.frozen()),
+          ScalarType.BFloat16);
+    }
+  }
+
+  private Tensor valueOf(Layer layer, Batch batch) {
+    return requireNonNull(running.forward(Torch.images(batch), List.of(layer), false).get(layer));
+  }
+
+  /** Writes NCHW maps to direct memory, as NHWC. */
+  private static void copy(Tensor maps, ByteBuffer target, ScalarType type) {
+    Torch.view(target, type, maps.size(0), maps.size(2), maps.size(3), maps.size(1))
+        .copy_(maps.permute(0, 2, 3, 1));
+  }
+
+  @Override
+  public Components components(Iterator<Batch> batches) {
+    int channels = network.features().channels();
+    try (PointerScope scope = new PointerScope();
+        NoGradGuard noGradients = new NoGradGuard()) {
+      Tensor sum = torch.zeros(channels).to(ScalarType.Double);
+      Tensor products = torch.zeros(channels, channels).to(ScalarType.Double);
+      long count = 0;
+      while (batches.hasNext()) {
+        try (PointerScope oneBatch = new PointerScope()) {
+          Tensor cells =
+              valueOf(network.features(), batches.next()).permute(0, 2, 3, 1).flatten(0, 2).cpu();
+          sum.add_(cells.sum(0L));
+          products.add_(cells.t().mm(cells));
+          count += cells.size(0);
+        }
+      }
+      Tensor mean = sum.div(scalar((double) count));
+      Tensor covariance = products.div(scalar((double) count)).sub(mean.outer(mean));
+
+      // Eigenvalues come in rising order. A network with few channels leaves some components at 0.
+      var eigen = torch.linalg_eigh(covariance);
+      int kept = Math.min(channels, TeacherMaps.FEATURE_CHANNELS);
+      Tensor deviation =
+          eigen.get0().narrow(0, channels - kept, kept).mean().clamp_min(scalar(1e-12)).sqrt();
+      Tensor matrix = torch.zeros(channels, TeacherMaps.FEATURE_CHANNELS);
+      matrix.narrow(1, 0, kept).copy_(eigen.get1().narrow(1, channels - kept, kept).div(deviation));
+      return new Components(Torch.values(mean), Torch.values(matrix));
+    }
+  }
+
+  /**
+   * How windows cover one axis of a picture, which is resized so that they fit exactly. Neighbours
+   * overlap by the network's size multiple.
+   */
+  private record Axis(int windows, int windowPx, int stepPx) {
+    static Axis over(int lengthPx, int multiple) {
+      int windows = Math.max(1, TeacherMaps.cells(lengthPx - multiple, MAX_WINDOW_PX));
+      int stepPx =
+          multiple * Math.max(1, Math.round((lengthPx - multiple) / (float) (windows * multiple)));
+      return new Axis(windows, stepPx + multiple, stepPx);
+    }
+
+    int lengthPx() {
+      return (windows - 1) * stepPx + windowPx;
+    }
+  }
+
+  /** The sum of the windows' maps at one stride, each weighted less towards its edges. */
+  private final class Blend {
+    private final int stride;
+    private final Tensor sum;
+    private final Tensor totalWeight;
+    private final Tensor weight;
+
+    Blend(int channels, int stride, Axis across, Axis down) {
+      this.stride = stride;
+      long rows = down.lengthPx() / stride;
+      long columns = across.lengthPx() / stride;
+      sum = compute.place(torch.zeros(1, channels, rows, columns));
+      totalWeight = compute.place(torch.zeros(1, 1, rows, columns));
+      weight = compute.place(ramp(down).outer(ramp(across)));
+    }
+
+    private Tensor ramp(Axis axis) {
+      float[] values = new float[axis.windowPx() / stride];
+      IntStream.range(0, values.length)
+          .forEach(i -> values[i] = Math.min(i, values.length - 1 - i) + 0.5f);
+      return Torch.tensor(values, values.length);
+    }
+
+    void add(Tensor map, int x, int y) {
+      part(sum, x, y).add_(map.mul(weight));
+      part(totalWeight, x, y).add_(weight);
+    }
+
+    private Tensor part(Tensor whole, int x, int y) {
+      return whole.narrow(2, y / stride, weight.size(0)).narrow(3, x / stride, weight.size(1));
+    }
+
+    /** Stores {@code zero + steps * value} in bytes, on a grid that spans the picture. */
+    void store(ByteBuffer target, Canvas picture, int cellPx, int zero, int steps) {
+      long[] grid = {
+        TeacherMaps.cells(picture.height(), cellPx), TeacherMaps.cells(picture.width(), cellPx)
+      };
+      Tensor values = torch.upsample_bilinear2d(sum.div(totalWeight), grid, false);
+      copy(
+          values
+              .mul_(scalar(steps))
+              .add_(scalar(zero + 0.5))
+              .clamp_min_(scalar(0))
+              .clamp_max_(scalar(255)),
+          target,
+          ScalarType.Byte);
+    }
+  }
+
+  @Override
+  public TeacherMaps map(Canvas picture, double zoom, Components components) {
+    Layer scores = network.coarseScores();
+    Layer features = network.features();
+    Axis across = Axis.over((int) (zoom * picture.width()), network.sizeMultiple());
+    Axis down = Axis.over((int) (zoom * picture.height()), network.sizeMultiple());
+    try (PointerScope scope = new PointerScope();
+        NoGradGuard noGradients = new NoGradGuard()) {
+      Tensor whole = Torch.images(picture.rgb(), 1, picture.width(), picture.height());
+      long[] fitted = {down.lengthPx(), across.lengthPx()};
+      Tensor image =
+          zoom < 1
+              ? torch.adaptive_avg_pool2d(whole, fitted)
+              : torch.upsample_bicubic2d(whole, fitted, false);
+      Tensor mean = compute.place(Torch.tensor(components.mean(), features.channels()));
+      Tensor matrix =
+          compute.place(
+              Torch.tensor(components.matrix(), features.channels(), TeacherMaps.FEATURE_CHANNELS));
+      Blend probabilities = new Blend(scores.channels(), scores.stride(), across, down);
+      Blend reduced = new Blend(TeacherMaps.FEATURE_CHANNELS, features.stride(), across, down);
+      for (int index = 0; index < across.windows() * down.windows(); index++) {
+        int x = index % across.windows() * across.stepPx();
+        int y = index / across.windows() * down.stepPx();
+        try (PointerScope oneWindow = new PointerScope()) {
+          Tensor window = image.narrow(2, y, down.windowPx()).narrow(3, x, across.windowPx());
+          Map<Layer, Tensor> values = running.forward(window, List.of(scores, features), false);
+          probabilities.add(requireNonNull(values.get(scores)).softmax(1), x, y);
+          Tensor cells = requireNonNull(values.get(features)).permute(0, 2, 3, 1);
+          reduced.add(cells.sub(mean).matmul(matrix).permute(0, 3, 1, 2), x, y);
+        }
+      }
+      TeacherMaps maps = TeacherMaps.allocate(picture.width(), picture.height(), scores.channels());
+      probabilities.store(maps.probabilities(), picture, TeacherMaps.PROBABILITY_CELL_PX, 0, 255);
+      reduced.store(
+          maps.features(),
+          picture,
+          TeacherMaps.FEATURE_CELL_PX,
+          TeacherMaps.FEATURE_ZERO,
+          TeacherMaps.FEATURE_STEPS);
+      return maps;
+    }
+  }
+
+  @Override
+  public void close() {
+    lifetime.close();
+  }
+}

@@ -1,0 +1,148 @@
+package dev.nadir.train.data;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.nadir.Progress;
+import dev.nadir.eval.Dataset;
+import dev.nadir.eval.LabelCodes;
+import dev.nadir.files.OutputFile;
+import dev.nadir.model.ClassList;
+import dev.nadir.model.LabelTable;
+import dev.nadir.raster.Canvas;
+import dev.nadir.raster.Reading;
+import dev.nadir.testing.Images;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.function.IntBinaryOperator;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class CropsTest {
+  private static final ClassList CLASSES = ClassList.numbered(3);
+
+  @TempDir Path folder;
+  private OutputFile scratch;
+  private TrainingSet data;
+
+  /** A chequerboard whose white squares are class 1. */
+  @BeforeEach
+  void writeDataset() {
+    IntBinaryOperator id = (x, y) -> (x / 80 + y / 60) % 2;
+    Images.write(
+        folder.resolve("images/a.png"), 301, 203, (x, y) -> id.applyAsInt(x, y) * 0xffffff);
+    Images.writeValues(folder.resolve("labels/a.png"), 301, 203, id);
+    scratch = OutputFile.reserve(folder.resolve("scratch"), false);
+    data =
+        new TrainingSet(
+            List.of(
+                new Imagery.Labelled(
+                    Dataset.open(folder, Reading.COLORS), LabelTable.of(CLASSES), 1)),
+            new LabelCodes(CLASSES),
+            scratch);
+  }
+
+  @AfterEach
+  void close() {
+    data.close();
+    scratch.close();
+  }
+
+  @Test
+  void aCropsLabelsStayOnItsPixels() {
+    Batch batch = new Augmenter(data, 1, Variation.MILD, 0.5).fill(Batch.allocate(16, 64), 0);
+    assertThat(data.warnings()).singleElement().asString().contains("class 2", "cannot be learned");
+    long matching =
+        IntStream.range(0, batch.ids().capacity())
+            .filter(i -> (batch.rgb().get(3 * i + 1) & 0xff) / 128 == batch.ids().get(i))
+            .count();
+    assertThat((double) matching / batch.ids().capacity()).isGreaterThan(0.99);
+  }
+
+  @Test
+  void aTeachersMapsStayOnTheirPixelsThroughEveryTurnZoomAndPatch() {
+    data.addTeacherMaps(
+        picture -> {
+          TeacherMaps maps = TeacherMaps.allocate(picture.width(), picture.height(), 3);
+          sample(picture, maps.probabilities(), TeacherMaps.PROBABILITY_CELL_PX, 3);
+          sample(
+              picture, maps.features(), TeacherMaps.FEATURE_CELL_PX, TeacherMaps.FEATURE_CHANNELS);
+          return maps;
+        },
+        Progress.NONE);
+    Batch batch =
+        new Augmenter(data, 1, Variation.STRONG, 0.5)
+            .fill(Batch.allocate(64, 128).withTeacher(3), 0);
+    assertThat(agreement(batch, batch.teacher().probabilities(), 4, 3)).isGreaterThan(0.96);
+    assertThat(agreement(batch, batch.teacher().features(), 16, 32)).isGreaterThan(0.87);
+  }
+
+  /** Puts the picture's value at each cell's centre into the cell's last channel. */
+  private static void sample(Canvas picture, ByteBuffer map, int cellPx, int channels) {
+    int columns = TeacherMaps.cells(picture.width(), cellPx);
+    int rows = TeacherMaps.cells(picture.height(), cellPx);
+    for (int cell = 0; cell < columns * rows; cell++) {
+      int x = (int) ((cell % columns + 0.5) * picture.width() / columns);
+      int y = (int) ((cell / columns + 0.5) * picture.height() / rows);
+      map.put((cell + 1) * channels - 1, picture.rgb().get(3 * (y * picture.width() + x)));
+    }
+  }
+
+  private static double agreement(Batch batch, ByteBuffer map, int cellPx, int channels) {
+    int cells = batch.sidePx() / cellPx;
+    return IntStream.range(0, map.capacity() / channels)
+        .mapToDouble(
+            cell -> {
+              int x = cell % cells * cellPx + cellPx / 2;
+              int y = cell / cells * cellPx + cellPx / 2;
+              int value = map.get((cell + 1) * channels - 1) & 0xff;
+              return value / 128 == batch.ids().get(y * batch.sidePx() + x) ? 1 : 0;
+            })
+        .average()
+        .orElseThrow();
+  }
+
+  @Test
+  void keptCropsComeBackWithTheirOwnFeatures() {
+    int[] seen = {0};
+    try (KeptCrops kept =
+        new KeptCrops(
+            new Augmenter(data, 1, Variation.STRONG, 0),
+            7,
+            Batch.allocate(3, 28).withFrozen(1, 14),
+            batch -> {
+              for (int i = 0; i < batch.size(); i++, seen[0]++) {
+                batch.crop(i).frozen().putInt(0, batch.crop(i).rgb().hashCode());
+              }
+            },
+            scratch,
+            Progress.NONE)) {
+      Batch batch = kept.shuffled(1).fill(Batch.allocate(60, 28).withFrozen(1, 14), 0);
+      assertThat(IntStream.range(0, 60).mapToObj(batch::crop))
+          .allMatch(crop -> crop.frozen().getInt(0) == crop.rgb().hashCode())
+          .extracting(Batch::rgb)
+          .satisfies(pictures -> assertThat(pictures.stream().distinct()).hasSize(7));
+      assertThat(seen[0]).isEqualTo(9);
+    }
+  }
+
+  @Test
+  void aPlaceIsDrawnByTheRootOfItsPixelsAndItsFoldersWeight() {
+    SceneLottery lottery = new SceneLottery();
+    IntStream.range(0, 100)
+        .forEach(scene -> lottery.add(new SceneLottery.Place(0, "city", 1), 400));
+    lottery.add(new SceneLottery.Place(0, "farm", 1), 400);
+    lottery.add(new SceneLottery.Place(1, "farm", 3), 400);
+    Random random = new Random(1);
+    int[] draws = new int[3];
+    IntStream.range(0, 140_000).forEach(i -> draws[Math.max(0, lottery.draw(random) - 99)]++);
+    assertThat(draws[0]).isCloseTo(100_000, within(1000));
+    assertThat(draws[1]).isCloseTo(10_000, within(500));
+    assertThat(draws[2]).isCloseTo(30_000, within(700));
+  }
+}
