@@ -166,7 +166,7 @@ class HubDownloadTest {
     get("--backbone", folder).refused("model.safetensors", "no such file", "facebook/dinov2-small");
     Files.write(folder.resolve("model.safetensors"), published);
     get("--backbone", folder).refused("cut short or another model");
-    Cli.run("segment", "a.png", "-o", folder.resolve("b.png"), "--model", "dinov2")
+    Cli.run("demo", "-o", folder.resolve("demo"), "--model", "dinov2")
         .refused("nadir models --get dinov2");
     Cli.run("models", "--get", "spanet").refused("dinov2 or dinov2-base");
     assertThat(requests).isEmpty();
