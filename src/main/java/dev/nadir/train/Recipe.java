@@ -205,7 +205,8 @@ public record Recipe(
         128,
         fineTuning ? 0.001 : 0.003,
         new Method(Optimizer.MUON, 0.05, Schedule.WARM_LINEAR),
-        new Objective(ClassWeights.NONE, Set.of(Loss.FEATURES), 0.5, 4),
+        new Objective(
+            fineTuning ? ClassWeights.LOG : ClassWeights.NONE, Set.of(Loss.FEATURES), 0.5, 4),
         0.25,
         1,
         Variation.STRONG,
