@@ -74,7 +74,8 @@ public record Bundle(
       Files.delete(old);
     }
     Map<String, Path> libraries = NativeLibraries.unpack(jars, platform, home().resolve("lib"));
-    for (String part : List.of("README.md", "docs", "engines", "device-config")) {
+    for (String part :
+        List.of("README.md", "CONTRIBUTING.md", "docs", "engines", "device-config")) {
       copy(project.resolve(part), home().resolve(part));
     }
     for (Path model : models) {

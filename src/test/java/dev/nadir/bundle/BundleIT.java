@@ -48,7 +48,9 @@ class BundleIT {
       Outcome.of(
               "cp",
               "-r",
-              List.of("pom.xml .mvn src engines device-config docs packaging README.md".split(" ")),
+              List.of(
+                  "pom.xml .mvn src engines device-config docs packaging README.md CONTRIBUTING.md"
+                      .split(" ")),
               clone)
           .succeeded();
       Outcome.of(Needs.program("mvn"), "-B", "-q", "-f", clone, "package", "-Pbundle").succeeded();
