@@ -42,11 +42,20 @@ class LauncherIT {
         .contains("opencv", "cuda-13")
         .doesNotContain("pytorch");
     assertThat(Outcome.of(segment).succeeded().err()).isEmpty();
+    assertThat(Outcome.of(withArguments(segment, link, "serve", "--help")).succeeded().err())
+        .as("serve needs no build of its own")
+        .isEmpty();
 
     Files.writeString(clone.resolve("src/main/java/dev/nadir/Broken.java"), "not Java");
     Outcome broken = Outcome.of(segment);
     assertThat(broken).extracting(Outcome::code, Outcome::out).containsExactly(1, "");
     assertThat(broken.err()).contains("Broken.java", "the build failed");
+  }
+
+  private static ProcessBuilder withArguments(ProcessBuilder like, Object... command) {
+    ProcessBuilder other = new ProcessBuilder(Outcome.words(command));
+    other.environment().putAll(like.environment());
+    return other;
   }
 
   @Test
