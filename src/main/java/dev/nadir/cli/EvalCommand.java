@@ -111,7 +111,7 @@ final class EvalCommand implements Runnable {
     Paper paper = network.map(Networks::paperOf).orElse(Paper.DSANET);
     Optional<Isprs> isprs = Isprs.at(folder, paper, reading.reading());
     Dataset dataset =
-        isprs.map(Isprs::test).orElseGet(() -> Dataset.open(folder, reading.reading()));
+        isprs.map(Isprs::test).orElseGet(() -> Dataset.open(folder, reading.readingFor(model)));
     Optional<LabelTable> given =
         Optional.ofNullable(classFile)
             .map(ClassFile::readLabels)
@@ -190,7 +190,9 @@ final class EvalCommand implements Runnable {
       AtomicReference<Run> last = new AtomicReference<>(segmenter.idleRun());
       evaluation.add(
           method == TestMethod.SLIDING
-              ? (image, sink) -> SlidingWindows.run(segmenter.tileEngine(), image, sink)
+              ? (image, sink) ->
+                  SlidingWindows.run(
+                      segmenter.tileEngine(), image, segmenter.seenByModel(image), sink)
               : (image, sink) ->
                   last.set(segmenter.run(image, new Sinks(List.of(sink), null), Progress.NONE)),
           progress);

@@ -126,6 +126,9 @@ public final class Main implements CommandLine.IVersionProvider {
                     command.getSimpleName().toLowerCase(Locale.ROOT).equals(first + "command"))
             .toList();
     (named.isEmpty() ? COMMANDS : named).forEach(line::addSubcommand);
+    if (named.isEmpty()) {
+      line.addSubcommand(new CommandLine.HelpCommand());
+    }
     return line;
   }
 

@@ -75,7 +75,7 @@ final class QuantizeCommand implements Runnable {
               Engines.of(model, EngineOptions.onCpu(own, threads), DemoScene::tiles));
       result =
           new Quantizer(model, new BatchShape(1, tile.width(), tile.height()), threads, tiles)
-              .quantize(folder, reading.reading(), bar);
+              .quantize(folder, reading.readingFor(model), bar);
       file.append(ByteBuffer.wrap(result.onnx().toByteArray()));
       file.commit();
     }

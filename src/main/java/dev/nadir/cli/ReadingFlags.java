@@ -1,6 +1,7 @@
 package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
+import dev.nadir.model.Model;
 import dev.nadir.raster.Range;
 import dev.nadir.raster.Reading;
 import java.util.List;
@@ -13,7 +14,9 @@ final class ReadingFlags {
       names = "--bands",
       order = 40,
       paramLabel = "R,G,B",
-      description = "The bands to take as red, green and blue, counted from 1.")
+      description =
+          "The bands to take as red, green and blue, counted from 1. Default: those that the model"
+              + " was trained with, or the file's.")
   private @Nullable String bands;
 
   @Option(
@@ -22,6 +25,11 @@ final class ReadingFlags {
       paramLabel = "MIN,MAX",
       description = "The sample values that stand for 0 and 255.")
   private @Nullable String range;
+
+  /** With no {@code --bands}, a model gets those that it was trained on. */
+  Reading readingFor(Model model) {
+    return reading().orBands(model.file().metadata().bands());
+  }
 
   Reading reading() {
     List<Double> chosen = bands == null ? List.of() : Numbers.perChannel("--bands", bands, "3,2,1");

@@ -41,8 +41,8 @@ final class RunCommand implements Callable<Integer> {
     try (StopSignals signals = new StopSignals();
         ServiceWatchdog watchdog = new ServiceWatchdog(() -> Stream.ofNullable(opened.get()));
         StatusLine status = console.status()) {
-      Source source = flags.open(sourceName, reading.reading());
       Model model = engine.model(console);
+      Source source = flags.open(sourceName, reading.readingFor(model));
       TilingOptions tiles = tiling.options();
       FlightFlags.Flown flown =
           flags.fly(

@@ -102,9 +102,9 @@ final class SegmentCommand implements Callable<Integer> {
 
   private int segmentImage() {
     Outputs outputs = outputs(output);
-    try (Raster image = Raster.open(input, reading.reading())) {
+    Model model = engine.model(console);
+    try (Raster image = Raster.open(input, reading.readingFor(model))) {
       outputs.check(input);
-      Model model = engine.model(console);
       Report report;
       try (Segmenter segmenter = Segmenter.open(model, engine.options(console), tiling.options());
           ProgressBar bar = console.progress("tiles")) {
@@ -117,9 +117,9 @@ final class SegmentCommand implements Callable<Integer> {
   }
 
   private int segmentFolder() {
-    FolderJob job =
-        new FolderJob(input, output, outputs(Path.of("mask." + format)), reading.reading());
     Model model = engine.model(console);
+    FolderJob job =
+        new FolderJob(input, output, outputs(Path.of("mask." + format)), reading.readingFor(model));
     FolderSummary summary;
     try (Segmenter segmenter = Segmenter.open(model, engine.options(console), tiling.options());
         ProgressBar bar = console.progress("images")) {

@@ -6,6 +6,7 @@ import dev.nadir.Passwords;
 import dev.nadir.Workers;
 import dev.nadir.engine.select.EngineOptions;
 import dev.nadir.files.Json;
+import dev.nadir.model.Model;
 import dev.nadir.raster.OpenCv;
 import dev.nadir.server.Access;
 import dev.nadir.server.LiveView;
@@ -94,13 +95,13 @@ final class ServeCommand implements Runnable {
       flight.requireUnused();
     }
     Access access = Access.of(host, port);
-    Images images = new Images(new DataFolder(data), reading.reading());
-    Source source = sourceName == null ? null : flight.open(sourceName, reading.reading());
+    Model chosen = engine.model(console);
+    Images images = new Images(new DataFolder(data), reading.readingFor(chosen));
+    Source source = sourceName == null ? null : flight.open(sourceName, images.reading());
     LiveView live = source == null ? null : new LiveView(source.name());
     EngineOptions options = engine.options(console);
     TilingOptions tiles = tiling.options();
-    ModelPool models =
-        new ModelPool(engine.model(console), model -> Segmenter.open(model, options, tiles));
+    ModelPool models = new ModelPool(chosen, model -> Segmenter.open(model, options, tiles));
     Path jobs = state != null ? state : usualState();
     try (Services services =
         new Services(

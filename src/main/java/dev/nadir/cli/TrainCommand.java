@@ -200,8 +200,11 @@ final class TrainCommand implements Callable<Integer> {
             .mainTable(folders)
             .filter(main -> main.namesMissingFrom(data.classes()).isEmpty())
             .orElse(LabelTable.of(data.classes()));
+    List<Integer> bands = reading.reading().bands();
+    UnaryOperator<ModelProto> described =
+        model -> TrainedKeys.withBands(TrainedKeys.withLabelTable(model, table), bands);
     if (resolutionCm.isEmpty()) {
-      return model -> TrainedKeys.withLabelTable(model, table);
+      return described;
     }
     double best = resolutionCm.get(0);
     double coarsest = resolutionCm.size() > 1 ? resolutionCm.get(1) : COARSEST_FACTOR * best;
@@ -210,8 +213,7 @@ final class TrainCommand implements Callable<Integer> {
           "--resolution takes centimetres a pixel, and may take a larger number after it, as in"
               + " 20 or 20,60");
     }
-    return model ->
-        TrainedKeys.withResolution(TrainedKeys.withLabelTable(model, table), best, coarsest);
+    return model -> TrainedKeys.withResolution(described.apply(model), best, coarsest);
   }
 
   private Start start(Network built, Training training) {

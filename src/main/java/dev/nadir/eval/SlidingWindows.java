@@ -27,6 +27,7 @@ public final class SlidingWindows {
 
   private final Engine engine;
   private final Raster image;
+  private final Raster seen;
   private final int stride;
   private final int columns;
   private final int rows;
@@ -35,24 +36,28 @@ public final class SlidingWindows {
   /** By cell, and then by class. */
   private final float[] sums;
 
-  private SlidingWindows(Engine engine, Raster image) {
+  private SlidingWindows(Engine engine, Raster image, Raster seen) {
+    this.seen = seen;
     this.engine = engine;
     this.image = image;
     stride = engine.output().stride();
     classes = engine.output().channels();
-    columns = (Math.max(WINDOW_PX, image.width()) + stride - 1) / stride;
-    rows = (Math.max(WINDOW_PX, image.height()) + stride - 1) / stride;
+    columns = (Math.max(WINDOW_PX, seen.width()) + stride - 1) / stride;
+    rows = (Math.max(WINDOW_PX, seen.height()) + stride - 1) / stride;
     sums = new float[columns * rows * classes];
   }
 
-  /** Sends an image's classes to {@code sink}. The engine takes one window at a time. */
-  public static void run(Engine engine, Raster image, RowSink sink) {
+  /**
+   * Sends an image's classes to {@code sink}. The engine takes one window at a time, of {@code
+   * seen}, which is the image at the resolution that the model is to see.
+   */
+  public static void run(Engine engine, Raster image, Raster seen, RowSink sink) {
     OutputForm form = engine.output();
     if (form.kind() != ScoreKind.LOGITS || form.marginPx() > 0 || STEP_PX % form.stride() != 0) {
       throw new BadInputException("SPANet's test needs logits at a stride of 1, 2 or 4 px");
     }
-    Picture.requireFits(image);
-    SlidingWindows windows = new SlidingWindows(engine, image);
+    Picture.requireFits(seen);
+    SlidingWindows windows = new SlidingWindows(engine, image, seen);
     for (int y : windows.origins(windows.rows)) {
       for (int x : windows.origins(windows.columns)) {
         for (int view = 0; view < 4; view++) {
@@ -73,8 +78,8 @@ public final class SlidingWindows {
   private void add(int x, int y, boolean flipColumns, boolean flipRows) {
     Engine.Slot slot = engine.slots().get(0);
     Canvas canvas = new Canvas(WINDOW_PX, WINDOW_PX, slot.pixels(0));
-    Window inside = new Window(x, y, WINDOW_PX, WINDOW_PX).within(image.bounds());
-    image.read(inside, canvas, 0, 0);
+    Window inside = new Window(x, y, WINDOW_PX, WINDOW_PX).within(seen.bounds());
+    seen.read(inside, canvas, 0, 0);
     canvas.reflectAround(inside.relativeTo(inside));
     canvas.flip(flipColumns, flipRows);
     Workers.await(slot.submit());
@@ -105,18 +110,20 @@ public final class SlidingWindows {
         sums[first + id] /= windows;
       }
     }
+    float across = (float) seen.width() / image.width();
+    float down = (float) seen.height() / image.height();
     byte[] line = new byte[image.width()];
     for (int y = 0; y < image.height(); y++) {
       image.readHoles(new Window(0, y, line.length, 1), line);
       for (int x = 0; x < line.length; x++) {
-        line[x] |= best(place(x, columns), place(y, rows));
+        line[x] |= best(place(x, across, columns), place(y, down, rows));
       }
       sink.write(line, 1);
     }
   }
 
-  private float place(int pixel, int cells) {
-    return Math.max(0, Math.min(cells - 1.001f, (pixel + 0.5f) / stride - 0.5f));
+  private float place(int pixel, float scale, int cells) {
+    return Math.max(0, Math.min(cells - 1.001f, (pixel + 0.5f) * scale / stride - 0.5f));
   }
 
   private byte best(float x, float y) {

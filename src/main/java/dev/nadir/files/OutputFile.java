@@ -177,6 +177,17 @@ public final class OutputFile implements AutoCloseable {
     } catch (IOException e) {
       throw failure(e);
     }
+    syncFolder();
+  }
+
+  /** A name is part of its folder, and a power cut could otherwise bring back the old one. */
+  private void syncFolder() {
+    try (FileChannel folder =
+        FileChannel.open(requireNonNull(target.toAbsolutePath().getParent()))) {
+      folder.force(true);
+    } catch (IOException unsupported) {
+      // Some network and FUSE file systems cannot do this. The file itself is whole.
+    }
   }
 
   /** A link, unlike a rename, fails when another process took the name in the meantime. */

@@ -28,6 +28,8 @@ public final class Metadata {
   /** The version of the {@code nadir.} keys. */
   static final int FORMAT = 1;
 
+  static final String BANDS = "nadir.bands";
+
   private static final String FORMAT_KEY = "nadir.format";
   private static final String CLASS_NAMES = "class_names";
   private static final String COLORS = "nadir.colors";
@@ -179,6 +181,17 @@ public final class Metadata {
   /** Whether its probabilities were fitted to its accuracy on ground that it did not learn from. */
   public boolean calibrated() {
     return value("nadir.calibrated", Boolean.class).orElse(false);
+  }
+
+  /** The bands that it learned from as red, green and blue, from 1; empty for a file's own. */
+  public List<Integer> bands() {
+    List<?> bands = value(BANDS, List.class).orElse(List.of());
+    if (!bands.isEmpty()
+        && (bands.size() != 3
+            || !bands.stream().allMatch(band -> band instanceof Integer number && number > 0))) {
+      throw malformed(BANDS);
+    }
+    return bands.stream().map(Integer.class::cast).toList();
   }
 
   /** The value above which a model of one channel means class 1. */

@@ -27,6 +27,11 @@ public final class TrainedKeys {
     return Metadata.with(model, Map.of("nadir.calibrated", true));
   }
 
+  /** States the bands that it learned from, unless those were each file's own choice. */
+  public static ModelProto withBands(ModelProto model, List<Integer> bands) {
+    return bands.isEmpty() ? model : Metadata.with(model, Map.of(Metadata.BANDS, bands));
+  }
+
   /** States the tile to run it on. */
   public static ModelProto withTile(ModelProto model, int tilePx) {
     return Metadata.with(model, Map.of("tile_size", tilePx));

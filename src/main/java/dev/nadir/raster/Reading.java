@@ -17,4 +17,9 @@ public record Reading(List<Integer> bands, @Nullable Range range, boolean rawVal
 
   /** Stored values, as labels need them. */
   public static final Reading VALUES = new Reading(List.of(), Range.BYTE, true);
+
+  /** The same, with these bands if it names none itself. */
+  public Reading orBands(List<Integer> usual) {
+    return bands.isEmpty() ? new Reading(usual, range, rawValues) : this;
+  }
 }

@@ -10,6 +10,7 @@ import dev.nadir.stream.source.Source;
 import dev.nadir.stream.source.Warnings;
 import dev.nadir.tiling.Run;
 import dev.nadir.tiling.Segmenter;
+import dev.nadir.tiling.StageClock;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ArrayBlockingQueue;
@@ -17,6 +18,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +46,7 @@ public final class Flight {
 
   private final Source source;
   private final FrameMapper mapper;
+  private final StageClock stages;
   private final Inbox inbox;
   private final Warnings warnings;
   private final DoubtWarnings doubtWarnings;
@@ -62,6 +65,7 @@ public final class Flight {
     this.warnings = warnings;
     doubtWarnings = new DoubtWarnings(warnings, System::nanoTime);
     mapper = new FrameMapper(segmenter, lens);
+    stages = segmenter.stages();
     lastRun = segmenter.idleRun();
     // A second live frame would only wait behind the first, and grow old.
     mappers = source.isLive() ? 1 : FILE_FRAMES_AT_ONCE;
@@ -150,13 +154,25 @@ public final class Flight {
    */
   private void write(List<FrameSink> sinks) {
     CompletableFuture<Void> verdict = new CompletableFuture<>();
+    Consumer<Consumer<FrameSink>> tellSinks =
+        message -> {
+          try {
+            if (!verdict.isDone()) {
+              // Timed, so that the watchdog sees a disk or an encoder that hangs.
+              stages.time(StageClock.Stage.WRITE, () -> sinks.forEach(message));
+            }
+          } catch (RuntimeException | Error e) {
+            verdict.completeExceptionally(e);
+            inbox.close();
+          }
+        };
     for (int running = mappers; running > 0; ) {
       Outcome outcome = new Outcome(null, null);
       try {
-        outcome = next(verdict.isDone() ? List.of() : sinks);
+        outcome = next(() -> tellSinks.accept(FrameSink::tick));
         firstFailure = firstFailure == null ? outcome.failure : firstFailure;
         if (outcome.done != null) {
-          write(outcome.done, verdict.isDone() ? List.of() : sinks);
+          write(outcome.done, frame -> tellSinks.accept(sink -> sink.accept(frame)));
         }
       } catch (RuntimeException | Error e) {
         verdict.completeExceptionally(e);
@@ -168,9 +184,9 @@ public final class Flight {
     Workers.await(verdict);
   }
 
-  private Outcome next(List<FrameSink> sinks) {
+  private Outcome next(Runnable whileWaiting) {
     while (true) {
-      sinks.forEach(FrameSink::tick);
+      whileWaiting.run();
       CompletableFuture<Outcome> head = outcomes.peek();
       if (head == null) {
         LockSupport.parkNanos(100_000);
@@ -185,9 +201,9 @@ public final class Flight {
     }
   }
 
-  private void write(FrameMapper.Done done, List<FrameSink> sinks) {
+  private void write(FrameMapper.Done done, Consumer<Mapped> sinks) {
     try (done) {
-      sinks.forEach(sink -> sink.accept(done.frame()));
+      sinks.accept(done.frame());
     }
     done.run().doubts().forEach(doubtWarnings);
     tally.add(done.takenNs(), done.ageMs(), done.run());

@@ -10,9 +10,12 @@ import dev.nadir.stream.video.FrameFormat;
 import dev.nadir.stream.video.Videos;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 
 /** Opens whatever the user named as a source. */
 public final class Sources {
+  private static final List<Integer> RGB = List.of(1, 2, 3);
+
   private Sources() {}
 
   /** {@code results} is the run's folder, and {@code reading} is for photos. */
@@ -27,9 +30,10 @@ public final class Sources {
         return new PhotoSource(path, results, reading);
       }
     }
-    if (!reading.equals(Reading.COLORS)) {
+    if (reading.range() != null || !reading.orBands(RGB).bands().equals(RGB)) {
       throw new BadInputException(
-          "--bands and --range are for photos; a video is always read as RGB");
+          "--bands and --range are for photos; a video is always read as RGB. A model that was"
+              + " trained on other bands needs --bands 1,2,3 to take one.");
     }
     return Videos.open(source, frames);
   }

@@ -34,6 +34,23 @@ final class Load {
 
     /** What the tile shows. One with holes is not judged, as their pixels are flat. */
     Content content = Content.GROUND;
+
+    /** The same cut, in memory of its own. */
+    Cut copy() {
+      Cut copy = new Cut();
+      copy.tile = tile;
+      copy.view = view;
+      if (output != null) {
+        copy.output =
+            ByteBuffer.allocate(output.capacity())
+                .order(output.order())
+                .put(0, output, 0, output.capacity());
+      }
+      copy.coverage = coverage;
+      copy.holes = holes.clone();
+      copy.content = content;
+      return copy;
+    }
   }
 
   private final Engine.Slot slot;

@@ -16,7 +16,9 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One image's way from pixels to mask. The stages overlap:
@@ -30,7 +32,37 @@ import java.util.stream.Stream;
  * once, from {@link #run}, after every stage has stopped.
  */
 final class Pipeline {
-  private record Flight(Load load, CompletableFuture<Void> inferred) {}
+  /** A writer that takes longer than this must not keep the engine from other images. */
+  private static final long MAX_SLOT_WAIT_MS = 100;
+
+  /** Tiles that were sent to the engine, and are not blended yet. */
+  private final class PendingBatch {
+    final CompletableFuture<Void> inferred;
+    List<Load.Cut> cuts;
+    @Nullable Load slot;
+
+    PendingBatch(Load slot, CompletableFuture<Void> inferred) {
+      this.slot = slot;
+      this.inferred = inferred;
+      cuts = slot.cuts();
+    }
+
+    /** Frees the slot early, by taking a copy of what is in it. */
+    void moveOutOfSlot() {
+      if (slot != null) {
+        Workers.await(inferred);
+        cuts = cuts.stream().map(Load.Cut::copy).toList();
+        freeSlot();
+      }
+    }
+
+    void freeSlot() {
+      if (slot != null) {
+        loads.giveBack(slot);
+        slot = null;
+      }
+    }
+  }
 
   /** Where one tile at a time is classified. */
   private static final class Lane {
@@ -46,7 +78,7 @@ final class Pipeline {
   private final Sinks sinks;
   private final Stitcher stitcher;
   private final ConfidenceSampler sampler;
-  private final Deque<Flight> inFlight = new ArrayDeque<>();
+  private final Deque<PendingBatch> inFlight = new ArrayDeque<>();
   private Band band;
   private Band bandBeingWritten;
   private CompletableFuture<Void> written = CompletableFuture.allOf();
@@ -63,7 +95,9 @@ final class Pipeline {
     this.seen = seen;
     this.sinks = sinks;
     int rows = grid.y().maxFinalPixels();
-    if ((long) rows * image.width()
+    long blendBytes =
+        engine.output().kind() == ScoreKind.LABELS ? 0 : ScoreBlender.bytes(grid, engine.output());
+    if ((long) rows * image.width() + blendBytes
         > Math.min(Integer.MAX_VALUE - 8, Runtime.getRuntime().maxMemory() / 3)) {
       throw new BadInputException(
           image.path(),
@@ -71,7 +105,10 @@ final class Pipeline {
               + image.width()
               + " x "
               + rows
-              + " pixels, which is more than memory holds; use a smaller --tile, or a finer --gsd");
+              + " pixels in "
+              + classCount
+              + " classes, which is more than memory holds; use a smaller --tile or --overlap, or a"
+              + " finer --gsd");
     }
     stitcher =
         engine.output().kind() == ScoreKind.LABELS
@@ -92,17 +129,21 @@ final class Pipeline {
         Workers workers = new Workers("work", threads)) {
       try {
         for (launch(workers); !inFlight.isEmpty(); launch(workers)) {
-          Workers.await(inFlight.element().inferred());
-          inFlight.element().load().cuts().forEach(cut -> stitch(cut, workers, writer, progress));
-          loads.giveBack(inFlight.remove().load());
+          PendingBatch batch = inFlight.element();
+          Workers.await(batch.inferred);
+          for (int i = 0; i < batch.cuts.size(); i++) {
+            stitch(batch.cuts.get(i), workers, writer, progress);
+          }
+          inFlight.remove().freeSlot();
         }
         Workers.await(written);
       } finally {
-        // The slots outlive this run, so nothing may still be using them. Only the first failure is
-        // news.
-        for (Flight flight : inFlight) {
-          flight.inferred().exceptionally(later -> null).join();
-          loads.giveBack(flight.load());
+        // The slots outlive this run, so nothing may still be using them. A failure is already on
+        // its
+        // way to the caller, so any further ones are dropped.
+        for (PendingBatch batch : inFlight) {
+          batch.inferred.exceptionally(later -> null).join();
+          batch.freeSlot();
         }
       }
     }
@@ -116,14 +157,15 @@ final class Pipeline {
 
   /** Starts tiles on every free slot. It waits for one only when it has none. */
   private void launch(Workers workers) {
-    while (nextRun < (long) grid.tiles() * grid.views()) {
+    int slots = loads.engine().slots().size();
+    while (nextRun < (long) grid.tiles() * grid.views() && inFlight.size() < slots) {
       Load load = inFlight.isEmpty() ? loads.take() : loads.poll();
       if (load == null) {
         return;
       }
       nextRun = load.assign(grid, nextRun);
       inFlight.add(
-          new Flight(
+          new PendingBatch(
               load,
               CompletableFuture.completedFuture(load)
                   .thenComposeAsync(ready -> ready.cutAndSubmit(grid, image, seen), workers)));
@@ -135,10 +177,12 @@ final class Pipeline {
     loads.stages().of(StageClock.Stage.BLEND).time(() -> blend(cut));
     if (last) {
       classify(cut, workers);
-      if (grid.column(cut.tile) == grid.x().count - 1) {
-        write(grid.finalPixels(cut.tile).height(), writer);
+      // Writing may free the slot that the cut belongs to, and another image then reuses the cut.
+      int tile = cut.tile;
+      if (grid.column(tile) == grid.x().count - 1) {
+        write(grid.finalPixels(tile).height(), writer);
       }
-      progress.update(cut.tile + 1, grid.tiles());
+      progress.update(tile + 1, grid.tiles());
     }
   }
 
@@ -186,6 +230,15 @@ final class Pipeline {
   }
 
   private void write(int rows, Workers writer) {
+    boolean writerIsFree =
+        written.isDone()
+            || Workers.await(
+                written
+                    .handle((done, failure) -> true)
+                    .completeOnTimeout(false, MAX_SLOT_WAIT_MS, TimeUnit.MILLISECONDS));
+    if (!writerIsFree) {
+      inFlight.forEach(PendingBatch::moveOutOfSlot);
+    }
     Workers.await(written);
     Band finished = band;
     band = bandBeingWritten;

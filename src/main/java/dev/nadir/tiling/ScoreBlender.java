@@ -49,6 +49,14 @@ final class ScoreBlender implements Stitcher {
     form = output;
   }
 
+  /** About how much memory one takes: a tile's sums, and the rows that two rows of tiles share. */
+  static long bytes(Grid grid, OutputForm output) {
+    Axis x = grid.x();
+    Axis y = grid.y();
+    long sharedCells = y.count > 1 ? (y.overlap() + 1L) * x.extent : 0;
+    return ((x.tile + 1L) * (y.tile + 1L) + sharedCells) * output.channels() * Float.BYTES;
+  }
+
   @Override
   public void begin(int tile) {
     if (tile > 0 && grid.row(tile - 1) < y.count - 1) {

@@ -22,6 +22,7 @@ import dev.nadir.raster.ClassCounts;
 import dev.nadir.raster.DemoScene;
 import dev.nadir.raster.Legend;
 import dev.nadir.raster.Raster;
+import dev.nadir.raster.Reading;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -108,7 +109,14 @@ public final class Segmenter implements AutoCloseable {
    * @throws NadirException if the work fails
    */
   public Report segment(Raster image, Path mask) {
-    return segment(image, Outputs.maskOnly(mask, overwrite), Progress.NONE);
+    Outputs outputs = Outputs.maskOnly(mask, overwrite);
+    List<Integer> bands = model.file().metadata().bands();
+    if (bands.isEmpty()) {
+      return segment(image, outputs, Progress.NONE);
+    }
+    try (Raster inItsBands = Raster.open(image.path(), Reading.COLORS.orBands(bands))) {
+      return segment(inItsBands, outputs, Progress.NONE);
+    }
   }
 
   /** Writes an image's mask and whatever else was asked for. */
@@ -241,6 +249,12 @@ public final class Segmenter implements AutoCloseable {
     return engine(usualTile, Workload.TILES);
   }
 
+  /** An image at the ground resolution that the model is to see. */
+  @Internal
+  public Raster seenByModel(Raster image) {
+    return ModelView.of(Located.of(image), tiling.resolution(), model.file().metadata()).seen();
+  }
+
   /** Text that changes whenever the same image could give another mask. */
   @Internal
   public synchronized String fingerprint() {
@@ -295,8 +309,17 @@ public final class Segmenter implements AutoCloseable {
   /** A model's classes, found without opening an engine. */
   @Internal
   public static ClassList classesOf(Model model) {
-    try (Segmenter idle =
-        open(model, EngineOptions.onCpu(Precision.AUTO, 1), TilingOptions.WHOLE)) {
+    if (model.plan().isPresent() && model.file().onnx().hasGraph()) {
+      // The ONNX file beside a plan says the same, and needs no GPU.
+      Model described = Model.of(model.name(), model.file().onnx());
+      return classesOf(described.withOutput(String.valueOf(model.outputIndex() + 1)));
+    }
+    EngineOptions options = EngineOptions.onCpu(Precision.AUTO, 1);
+    if (model.plan().isPresent()) {
+      options =
+          new EngineOptions(Backend.TENSORRT, Precision.AUTO, 1, null, null, false, note -> {});
+    }
+    try (Segmenter idle = open(model, options, TilingOptions.WHOLE)) {
       return idle.classes;
     }
   }

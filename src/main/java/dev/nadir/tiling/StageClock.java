@@ -40,6 +40,11 @@ public final class StageClock {
     return meters.values().stream().mapToLong(Meter::stalledNs).max().orElse(0);
   }
 
+  /** Counts work outside the pipeline, such as saving a frame's results, as part of a stage. */
+  public void time(Stage stage, Runnable work) {
+    of(stage).time(work);
+  }
+
   Meter of(Stage stage) {
     return Objects.requireNonNull(meters.get(stage));
   }

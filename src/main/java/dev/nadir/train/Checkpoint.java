@@ -1,15 +1,14 @@
 package dev.nadir.train;
 
-import java.util.Set;
-import java.util.List;
-import java.util.LinkedHashMap;
-import dev.nadir.files.Json;
-
 import dev.nadir.BadInputException;
+import dev.nadir.files.Json;
 import dev.nadir.files.Safetensors;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
@@ -37,7 +36,9 @@ public record Checkpoint(String run, int step, Map<String, float[]> arrays) {
   boolean isFrom(Map<String, Object> provenance) {
     Map<String, Object> expected = new LinkedHashMap<>(provenance);
     for (String key : List.of("fromSha256", "teacherSha256")) {
-      recorded(key).filter(EARLIER_BUNDLED_MODELS::contains).ifPresent(hash -> expected.replace(key, hash));
+      recorded(key)
+          .filter(EARLIER_BUNDLED_MODELS::contains)
+          .ifPresent(hash -> expected.replace(key, hash));
     }
     return run.equals(Json.write(expected));
   }

@@ -6,9 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import ai.onnx.proto.OnnxMl.ModelProto;
 import ai.onnx.proto.OnnxMl.StringStringEntryProto;
 import dev.nadir.graph.Tensors;
+import dev.nadir.model.Model;
+import dev.nadir.raster.Raster;
 import dev.nadir.testing.Images;
+import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
 import dev.nadir.testing.TestModel;
+import dev.nadir.tiling.Segmenter;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -41,6 +45,79 @@ class CommandsTest {
     assertThat(List.of(mask[700 * 1856 + 100], mask[700 * 1856 + 1750]))
         .containsExactly((byte) 4, (byte) 1);
     Cli.run("demo", "-o", folder.resolve("new")).refused("--force");
+  }
+
+  @Test
+  void helpIsAlsoACommand() {
+    assertThat(Cli.run("help").succeeded().out()).contains("segment", "quantize");
+    assertThat(Cli.run("help", "train").succeeded().out())
+        .isEqualTo(Cli.run("train", "--help").succeeded().out());
+    Cli.run("help", "fly").refused("fly");
+  }
+
+  @Test
+  void aModelGetsTheBandsThatItWasTrainedOnThroughEveryDoor() {
+    Path image = Images.write(folder.resolve("red.png"), 32, 32, (x, y) -> 0xc01010 + x);
+    Path model =
+        TestModel.open()
+            .blur(1, 1, 0)
+            .metadata("nadir.bands", "[3,2,1]")
+            .save(folder.resolve("m.onnx"));
+    Cli.run("segment", image, "-o", folder.resolve("own.png"), "--model", model).succeeded();
+    Cli.run(
+            "segment",
+            image,
+            "-o",
+            folder.resolve("told.png"),
+            "--model",
+            model,
+            "--bands",
+            "1,2,3")
+        .succeeded();
+    try (Segmenter segmenter = Segmenter.open(Model.load(model));
+        Raster raster = Raster.open(image)) {
+      segmenter.segment(raster, folder.resolve("java.png"));
+    }
+    assertThat(Images.values(folder.resolve("own.png"))).containsOnly(2);
+    assertThat(Images.values(folder.resolve("java.png"))).containsOnly(2);
+    assertThat(Images.values(folder.resolve("told.png"))).containsOnly(0);
+  }
+
+  @Test
+  void blendingThatWouldNotFitInMemoryIsRefusedBeforeItStarts() {
+    Path image = Images.writeValues(folder.resolve("wide.png"), 6000, 200, (x, y) -> x);
+    Path model = TestModel.open().randomConv(3, 200, 1, 1).save(folder.resolve("m.onnx"));
+    Outcome.of(
+            Cli.process(
+                List.of("-Xmx96m"),
+                "segment",
+                image,
+                "-o",
+                folder.resolve("m.tif"),
+                "--model",
+                model,
+                "--tile",
+                64,
+                "--overlap",
+                32))
+        .refused("wide.png", "200 classes", "more than memory holds");
+  }
+
+  @Test
+  void anOutputsFolderIsSyncedOnceItHasItsName() throws IOException {
+    Path trace = folder.resolve("trace");
+    Path results = Files.createDirectory(folder.resolve("results")).toRealPath();
+    ProcessBuilder export =
+        Cli.process(List.of(), "export", "dsanet32", "-o", results.resolve("m.onnx"));
+    export
+        .command()
+        .addAll(
+            0,
+            Outcome.words(
+                Needs.program("strace"), "-fy", "-e", "trace=fsync,link,linkat", "-o", trace));
+    Outcome.of(export).succeeded();
+    assertThat(Files.readString(trace))
+        .containsSubsequence("m.onnx", "fsync(", "<" + results + ">");
   }
 
   @Test

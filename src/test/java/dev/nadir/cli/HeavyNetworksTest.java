@@ -7,11 +7,13 @@ import dev.nadir.files.OutputFile;
 import dev.nadir.graph.Layer;
 import dev.nadir.graph.Network;
 import dev.nadir.graph.Op;
+import dev.nadir.graph.Tensors;
 import dev.nadir.graph.Weights;
 import dev.nadir.model.ClassList;
 import dev.nadir.model.Metadata;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Outcome;
+import dev.nadir.testing.TestModel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
@@ -140,5 +142,23 @@ class HeavyNetworksTest {
         Cli.run("eval", folder.resolve("data"), "--model", model, "--as-paper", "--json");
     assertThat(scored.json("protocol").toString()).contains("windows of 448 px");
     assertThat(scored.number("oa")).isGreaterThan(0.999);
+  }
+
+  @Test
+  void spanetsSlidingWindowsSeeTheResolutionThatIsAskedFor() {
+    // At a quarter of the resolution, patches this small blur into each other.
+    Path image = Images.write(folder.resolve("data/images/a.png"), 200, 120, Images.patches(1, 3));
+    Path model =
+        TestModel.open()
+            .blur(1, 1, 0)
+            .op("Sub", List.of(Tensors.ofFloats("", new float[] {2}, 1)))
+            .save(folder.resolve("m.onnx"));
+    List<Object> coarse = List.of("--model", model, "--image-gsd", 5, "--gsd", 20);
+    OutputFile.createFolder(folder.resolve("data/labels"));
+    Cli.run("segment", image, "-o", folder.resolve("data/labels/a.png"), coarse).succeeded();
+    List<Object> eval =
+        List.of("eval", folder.resolve("data"), "--as-paper", "--paper", "spanet", "--json");
+    assertThat(Cli.run(eval, coarse).number("oa")).isGreaterThan(0.97);
+    assertThat(Cli.run(eval, "--model", model).number("oa")).isLessThan(0.8);
   }
 }

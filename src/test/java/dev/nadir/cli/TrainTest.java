@@ -170,6 +170,8 @@ class TrainTest {
             "west",
             "--resolution",
             10,
+            "--bands",
+            "3,2,1",
             "--steps",
             100,
             "-o",
@@ -177,6 +179,7 @@ class TrainTest {
     assertThat(trained.json("recipe", "optimizer")).isEqualTo("muon");
     assertThat(trained.number("temperature")).isBetween(0.5, 8.0);
     assertThat(Model.load(model).file().metadata().resolutionCm()).contains(10.0);
+    assertThat(Model.load(model).file().metadata().bands()).containsExactly(3, 2, 1);
     assertThat(Segmenter.classesOf(Model.load(model)).names())
         .containsExactly("ground", "water", "tree");
     assertThat(Files.readString(model, StandardCharsets.ISO_8859_1)).contains("\"images\":3");

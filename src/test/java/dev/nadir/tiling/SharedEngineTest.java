@@ -9,9 +9,11 @@ import dev.nadir.Workers;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.EngineOptions;
 import dev.nadir.raster.Raster;
+import dev.nadir.raster.RowSink;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Masks;
 import dev.nadir.testing.TestModel;
+import java.io.ByteArrayOutputStream;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -62,6 +64,44 @@ class SharedEngineTest {
       IntStream.range(0, 12)
           .forEach(
               i -> assertThat(masks.get(i).join()).isEqualTo(Masks.of(segmenter, images.get(i))));
+    }
+  }
+
+  @Test
+  @Timeout(60)
+  void aSlowWriterLeavesTheEngineToOthersAndStillGetsItsOwnMask() {
+    Path large = Images.write(dir.resolve("large.png"), 200, 600, Images.patches(1, 13));
+    Path small = Images.write(dir.resolve("small.png"), 150, 150, Images.patches(2, 7));
+    CompletableFuture<Void> writing = new CompletableFuture<>();
+    CompletableFuture<Void> diskIsBack = new CompletableFuture<>();
+    ByteArrayOutputStream slowMask = new ByteArrayOutputStream();
+    RowSink slow =
+        (rows, count) -> {
+          writing.complete(null);
+          diskIsBack.join();
+          slowMask.write(rows, 0, count * 200);
+        };
+    try (Segmenter segmenter =
+            Segmenter.open(
+                TestModel.open().blur(3, 1, 1).model(),
+                EngineOptions.onCpu(Precision.FP32, 2),
+                Masks.tiles(64, 16));
+        Workers thread = new Workers("test", 1);
+        Raster image = Raster.open(large)) {
+      byte[] expected = Masks.of(segmenter, small);
+      CompletableFuture<Run> stuck =
+          CompletableFuture.supplyAsync(
+              () -> segmenter.run(image, new Sinks(List.of(slow), null), Progress.NONE), thread);
+      try {
+        writing.join();
+        for (int i = 0; i < 20; i++) {
+          assertThat(Masks.of(segmenter, small)).isEqualTo(expected);
+        }
+      } finally {
+        diskIsBack.complete(null);
+      }
+      stuck.join();
+      assertThat(slowMask.toByteArray()).isEqualTo(Masks.of(segmenter, large));
     }
   }
 }

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Instant;
+import java.time.format.DateTimeParseException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -51,6 +52,7 @@ public final class Job {
 
   private final Path folder;
   private final Map<String, Object> stored = new LinkedHashMap<>();
+  private final Instant created;
   private State state;
   private String phase = "";
   private long phaseStartNs;
@@ -60,7 +62,8 @@ public final class Job {
     this.folder = folder;
     record.forEach((key, value) -> stored.put((String) key, value));
     state = State.valueOf(text("state").toUpperCase(Locale.ROOT));
-    List.of("name", "model", "created").forEach(this::text);
+    List.of("name", "model").forEach(this::text);
+    created = Instant.parse(text("created"));
   }
 
   /**
@@ -84,7 +87,7 @@ public final class Job {
             State.QUEUED.toString());
     Optional.ofNullable(request.gsd()).ifPresent(text -> record.put("gsd", text));
     Optional.ofNullable(request.imageGsd()).ifPresent(text -> record.put("imageGsd", text));
-    new Job(draft, record).save();
+    new Job(draft, record).save(record);
     try {
       return new Job(
           Files.move(
@@ -109,7 +112,7 @@ public final class Job {
       Job job = new Job(folder, record);
       job.state = job.state == State.RUNNING ? State.QUEUED : job.state;
       return job;
-    } catch (IllegalArgumentException e) {
+    } catch (IllegalArgumentException | DateTimeParseException e) {
       throw new BadInputException(file, "is damaged", e);
     }
   }
@@ -138,7 +141,7 @@ public final class Job {
   }
 
   Instant created() {
-    return Instant.parse(text("created"));
+    return created;
   }
 
   public synchronized State state() {
@@ -170,21 +173,34 @@ public final class Job {
     throw new Problem(409, "the job is " + state + ", and has no result");
   }
 
-  /** Moves on, unless it is over. Returns whether it did. */
+  /**
+   * Moves to another state, unless the job is over. Returns whether it did.
+   *
+   * <p>If the record cannot be saved, this throws. The job then still fails or is cancelled, as
+   * that must not depend on the disk, but it neither starts nor counts as done.
+   */
   synchronized boolean become(State next, Map<String, Object> fields) {
     if (state.isOver()) {
       return false;
     }
+    Map<String, Object> record = new LinkedHashMap<>(stored);
+    record.putAll(fields);
+    record.put("state", next.toString());
+    boolean needsNoDisk = next == State.FAILED || next == State.CANCELLED;
+    if (!needsNoDisk) {
+      save(record);
+    }
     state = next;
-    stored.putAll(fields);
-    stored.put("state", next.toString());
-    save();
+    stored.putAll(record);
+    if (needsNoDisk) {
+      save(record);
+    }
     return true;
   }
 
-  private synchronized void save() {
+  private void save(Map<String, Object> record) {
     OutputFile.write(
-        folder.resolve(RECORD), true, Json.write(stored).getBytes(StandardCharsets.UTF_8));
+        folder.resolve(RECORD), true, Json.write(record).getBytes(StandardCharsets.UTF_8));
   }
 
   /**

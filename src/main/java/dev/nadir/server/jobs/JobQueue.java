@@ -40,6 +40,7 @@ public final class JobQueue implements AutoCloseable {
   private final Map<String, Job> jobs = new ConcurrentHashMap<>();
   private final Map<String, CompletableFuture<Void>> running = new ConcurrentHashMap<>();
   private final Workers worker = new Workers("job", 1);
+  private final Consumer<String> warnings;
   private int arriving;
   private volatile boolean stopping;
 
@@ -48,6 +49,7 @@ public final class JobQueue implements AutoCloseable {
     this.state = state;
     this.models = models;
     this.images = images;
+    this.warnings = warnings;
     for (Path folder : SystemFiles.find(state.jobs(), "[0-9a-f-]{36}")) {
       try {
         Job job = Job.read(folder);
@@ -120,6 +122,10 @@ public final class JobQueue implements AutoCloseable {
             if (!stopping) {
               run(job);
             }
+          } catch (NadirException unsaved) {
+            warnings.accept(
+                unsaved.getMessage()
+                    + "; its job has failed, and will run again at the next start");
           } finally {
             running.remove(job.id());
             end.complete(null);

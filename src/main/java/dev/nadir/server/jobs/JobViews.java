@@ -25,11 +25,14 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finished jobs as a map shows them. The files of the last job that was looked at stay open.
+ * Finished jobs as a map shows them. The files of the last few jobs that were opened stay open.
  * Thread-safe; its creator closes it.
  */
 public final class JobViews implements AutoCloseable {
   private static final int CACHED_TILES = 512;
+
+  /** So that a few browsers on different jobs do not close each other's files. */
+  private static final int MAX_OPEN_JOBS = 3;
 
   /** Enough of a file in strips for a screen of tiles. */
   private static final int CACHED_ROWS = 1024;
@@ -37,7 +40,9 @@ public final class JobViews implements AutoCloseable {
   private final Images images;
   private final ReadWriteLock use = new ReentrantReadWriteLock();
   private final Object writingPolygons = new Object();
-  private @Nullable View current;
+
+  /** The oldest first. */
+  private final Map<Job, View> open = new LinkedHashMap<>();
 
   public JobViews(Images images) {
     this.images = images;
@@ -76,6 +81,11 @@ public final class JobViews implements AutoCloseable {
       return image;
     }
 
+    synchronized void close() {
+      mask.close();
+      Optional.ofNullable(image).ifPresent(Raster::close);
+    }
+
     void require(int level, int column, int row) {
       Raster all = mask.raster();
       if (level < 0
@@ -94,25 +104,24 @@ public final class JobViews implements AutoCloseable {
     while (true) {
       use.readLock().lock();
       try {
-        if (current != null && current.job.equals(job)) {
-          return work.apply(current);
+        View view = open.get(job);
+        if (view != null) {
+          return work.apply(view);
         }
       } finally {
         use.readLock().unlock();
       }
-      replace(job);
+      openView(job);
     }
   }
 
-  private void replace(@Nullable Job job) {
+  private void openView(Job job) {
     use.writeLock().lock();
     try {
-      if (current != null && !current.job.equals(job)) {
-        current.mask.close();
-        Optional.ofNullable(current.image).ifPresent(Raster::close);
-        current = null;
+      open.computeIfAbsent(job, View::new);
+      if (open.size() > MAX_OPEN_JOBS) {
+        Objects.requireNonNull(open.remove(open.keySet().iterator().next())).close();
       }
-      current = current == null && job != null ? new View(job) : current;
     } finally {
       use.writeLock().unlock();
     }
@@ -207,6 +216,12 @@ public final class JobViews implements AutoCloseable {
   /** Closes the files that are open. It may be used again. */
   @Override
   public void close() {
-    replace(null);
+    use.writeLock().lock();
+    try {
+      open.values().forEach(View::close);
+      open.clear();
+    } finally {
+      use.writeLock().unlock();
+    }
   }
 }

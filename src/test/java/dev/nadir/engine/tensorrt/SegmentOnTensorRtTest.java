@@ -9,10 +9,12 @@ import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.graph.Nodes;
+import dev.nadir.model.Model;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
 import dev.nadir.testing.TestModel;
+import dev.nadir.tiling.Segmenter;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -264,6 +266,10 @@ class SegmentOnTensorRtTest {
     Cli.run("build", model, "-o", in.resolve("m.plan")).succeeded();
     model = in.resolve("m.plan");
     assertThat(onGpu().json("classes", 0, "name")).isEqualTo("reed");
+    assertThat(Segmenter.classesOf(Model.load(model)).names()).startsWith("reed");
+    Path alone = Files.copy(model, in.resolve("alone.plan"));
+    assertThat(Segmenter.classesOf(Model.load(alone)).size())
+        .isEqualTo(Segmenter.classesOf(Model.load(model)).size());
     Cli.run(segment("--backend", "cpu")).refused("m.plan", "TensorRT plan");
     Files.writeString(model, "no plan");
     onGpu().refused("m.plan", "Magic tag");

@@ -1,7 +1,5 @@
 package dev.nadir.train.torch;
 
-import java.util.List;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -37,6 +35,7 @@ import dev.nadir.train.data.TeacherMaps;
 import dev.nadir.train.data.TrainingSet;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;

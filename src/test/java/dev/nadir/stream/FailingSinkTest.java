@@ -1,0 +1,96 @@
+package dev.nadir.stream;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.nadir.NadirException;
+import dev.nadir.cli.Cli;
+import dev.nadir.engine.Precision;
+import dev.nadir.engine.select.EngineOptions;
+import dev.nadir.raster.Reading;
+import dev.nadir.stream.source.Inbox;
+import dev.nadir.stream.source.PhotoSource;
+import dev.nadir.stream.source.Warnings;
+import dev.nadir.testing.Images;
+import dev.nadir.testing.Masks;
+import dev.nadir.testing.TestModel;
+import dev.nadir.tiling.Segmenter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A run whose results cannot be written. */
+@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class FailingSinkTest {
+  @TempDir Path folder;
+
+  private final Segmenter segmenter =
+      Segmenter.open(
+          TestModel.open().blur(1, 1, 0).model(),
+          EngineOptions.onCpu(Precision.FP32, 1),
+          Masks.tiles(64, 0));
+
+  @AfterEach
+  void close() {
+    segmenter.close();
+  }
+
+  private Flight overPhotos(int count) {
+    for (int i = 0; i < count; i++) {
+      Images.write(folder.resolve("photos/" + i + ".png"), 64, 64, Images.patches(i, 9));
+    }
+    PhotoSource source =
+        new PhotoSource(folder.resolve("photos"), folder.resolve("results"), Reading.COLORS);
+    return new Flight(
+        source, new Inbox(source.isLive(), 0, count), segmenter, null, new Warnings(warning -> {}));
+  }
+
+  @Test
+  void aSinkThatHangsShowsAsAStalledStage() throws Exception {
+    CompletableFuture<Void> entered = new CompletableFuture<>();
+    CompletableFuture<Void> diskIsBack = new CompletableFuture<>();
+    FrameSink hanging =
+        frame -> {
+          entered.complete(null);
+          diskIsBack.join();
+        };
+    Flight flight = overPhotos(1);
+    Thread running = new Thread(() -> flight.run(List.of(hanging)));
+    running.start();
+    try {
+      entered.join();
+      Cli.waitUntil(() -> segmenter.stages().stalledNs() > 50_000_000);
+    } finally {
+      diskIsBack.complete(null);
+      running.join();
+    }
+    assertThat(segmenter.stages().stalledNs()).isZero();
+  }
+
+  @Test
+  void aSinkThatFailsBetweenFramesEndsTheRunWithItsError() {
+    AtomicInteger accepted = new AtomicInteger();
+    FrameSink failing =
+        new FrameSink() {
+          @Override
+          public void accept(Mapped frame) {
+            accepted.incrementAndGet();
+          }
+
+          @Override
+          public void tick() {
+            if (accepted.get() > 0) {
+              throw new NadirException("the encoder is gone");
+            }
+          }
+        };
+    Flight flight = overPhotos(12);
+    assertThatThrownBy(() -> flight.run(List.of(failing))).hasMessage("the encoder is gone");
+    assertThat(accepted).hasValue(1);
+  }
+}
