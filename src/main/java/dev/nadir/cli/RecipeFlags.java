@@ -2,9 +2,17 @@ package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
 import dev.nadir.nets.Dinov2;
+import dev.nadir.nets.Networks;
+import dev.nadir.train.Checkpoint;
 import dev.nadir.train.Loss;
+import dev.nadir.train.Method;
 import dev.nadir.train.Recipe;
+import dev.nadir.train.data.Sampling;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -25,8 +33,9 @@ final class RecipeFlags {
       order = 20,
       paramLabel = "paper|quick|muon",
       description =
-          "The defaults of the options below. Default: muon with several folders, quick with"
-              + " --from, and else the paper's. dinov2 has one of its own.")
+          "The defaults of the options below. Default: muon with several folders, or for a DSANet"
+              + " with --from; quick for another network with --from; else the paper's. dinov2 has"
+              + " a recipe of its own.")
   private @Nullable Base base;
 
   @Option(names = "--steps", order = 21, paramLabel = "N", description = "The length of the run.")
@@ -62,6 +71,20 @@ final class RecipeFlags {
   private @Nullable Double mosaic;
 
   @Option(
+      names = "--zoom",
+      order = 26,
+      paramLabel = "IN,OUT",
+      description = "How many times a crop may be enlarged, and reduced.")
+  private @Nullable String zoom;
+
+  @Option(
+      names = "--balance",
+      order = 26,
+      paramLabel = "SHARE",
+      description = "The share of crops that are centred on a class, with each class as likely.")
+  private @Nullable Double balance;
+
+  @Option(
       names = "--kept-crops",
       order = 28,
       paramLabel = "N",
@@ -75,7 +98,8 @@ final class RecipeFlags {
       description = "Decides the first weights and every crop. Default: 1.")
   private long seed = 1;
 
-  Recipe recipe(String network, boolean fineTuning, boolean severalFolders) {
+  /** {@code checkpoint} is where an unfinished run of this command would have left its state. */
+  Recipe recipe(String network, boolean fineTuning, boolean severalFolders, Path checkpoint) {
     Recipe usual;
     if (Dinov2.named(network).isPresent()) {
       if (base != null) {
@@ -84,7 +108,8 @@ final class RecipeFlags {
       }
       usual = Recipe.head(network);
     } else {
-      Base byDefault = severalFolders ? Base.MUON : fineTuning ? Base.QUICK : Base.PAPER;
+      Base byDefault =
+          severalFolders ? Base.MUON : fineTuning ? forFineTuning(network, checkpoint) : Base.PAPER;
       usual =
           switch (Objects.requireNonNullElse(base, byDefault)) {
             case PAPER -> Recipe.ofPaper(network);
@@ -95,15 +120,50 @@ final class RecipeFlags {
     return new Recipe(
         usual.network(),
         Objects.requireNonNullElse(steps, usual.steps()),
-        Objects.requireNonNullElse(batch, usual.batch()),
+        Objects.requireNonNullElse(batch, batchFor(usual)),
         Objects.requireNonNullElse(cropPx, usual.cropPx()),
         Objects.requireNonNullElse(learningRate, usual.learningRate()),
         usual.method(),
         losses == null ? usual.objective() : usual.objective().with(parse(losses)),
         Objects.requireNonNullElse(mosaic, usual.mosaic()),
         seed,
+        sampling(usual.sampling()),
         usual.variation(),
         Objects.requireNonNullElse(keptCrops, usual.keptCrops()));
+  }
+
+  /**
+   * Muon was measured to win on the DSANets. Earlier releases fine-tuned those with AdamW, and a
+   * run that one of them began goes on as it was.
+   */
+  private static Base forFineTuning(String network, Path checkpoint) {
+    boolean begunWithAdamW =
+        Files.exists(checkpoint)
+            && Checkpoint.read(checkpoint).recorded("optimizer").equals(Optional.of("adamw"));
+    return Networks.paperOf(network) == Networks.Paper.DSANET && !begunWithAdamW
+        ? Base.MUON
+        : Base.QUICK;
+  }
+
+  /**
+   * Muon's batch is of many small crops. Of larger ones it takes fewer, so memory stays as it is.
+   */
+  private int batchFor(Recipe usual) {
+    if (usual.method().optimizer() != Method.Optimizer.MUON
+        || cropPx == null
+        || cropPx <= usual.cropPx()) {
+      return usual.batch();
+    }
+    return Math.max(2, usual.batch() * usual.cropPx() * usual.cropPx() / cropPx / cropPx);
+  }
+
+  private Sampling sampling(Sampling usual) {
+    List<Double> limits =
+        zoom == null
+            ? List.of(usual.maxEnlargement(), usual.maxReduction())
+            : Numbers.parse("--zoom", zoom, "3,1.5", 2);
+    return new Sampling(
+        limits.get(0), limits.get(1), Objects.requireNonNullElse(balance, usual.balance()));
   }
 
   private static Set<Loss> parse(String list) {

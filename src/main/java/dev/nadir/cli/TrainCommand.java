@@ -18,6 +18,7 @@ import dev.nadir.pretrained.HeadFile;
 import dev.nadir.pretrained.PublishedBackbone;
 import dev.nadir.tiling.Segmenter;
 import dev.nadir.train.Backbone;
+import dev.nadir.train.Checkpoint;
 import dev.nadir.train.Recipe;
 import dev.nadir.train.Start;
 import dev.nadir.train.Teacher;
@@ -144,7 +145,11 @@ final class TrainCommand implements Callable<Integer> {
     TrainingJvm.requireLibtorch();
     checkOptions();
     Recipe recipe =
-        recipeFlags.recipe(network, from != null, folders.size() > 1 || dataFlags.hasUnlabelled());
+        recipeFlags.recipe(
+            network,
+            from != null,
+            folders.size() > 1 || dataFlags.hasUnlabelled(),
+            Checkpoint.fileFor(output));
     TrainingData data = dataFlags.data(folders, Networks.paperOf(network), reading.reading());
     Training training =
         new Training(

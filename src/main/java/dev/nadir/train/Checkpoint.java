@@ -32,6 +32,11 @@ public record Checkpoint(String run, int step, Map<String, float[]> arrays) {
           "15eebd1b6438a0ee04995553720549de93e91f370c8e1aa058f9406eb8d59789",
           "2d2690319ca9f20a324be536e9a53826711ffe60c3dcbc8ff8108148385200ee");
 
+  /** Where a run that writes {@code model} keeps its checkpoint. */
+  public static Path fileFor(Path model) {
+    return model.resolveSibling(model.getFileName() + ".checkpoint");
+  }
+
   /** Whether this is from the run that {@code provenance} describes. */
   boolean isFrom(Map<String, Object> provenance) {
     Map<String, Object> expected = new LinkedHashMap<>(provenance);

@@ -111,7 +111,8 @@ record Feed(
   }
 
   private static Crops augmenter(Recipe recipe, TrainingSet data) {
-    return new Augmenter(data, recipe.seed(), recipe.variation(), recipe.mosaic());
+    return new Augmenter(
+        data, recipe.seed(), recipe.sampling(), recipe.variation(), recipe.mosaic());
   }
 
   @Override

@@ -6,8 +6,10 @@ import dev.nadir.graph.Network;
 import dev.nadir.nets.Networks;
 import dev.nadir.train.Method.Optimizer;
 import dev.nadir.train.Method.Schedule;
+import dev.nadir.train.data.Sampling;
 import dev.nadir.train.data.Variation;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -31,6 +33,7 @@ public record Recipe(
     Objective objective,
     double mosaic,
     long seed,
+    Sampling sampling,
     Variation variation,
     int keptCrops) {
   private static final long MAX_BATCH_PIXELS = 1 << 25;
@@ -56,6 +59,7 @@ public record Recipe(
         objective,
         mosaic,
         seed,
+        Sampling.NARROW,
         Variation.MILD,
         0);
   }
@@ -209,6 +213,7 @@ public record Recipe(
             fineTuning ? ClassWeights.LOG : ClassWeights.NONE, Set.of(Loss.FEATURES), 0.5, 4),
         0.25,
         1,
+        new Sampling(2.2, 2.2, fineTuning ? 0.5 : 0),
         Variation.STRONG,
         0);
   }
@@ -225,6 +230,7 @@ public record Recipe(
         new Objective(ClassWeights.NONE, Set.of(), 0, 4),
         0,
         1,
+        new Sampling(2.2, 2.2, 0),
         Variation.STRONG,
         1200);
   }
@@ -268,6 +274,10 @@ public record Recipe(
             "seed",
             seed);
     // Checkpoints of format 1 have only the keys above, and must still match their commands.
+    if (!sampling.equals(Sampling.NARROW)) {
+      described.put("zoom", List.of(sampling.maxEnlargement(), sampling.maxReduction()));
+      described.put("balance", sampling.balance());
+    }
     if (variation != Variation.MILD) {
       described.put("variation", word(variation));
     }

@@ -79,7 +79,7 @@ public record Training(
 
   /** Where the run keeps its state until the model is written. */
   public Path checkpointFile() {
-    return output.resolveSibling(output.getFileName() + ".checkpoint");
+    return Checkpoint.fileFor(output);
   }
 
   /** Where the curves go, as {@code csv} or {@code svg}. */

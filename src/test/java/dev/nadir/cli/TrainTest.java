@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.nadir.BadInputException;
+import dev.nadir.files.Sha256;
 import dev.nadir.files.SystemFiles;
+import dev.nadir.graph.Weights;
 import dev.nadir.model.Model;
+import dev.nadir.nets.Networks;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
@@ -20,6 +23,8 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.IntBinaryOperator;
@@ -247,6 +252,50 @@ class TrainTest {
     assertThat(folder.resolve("second.onnx")).hasSameBinaryContentAs(folder.resolve("first.onnx"));
     assertThat(Files.getLastModifiedTime(maps.get(1))).isEqualTo(longAgo);
     assertThat(Files.size(maps.get(0))).as("a damaged one is made again").isGreaterThan(7);
+  }
+
+  @Test
+  void fineTuningThatTheFirstReleaseBeganGoesOnAsItWas() {
+    // The run's text, and the hash of its arrays' names, are what that release wrote for this
+    // command.
+    String run =
+        "{'network':'dsanet32','steps':40,'batch':2,'crop':64,'learningRate':0.001,'optimizer':'adamw','weightDecay':0.05,'schedule':'warm_poly','classWeights':'log','losses':['dice'],'mosaic':0.0,'seed':1,'classes':2,'images':2,"
+            + "'dataSha256':'aed9200e91d4a5972897b0a551bdb4834263fd8dd7daa72dffc3abda1bfed1d3',"
+            + "'validationSha256':null,'from':'dsanet32',"
+            + "'fromSha256':'15eebd1b6438a0ee04995553720549de93e91f370c8e1aa058f9406eb8d59789'}";
+    Map<String, float[]> arrays =
+        new TreeMap<>(Map.of("curves", new float[0], "curves.running", new float[2]));
+    Weights.random(Networks.build("dsanet32", 2), 1)
+        .arrays()
+        .forEach(
+            (name, values) -> {
+              arrays.put("weights/" + name, values);
+              arrays.put("average/" + name, values);
+              if (!name.endsWith(".mean") && !name.endsWith(".variance")) {
+                arrays.put("mean/" + name, new float[values.length]);
+                arrays.put("square/" + name, new float[values.length]);
+              }
+            });
+    assertThat(Sha256.of(String.join("\n", arrays.keySet()).getBytes(StandardCharsets.UTF_8)))
+        .isEqualTo("f7b47f916473a3318570cb667ff416559994f7fabd742d672aab5f266aa3f9a5");
+    Path model = folder.resolve("m.onnx");
+    new Checkpoint(run.replace('\'', '"'), 38, arrays).write(Checkpoint.fileFor(model));
+
+    Outcome resumed =
+        Outcome.of(
+            Cli.process(
+                List.of(),
+                "train",
+                "dsanet32",
+                folder.resolve("data"),
+                "--classes",
+                folder.resolve("classes.csv"),
+                List.of(
+                    "--from dsanet32 --steps 40 --batch 2 --crop 64 --threads 1 --json".split(" ")),
+                "-o",
+                model));
+    assertThat(resumed.number("resumedAtStep")).isEqualTo(38);
+    assertThat(resumed.json("recipe", "optimizer")).isEqualTo("adamw");
   }
 
   @Test

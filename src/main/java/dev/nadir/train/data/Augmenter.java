@@ -27,22 +27,28 @@ public final class Augmenter implements Crops {
       double yPerRow,
       double y) {}
 
+  /** A class that is too rare to be found in this many tries gives way to any ground. */
+  private static final int MAX_TRIES_FOR_A_CLASS = 400;
+
   private final TrainingSet data;
+  private final Sampling sampling;
   private final long seed;
   private final Variation variation;
   private final double mosaic;
 
   /** Draws from {@code data}; a share of {@code mosaic} of the crops gets a part of another. */
-  public Augmenter(TrainingSet data, long seed, Variation variation, double mosaic) {
+  public Augmenter(
+      TrainingSet data, long seed, Sampling sampling, Variation variation, double mosaic) {
     this.data = data;
     this.seed = seed;
+    this.sampling = sampling;
     this.variation = variation;
     this.mosaic = mosaic;
   }
 
   /** Crops as they are in the data, for checking a network. */
   public static Crops plain(TrainingSet data) {
-    Augmenter augmenter = new Augmenter(data, 0, Variation.MILD, 0);
+    Augmenter augmenter = new Augmenter(data, 0, Sampling.NARROW, Variation.MILD, 0);
     return (batch, step) -> {
       Random random = random(0, step);
       for (int index = 0; index < batch.size(); index++) {
@@ -77,18 +83,49 @@ public final class Augmenter implements Crops {
     return new Random(new SplittableRandom(seed * 1_000_003 + step).nextLong());
   }
 
-  /** Half of the crops keep the scene's axes, as streets often follow them. */
   private void cutVaried(Batch batch, int index, int width, int height, Random random) {
     int side = batch.sidePx();
-    Scene scene = data.pick(random);
-    double fit = (double) Math.min(scene.rgb().width(), scene.rgb().height()) / side;
-    double scale = variation.scale(random, fit);
-    double quarterTurns = random.nextBoolean() ? random.nextInt(4) : 4 * random.nextDouble();
-    double mirror = random.nextBoolean() ? -1 : 1;
-    Placement placement = place(scene, side, scale, quarterTurns * Math.PI / 2, mirror, random);
+    Placement placement = placeVaried(side, random);
+    if (sampling.balance() > 0 && random.nextDouble() < sampling.balance()) {
+      int wanted = random.nextInt(data.classCount());
+      for (int tries = 1; tries < MAX_TRIES_FOR_A_CLASS; tries++) {
+        if (random.nextDouble() < chanceAtCentre(placement, side, wanted)) {
+          break;
+        }
+        placement = placeVaried(side, random);
+      }
+    }
     try (PointerScope scope = OpenCv.scope()) {
       variation.relight(cut(placement, batch, index, width, height), random);
     }
+  }
+
+  /** Half of the crops keep the scene's axes, as streets often follow them. */
+  private Placement placeVaried(int side, Random random) {
+    Scene scene = data.pick(random);
+    double fit = (double) Math.min(scene.rgb().width(), scene.rgb().height()) / side;
+    double scale = sampling.scale(random, fit);
+    double quarterTurns = random.nextBoolean() ? random.nextInt(4) : 4 * random.nextDouble();
+    double mirror = random.nextBoolean() ? -1 : 1;
+    return place(scene, side, scale, quarterTurns * Math.PI / 2, mirror, random);
+  }
+
+  /**
+   * How likely a crop's centre is to be of a class: by the teacher if there is one, or its label.
+   */
+  private double chanceAtCentre(Placement at, int side, int classId) {
+    Scene scene = at.scene();
+    boolean taught = !scene.teacherMaps().isEmpty();
+    Plane plane = taught ? scene.teacherMaps().get(0) : scene.labels();
+    double across = (at.x() + side / 2.0 * (at.xPerColumn() + at.xPerRow())) / scene.rgb().width();
+    double down = (at.y() + side / 2.0 * (at.yPerColumn() + at.yPerRow())) / scene.rgb().height();
+    int column = Math.max(0, Math.min(plane.width() - 1, (int) (across * plane.width())));
+    int row = Math.max(0, Math.min(plane.height() - 1, (int) (down * plane.height())));
+    ByteBuffer cells = data.read(plane, row, 1);
+    if (taught) {
+      return (cells.get(column * plane.channels() + classId) & 0xff) / 255.0;
+    }
+    return (cells.get(column) & 0xff) == classId ? 1 : 0;
   }
 
   private static Placement place(

@@ -266,6 +266,10 @@ public final class TrainingSet implements AutoCloseable {
     return store.read(rows.slice(0, count * rowBytes), plane.offset + (long) top * rowBytes);
   }
 
+  int classCount() {
+    return codes.classes().size();
+  }
+
   /** How many pixels are labelled as each class alone. */
   public long[] classPixels() {
     return Arrays.copyOf(pixelsByCode, codes.classes().size());

@@ -7,43 +7,28 @@ import org.bytedeco.opencv.global.opencv_imgproc;
 import org.bytedeco.opencv.opencv_core.Mat;
 import org.bytedeco.opencv.opencv_core.Size;
 
-/** How far a crop may differ from the image that it is cut from. */
+/** How far a crop's light and colours may differ from those of the image that it is cut from. */
 public enum Variation {
   /** For a model of one camera and one site. */
-  MILD(1.5, 1.25, 1.4, 1.06, 16),
+  MILD(1.25, 1.4, 1.06, 16),
   /** For a model of any ground: more of each, and also haze, drawn shadows and blur. */
-  STRONG(2.2, 1.45, 1.7, 1.1, 24);
+  STRONG(1.45, 1.7, 1.1, 24);
 
   private static final double[] LUMA = {0.299, 0.587, 0.114};
   private static final double SHADOW_SHARE = 0.2;
   private static final double REFOCUS_SHARE = 0.25;
   private static final double MAX_EXPOSURE = 1.35;
 
-  private final double maxZoom;
   private final double maxContrast;
   private final double maxSaturation;
   private final double maxCast;
   private final double maxOffset;
 
-  Variation(
-      double maxZoom, double maxContrast, double maxSaturation, double maxCast, double maxOffset) {
-    this.maxZoom = maxZoom;
+  Variation(double maxContrast, double maxSaturation, double maxCast, double maxOffset) {
     this.maxContrast = maxContrast;
     this.maxSaturation = maxSaturation;
     this.maxCast = maxCast;
     this.maxOffset = maxOffset;
-  }
-
-  /**
-   * How many of a scene's pixels one pixel of a crop spans. {@code fit} is the scale at which the
-   * crop would span the whole scene; much past that, it would be mostly mirror images.
-   */
-  double scale(Random random, double fit) {
-    if (this == MILD) {
-      return factor(random, maxZoom);
-    }
-    double largest = Math.min(maxZoom, Math.max(1, 1.25 * fit));
-    return Math.exp(random.nextDouble(-Math.log(maxZoom), Math.log(largest)));
   }
 
   /** Changes a crop's light and colours in place, in the caller's {@link OpenCv#scope}. */

@@ -55,7 +55,9 @@ class CropsTest {
 
   @Test
   void aCropsLabelsStayOnItsPixels() {
-    Batch batch = new Augmenter(data, 1, Variation.MILD, 0.5).fill(Batch.allocate(16, 64), 0);
+    Batch batch =
+        new Augmenter(data, 1, Sampling.NARROW, Variation.MILD, 0.5)
+            .fill(Batch.allocate(16, 64), 0);
     assertThat(data.warnings()).singleElement().asString().contains("class 2", "cannot be learned");
     long matching =
         IntStream.range(0, batch.ids().capacity())
@@ -76,7 +78,7 @@ class CropsTest {
         },
         Progress.NONE);
     Batch batch =
-        new Augmenter(data, 1, Variation.STRONG, 0.5)
+        new Augmenter(data, 1, new Sampling(2.2, 2.2, 0.5), Variation.STRONG, 0.5)
             .fill(Batch.allocate(64, 128).withTeacher(3), 0);
     assertThat(agreement(batch, batch.teacher().probabilities(), 4, 3)).isGreaterThan(0.96);
     assertThat(agreement(batch, batch.teacher().features(), 16, 32)).isGreaterThan(0.87);
@@ -108,11 +110,39 @@ class CropsTest {
   }
 
   @Test
+  void balancedCropsFindARareClass() {
+    Path rare = folder.resolve("rare");
+    Images.write(rare.resolve("images/a.png"), 600, 600, (x, y) -> 0);
+    Images.writeValues(
+        rare.resolve("labels/a.png"),
+        600,
+        600,
+        (x, y) -> x / 60 == 7 && y / 60 == 2 ? 2 : x < 300 ? 0 : 1);
+    try (TrainingSet set =
+        new TrainingSet(
+            List.of(
+                new Imagery.Labelled(
+                    Dataset.open(rare, Reading.COLORS), LabelTable.of(CLASSES), 1)),
+            new LabelCodes(CLASSES),
+            scratch)) {
+      Batch batch =
+          new Augmenter(set, 1, new Sampling(1, 1, 1), Variation.MILD, 0)
+              .fill(Batch.allocate(300, 16), 0);
+      // It covers a hundredth of the ground, and should be the centre of a third of the crops.
+      assertThat(
+              IntStream.range(0, 300)
+                  .filter(crop -> batch.crop(crop).ids().get(8 * 16 + 8) == 2)
+                  .count())
+          .isBetween(75L, 125L);
+    }
+  }
+
+  @Test
   void keptCropsComeBackWithTheirOwnFeatures() {
     int[] seen = {0};
     try (KeptCrops kept =
         new KeptCrops(
-            new Augmenter(data, 1, Variation.STRONG, 0),
+            new Augmenter(data, 1, new Sampling(2.2, 2.2, 0.5), Variation.STRONG, 0),
             7,
             Batch.allocate(3, 28).withFrozen(1, 14),
             batch -> {
