@@ -157,7 +157,7 @@ class ImageConfigurationTest {
     Set<Object> configured = configured(false);
     List<JavaClass> reflecting =
         callers(
-            "java\\.lang\\.Class\\.(forName|get(Declared)?(Method|Field|Constructor)s?|getRecordComponents)|.*\\.(Proxy|ServiceLoader)\\..*|.*ClassLoader\\.loadClass|.*Lookup\\.find.*");
+            "java\\.lang\\.Class\\.(forName|get(Declared)?(Method|Field|Constructor)s?|getRecordComponents)|.*\\.(reflect\\.Proxy|ServiceLoader)\\..*|.*ClassLoader\\.loadClass|.*Lookup\\.find.*");
     assertThat(reflecting)
         .isNotEmpty()
         .allSatisfy(
