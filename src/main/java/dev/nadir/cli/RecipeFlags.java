@@ -18,11 +18,12 @@ final class RecipeFlags {
   @Option(
       names = "--recipe",
       order = 20,
-      paramLabel = "paper|quick|muon",
+      paramLabel = "paper|quick|muon|steady",
       description =
           "The defaults of the options below. Default: muon with several folders, or for a DSANet"
               + " with --from; quick for another network with --from; else the paper's. dinov2 has"
-              + " a recipe of its own.")
+              + " a recipe of its own. steady makes the maps of --from depend less on where tiles"
+              + " fall.")
   private RecipeOptions.@Nullable Preset preset;
 
   @Option(names = "--steps", order = 21, paramLabel = "N", description = "The length of the run.")
@@ -139,7 +140,7 @@ final class RecipeFlags {
 
   private static Loss parseLoss(String word) {
     for (Loss loss : Loss.values()) {
-      if (loss.name().equalsIgnoreCase(word)) {
+      if (loss != Loss.STEADY && loss.name().equalsIgnoreCase(word)) {
         return loss;
       }
     }

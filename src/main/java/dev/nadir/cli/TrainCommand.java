@@ -19,6 +19,7 @@ import dev.nadir.train.data.DataSelection;
 import dev.nadir.train.data.TrainingData;
 import dev.nadir.train.recipe.Recipe;
 import dev.nadir.train.recipe.RecipeDescription;
+import dev.nadir.train.recipe.RecipeOptions;
 import dev.nadir.train.weights.WeightSource;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -174,7 +175,11 @@ final class TrainCommand implements Callable<Integer> {
     if (from != null && backbone != null) {
       throw new BadInputException("--from brings its own backbone; leave out it or --backbone");
     }
-    if (!selection.unlabelledFolders().isEmpty() && teacher == null) {
+    boolean isSteadying = recipeFlags.options().preset() == RecipeOptions.Preset.STEADY;
+    if (isSteadying) {
+      console.forbid("--recipe steady", "--teacher");
+    }
+    if (!selection.unlabelledFolders().isEmpty() && teacher == null && !isSteadying) {
       throw new BadInputException(
           "--unlabelled images need a --teacher to label them, such as dinov2-base");
     }

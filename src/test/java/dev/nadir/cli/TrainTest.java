@@ -259,6 +259,34 @@ class TrainTest {
   }
 
   @Test
+  void steadyingLearnsFromAModelsOwnMapsAndNeedsNoTeacher() throws IOException {
+    Files.writeString(folder.resolve("classes.csv"), "name,color\nland,#112233\nwater,#445566\n");
+    Images.write(folder.resolve("more/a.jpg"), 300, 90, Images.patches(5, 30));
+    List<Object> steady =
+        List.of(
+            "train",
+            "dsanet32",
+            folder.resolve("data"),
+            "--classes",
+            folder.resolve("classes.csv"),
+            "--recipe",
+            "steady",
+            "--steps",
+            2,
+            "--batch",
+            2,
+            "--crop",
+            64,
+            "-o",
+            folder.resolve("steady.onnx"));
+    Cli.run(steady).refused("--recipe steady", "--from");
+    Cli.run(steady, "--from", "dsanet32", "--teacher", "dsanet64").refused("--teacher");
+    inOneJvm(steady, "--from", "dsanet32", "--unlabelled", folder.resolve("more")).succeeded();
+    assertThat(Files.readString(folder.resolve("steady.onnx"), StandardCharsets.ISO_8859_1))
+        .contains("\"losses\":[\"steady\"]");
+  }
+
+  @Test
   void fineTuningThatTheFirstReleaseBeganGoesOnAsItWas() {
     // The run's text, and the hash of its arrays' names, are what that release wrote for this
     // command.

@@ -29,5 +29,11 @@ public enum Loss {
   DICE,
 
   /** With a teacher: the squared error of the student's prediction of the teacher's features. */
-  FEATURES
+  FEATURES,
+
+  /**
+   * The map should not change when a crop is moved or mirrored. It replaces all other losses, the
+   * cross-entropy too, and only {@link Recipes#steady} has it.
+   */
+  STEADY
 }

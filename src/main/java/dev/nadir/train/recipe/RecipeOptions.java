@@ -37,7 +37,8 @@ public record RecipeOptions(
   public enum Preset {
     PAPER,
     QUICK,
-    MUON
+    MUON,
+    STEADY
   }
 
   /**
@@ -60,6 +61,17 @@ public record RecipeOptions(
       }
       return applyTo(Recipes.head(network));
     }
+    if (preset == Preset.STEADY && (!fineTuning || losses != null || !classFactors.isEmpty())) {
+      throw new BadInputException(
+          Message.of(
+              Setting.RECIPE.to("steady"),
+              " learns from a trained model's own maps, so it needs ",
+              Setting.FROM,
+              ", and takes neither ",
+              Setting.LOSSES,
+              " nor ",
+              Setting.CLASS_WEIGHTS));
+    }
     Preset chosen =
         preset != null
             ? preset
@@ -69,6 +81,7 @@ public record RecipeOptions(
           case PAPER -> Recipes.ofPaper(network);
           case QUICK -> Recipes.quick(network, fineTuning);
           case MUON -> Recipes.muon(network, fineTuning);
+          case STEADY -> Recipes.steady(network);
         });
   }
 

@@ -130,6 +130,23 @@ public final class Recipes {
         /* keptCrops= */ 0);
   }
 
+  /** Makes a trained network's maps depend less on where its tiles fall. It uses no labels. */
+  public static Recipe steady(String network) {
+    return new Recipe(
+        officialName(network),
+        /* steps= */ 4000,
+        /* batchSize= */ 8,
+        /* cropPx= */ 256,
+        /* learningRate= */ 0.0003,
+        new OptimizerConfig(Optimizer.MUON, 0.05, Schedule.WARM_LINEAR),
+        new Objective(ClassWeights.NONE, Set.of(Loss.STEADY), 0, /* labelStridePx= */ 4, Map.of()),
+        /* mosaicShare= */ 0.25,
+        SEED,
+        new CropSampling(WIDE_ZOOM, WIDE_ZOOM, 0.5),
+        ColorVariation.STRONG,
+        /* keptCrops= */ 0);
+  }
+
   /** For the head of a network whose backbone is frozen. */
   public static Recipe head(String network) {
     return new Recipe(

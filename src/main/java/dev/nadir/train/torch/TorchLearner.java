@@ -10,6 +10,7 @@ import dev.nadir.graph.builder.Network;
 import dev.nadir.graph.builder.Weights;
 import dev.nadir.train.Learner;
 import dev.nadir.train.data.Batch;
+import dev.nadir.train.recipe.Loss;
 import dev.nadir.train.recipe.Recipe;
 import java.nio.ByteBuffer;
 import java.util.Iterator;
@@ -17,12 +18,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SplittableRandom;
 import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.pytorch.LongOptional;
 import org.bytedeco.pytorch.NoGradGuard;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
+import org.jspecify.annotations.Nullable;
 
 /** Trains a network on libtorch. */
 final class TorchLearner implements Learner {
@@ -41,6 +44,7 @@ final class TorchLearner implements Learner {
   private final long seed;
   private final Optimizers optimizers;
   private final BatchLoss losses;
+  private final @Nullable SteadyLoss steadyLoss;
 
   /** The tensors of a checkpoint, under their names in it. */
   private final Map<String, Tensor> state = new LinkedHashMap<>();
@@ -61,6 +65,12 @@ final class TorchLearner implements Learner {
         new Optimizers(
             recipe.optimizerConfig(), current.tensors(), Muon.kernelsOf(network), device);
     losses = new BatchLoss(network, recipe.objective(), codes, classWeights, device);
+    steadyLoss =
+        recipe.objective().losses().contains(Loss.STEADY)
+            ? new SteadyLoss(
+                network.coarseScores(),
+                new TorchNetwork(network.inferenceLayers(), weights, device))
+            : null;
     current.tensors().forEach((name, tensor) -> state.put("weights/" + name, tensor));
     averaged.tensors().forEach((name, tensor) -> state.put("average/" + name, tensor));
     state.putAll(optimizers.state());
@@ -92,10 +102,13 @@ final class TorchLearner implements Learner {
   public double trainStep(Batch batch, int step, double learningRate) {
     try (PointerScope scope = new PointerScope()) {
       // Dropout then depends on the step alone, so a resumed run drops what an unbroken one would.
-      torch.manual_seed(seed * 1_000_003 + step);
+      long stepSeed = seed * 1_000_003 + step;
+      torch.manual_seed(stepSeed);
       Tensor loss =
-          losses.total(
-              forward(current, batch, losses.requiredLayers(), /* training= */ true), batch);
+          steadyLoss != null
+              ? steadyLoss.of(current, batch, new SplittableRandom(stepSeed))
+              : losses.total(
+                  forward(current, batch, losses.requiredLayers(), /* training= */ true), batch);
       loss.backward();
       try (NoGradGuard noGradients = new NoGradGuard()) {
         optimizers.update(step, learningRate);

@@ -12,6 +12,7 @@ import java.util.Random;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.pytorch.Tensor;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -42,6 +43,18 @@ class LossesTest {
 
   private static double bce(double predicted, double truth) {
     return -truth * Math.log(predicted) - (1 - truth) * Math.log(1 - predicted);
+  }
+
+  @Test
+  void theShiftLossComparesTheSameGroundInBothCrops() {
+    // A network that gives its input as its scores does not depend on where a crop lies.
+    Tensor images = Torch.tensor(floats(3 * CELLS, -3, 3), 1, 3, SIDE, SIDE);
+    for (ShiftedCrops shifted :
+        new ShiftedCrops[] {new ShiftedCrops(SIDE, 2, -1), new ShiftedCrops(SIDE, -2, 1)}) {
+      assertThat(shifted.disagreement(images, shifted.move(images)).item_float())
+          .isCloseTo(0, within(1e-6f));
+      assertThat(shifted.disagreement(images, images).item_float()).isGreaterThan(0.1f);
+    }
   }
 
   @Test
