@@ -467,6 +467,21 @@
         <artifactId>exec-maven-plugin</artifactId>
         <version>3.5.1</version>
         <executions>
+          <!-- Without a C++ compiler this only warns, and ONNX Runtime's kernels run. -->
+          <execution>
+            <id>kernels</id>
+            <phase>generate-resources</phase>
+            <goals><goal>exec</goal></goals>
+            <configuration>
+              <executable>bash</executable>
+              <arguments>
+                <argument>${project.basedir}/native/kernels/build.sh</argument>
+                <argument>library</argument>
+                <argument>${project.build.outputDirectory}/dev/nadir/kernels/linux-x86_64</argument>
+                <argument>${nadir.platform}</argument>
+              </arguments>
+            </configuration>
+          </execution>
           <execution>
             <phase>${nadir.packingPhase}</phase>
             <goals><goal>exec</goal></goals>

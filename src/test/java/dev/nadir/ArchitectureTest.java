@@ -35,7 +35,7 @@ class ArchitectureTest {
           "files",
           "system classes geo chart",
           "pixels graph device",
-          "raster nets demo",
+          "raster nets demo kernels",
           "model",
           "mask photo confidence pretrained catalog",
           "options",

@@ -11,38 +11,31 @@ import dev.nadir.message.Message;
 import dev.nadir.message.Progress;
 import dev.nadir.message.Setting;
 import dev.nadir.pipeline.Sinks;
-import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.MemoryRaster;
 import dev.nadir.raster.Raster;
-import dev.nadir.stream.FrameSources;
-import dev.nadir.stream.source.ArrivedFrame;
-import dev.nadir.stream.source.FrameSource;
-import dev.nadir.stream.source.LatestFrameSlot;
-import dev.nadir.stream.source.WarningFilter;
-import dev.nadir.stream.video.FrameFormat;
-import dev.nadir.system.WorkerPool;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Frames of one size, held in memory as a camera's driver would hand them over, so that timing them
  * leaves out decoding. Their creator closes them.
  */
-public final class BenchFrames implements AutoCloseable {
+public final class BenchFrames implements TimedFrames {
   private static final int MAX_FRAMES = 8;
   private static final int MAX_SIDE_PX = 8192;
   private static final Window DEFAULT_SIZE = new Window(0, 0, 1920, 1080);
   private final List<MemoryRaster> frames = new ArrayList<>();
   private final String origin;
   private @Nullable Window size;
+  private byte[] timedMask = new byte[0];
+  private long framesTimed;
 
   /**
    * Loads up to 8 frames. Each is cropped about its centre, or padded by mirroring, to one size.
@@ -75,32 +68,10 @@ public final class BenchFrames implements AutoCloseable {
   }
 
   private void addVideo(Path file) {
-    if (!Files.isRegularFile(file)) {
-      throw new BadInputException(file, "no such file");
-    }
-    FrameSource video =
-        FrameSources.open(file.toString(), new FrameFormat(null, null), file, ReadOptions.COLORS);
-    LatestFrameSlot inbox = new LatestFrameSlot(/* live= */ false, 0, MAX_FRAMES);
-    try (WorkerPool reader = new WorkerPool("source", 1)) {
-      CompletableFuture<Void> read =
-          CompletableFuture.runAsync(
-                  () -> video.read(inbox, new WarningFilter(warning -> {})), reader)
-              .whenComplete((done, failure) -> inbox.markSourceEnded());
-      try {
-        for (Optional<LatestFrameSlot.NumberedFrame> next = inbox.take();
-            next.isPresent();
-            next = inbox.take()) {
-          try (ArrivedFrame frame = next.get().frame()) {
-            add(frame.decode().image());
-          }
-        }
-      } finally {
-        inbox.close();
+    try (VideoPass video = new VideoPass(file)) {
+      for (int i = 0; i < MAX_FRAMES; i++) {
+        video.next().ifPresent(this::add);
       }
-      WorkerPool.await(read);
-    }
-    if (frames.isEmpty()) {
-      throw new BadInputException(file, "has no frame that can be decoded");
     }
   }
 
@@ -132,7 +103,20 @@ public final class BenchFrames implements AutoCloseable {
     return frames.get((int) (number % frames.size()));
   }
 
-  /** Their size and origin, in words. */
+  @Override
+  public Mapped mapNext(SegmentationCore core) {
+    if (timedMask.length == 0) {
+      timedMask = new byte[frame(0).bounds().area()];
+    }
+    return new Mapped(segment(core, framesTimed++, timedMask), /* decodeNs= */ 0);
+  }
+
+  @Override
+  public boolean includeDecoding() {
+    return false;
+  }
+
+  @Override
   public String describe() {
     return frame(0).width()
         + " x "

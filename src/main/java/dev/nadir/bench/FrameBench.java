@@ -6,7 +6,7 @@ import dev.nadir.pipeline.StageClock;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.DoubleStream;
@@ -16,17 +16,21 @@ import org.jspecify.annotations.Nullable;
  * The result of timing frames through the whole pipeline, one after another.
  *
  * @param latencyMs the times from a frame's pixels to its finished mask
- * @param stagesMs for each stage of the pipeline, how long it was busy with each frame
+ * @param stagesMs for each stage, by its name, how long it was busy with each frame
  */
 public record FrameBench(
     SegmentationInfo segmentation,
     double fps,
     Statistics latencyMs,
-    Map<StageClock.Stage, Statistics> stagesMs) {
+    Map<String, Statistics> stagesMs) {
   /** Warms up, and then times frames for as long as the schedule says. */
-  public static FrameBench measure(SegmentationCore core, BenchFrames frames, Schedule schedule) {
-    byte[] mask = new byte[frames.frame(0).bounds().area()];
-    SegmentationInfo run = frames.warmUp(core, schedule.warmUpMs(), mask);
+  public static FrameBench measure(SegmentationCore core, TimedFrames frames, Schedule schedule) {
+    long warmUpStartNs = System.nanoTime();
+    SegmentationInfo run = frames.mapNext(core).segmentation();
+    while (System.nanoTime() - warmUpStartNs < schedule.warmUpMs() * 1e6) {
+      frames.mapNext(core);
+    }
+    DoubleStream.Builder decodeMs = DoubleStream.builder();
     List<StageClock.Stage> stages = List.of(StageClock.Stage.values());
     List<DoubleStream.Builder> busyMs =
         stages.stream().map(stage -> DoubleStream.builder()).toList();
@@ -37,7 +41,7 @@ public record FrameBench(
         || System.nanoTime() - firstNs < schedule.durationS() * 1e9) {
       long[] busyBeforeNs = stages.stream().mapToLong(core.stages()::busyNs).toArray();
       long startNs = System.nanoTime();
-      frames.segment(core, count, mask);
+      decodeMs.add(frames.mapNext(core).decodeNs() / 1e6);
       latenciesMs.add((System.nanoTime() - startNs) / 1e6);
       for (int i = 0; i < stages.size(); i++) {
         busyMs.get(i).add((core.stages().busyNs(stages.get(i)) - busyBeforeNs[i]) / 1e6);
@@ -46,9 +50,12 @@ public record FrameBench(
       count++;
     }
     double fps = count * 1e9 / (System.nanoTime() - firstNs);
-    Map<StageClock.Stage, Statistics> stagesMs = new EnumMap<>(StageClock.Stage.class);
+    Map<String, Statistics> stagesMs = new LinkedHashMap<>();
+    if (frames.includeDecoding()) {
+      stagesMs.put("decode", statistics(decodeMs));
+    }
     for (int i = 0; i < stages.size(); i++) {
-      stagesMs.put(stages.get(i), statistics(busyMs.get(i)));
+      stagesMs.put(stages.get(i).toString(), statistics(busyMs.get(i)));
     }
     return new FrameBench(run, fps, statistics(latenciesMs), stagesMs);
   }
@@ -59,7 +66,7 @@ public record FrameBench(
   }
 
   /** The stage with the longest median busy time. */
-  public StageClock.Stage bottleneck() {
+  public String bottleneck() {
     return Collections.max(
             stagesMs.entrySet(), Comparator.comparingDouble(stage -> stage.getValue().median()))
         .getKey();
@@ -71,7 +78,7 @@ public record FrameBench(
     latencyMs.byName(percentiles).keySet().forEach(name -> columns.add(name + "Ms"));
     columns.add("shareOfFrame");
     List<ResultTable.Row> rows = new ArrayList<>();
-    stagesMs.forEach((stage, timesMs) -> rows.add(row(stage.toString(), timesMs, percentiles)));
+    stagesMs.forEach((stage, timesMs) -> rows.add(row(stage, timesMs, percentiles)));
     rows.add(row("frame to mask", latencyMs, percentiles));
     return new ResultTable(columns, rows, notes);
   }

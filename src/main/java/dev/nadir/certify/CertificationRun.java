@@ -11,6 +11,7 @@ import dev.nadir.engine.select.Device;
 import dev.nadir.files.Sha256;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.graph.spec.Normalisation;
+import dev.nadir.kernels.Kernels;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
 import dev.nadir.message.Progress;
@@ -129,6 +130,7 @@ public record CertificationRun(
     return new Circumstances.RunOptions(
         segmentation.backend().toString(),
         segmentation.precision().toString(),
+        segmentation.kernels().map(Kernels::toString).orElse(null),
         segmentation.device(),
         options.threads(),
         frames.describe(),

@@ -47,6 +47,7 @@ public record Circumstances(
   /**
    * How the frames were run.
    *
+   * @param kernels those that computed the convolutions; null if that was not on the CPU
    * @param profile the name of the device profile
    * @param frames their size and origin, in words
    * @param rateFps null if they ran back to back
@@ -55,6 +56,7 @@ public record Circumstances(
   public record RunOptions(
       String backend,
       String precision,
+      @Nullable String kernels,
       String profile,
       int threads,
       String frames,

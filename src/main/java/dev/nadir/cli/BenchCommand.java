@@ -3,12 +3,12 @@ package dev.nadir.cli;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.nadir.BadInputException;
-import dev.nadir.bench.BenchFrames;
 import dev.nadir.bench.FrameBench;
 import dev.nadir.bench.LayerProfile;
 import dev.nadir.bench.NetworkBench;
 import dev.nadir.bench.ResultTable;
 import dev.nadir.bench.SpeedTable;
+import dev.nadir.bench.TimedFrames;
 import dev.nadir.bench.TraceFile;
 import dev.nadir.bench.TrtexecNumbers;
 import dev.nadir.bench.TrtexecReport;
@@ -111,6 +111,9 @@ final class BenchCommand implements Runnable {
       description = "Report on a saved --exportTimes trace, and run nothing.")
   private @Nullable Path traceFile;
 
+  @Option(names = "--decode", order = 8, description = "With --frames: time their decoding too.")
+  private boolean decode;
+
   @Option(
       names = "--table",
       order = 8,
@@ -145,7 +148,7 @@ final class BenchCommand implements Runnable {
       reportOnTrace(traceFile);
     } else if (tableSidePx != null) {
       timeSpeedTable(tableSidePx);
-    } else if (frames.areGiven()) {
+    } else if (frames.areGiven() || decode) {
       timeFrames();
     } else {
       timeNetwork();
@@ -153,7 +156,7 @@ final class BenchCommand implements Runnable {
   }
 
   private void checkOutputs() {
-    boolean makesTable = tableSidePx != null || frames.areGiven();
+    boolean makesTable = tableSidePx != null || frames.areGiven() || decode;
     if (output != null && !(makesTable && InputFile.extension(output).matches("md|csv|json"))) {
       throw new BadInputException(
           "-o writes the result of --table or --frames, as .md, .csv or .json; a network's times go"
@@ -280,14 +283,17 @@ final class BenchCommand implements Runnable {
         "--useSpinWait");
     Model model = engine.modelOrUntrained(console);
     SegmentOptions options = build.applyTo(tiling.applyTo(engine.options(console)).build());
-    try (BenchFrames loaded = frames.open();
+    try (TimedFrames loaded = decode ? frames.openForDecoding() : frames.open();
         SegmentationCore core = SegmentationCore.open(model, options)) {
       FrameBench result = FrameBench.measure(core, loaded, timing.schedule());
       List<String> notes = Summary.engineLines(model, result.segmentation());
       notes.add(
           Console.format(
-              "Frames of %s, with %d tiles each, on %s. They start as RGB in memory.",
-              loaded.describe(), result.segmentation().tiles(), Processor.current().name()));
+              "Frames of %s, with %d tiles each, on %s. %s",
+              loaded.describe(),
+              result.segmentation().tiles(),
+              Processor.current().name(),
+              decode ? "Decoding them is timed too." : "They start as RGB in memory."));
       notes.add("Stages overlap, so their shares add up to more than 1.");
       notes.add(
           Console.format("%.2f FPS. The bottleneck is: %s.", result.fps(), result.bottleneck()));
@@ -300,14 +306,14 @@ final class BenchCommand implements Runnable {
               result.segmentation().tiles(),
               result.fps(),
               result.latencyMs().byName(timing.percentiles()),
-              result.bottleneck().toString(),
+              result.bottleneck(),
               table.jsonRows()));
     }
   }
 
   private void timeSpeedTable(int maxSidePx) {
     forbidNetworkFlags("--table");
-    console.forbid("--table", "--model", "--frames", "--frame-size", "--tile");
+    console.forbid("--table", "--model", "--frames", "--frame-size", "--decode", "--tile");
     SegmentOptions options = build.applyTo(engine.options(console).build());
     ResultTable table =
         new SpeedTable(options, timing.schedule(), timing.modes(), Console::wording)

@@ -12,6 +12,7 @@ import dev.nadir.engine.select.Workload;
 import dev.nadir.files.OutputFile;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
+import dev.nadir.pixels.Window;
 import dev.nadir.summary.EngineSummary;
 import java.nio.file.Path;
 import java.util.List;
@@ -55,6 +56,13 @@ final class BuildCommand implements Runnable {
   private @Nullable Integer tilePx;
 
   @Option(
+      names = "--frame-size",
+      order = 21,
+      paramLabel = "WxH",
+      description = "Build for a camera's frames of this size, whose tiles are shaped to fit them.")
+  private @Nullable String frameSize;
+
+  @Option(
       names = "--force",
       order = 91,
       description = "Build again though the cache has a plan, and replace an existing file.")
@@ -76,6 +84,12 @@ final class BuildCommand implements Runnable {
     EngineFactory engines =
         EngineFactory.forModel(model, PlanBackend.require(options), DemoScene::tiles);
     TileSize tile = TileSize.of(model, options, engines);
+    if (frameSize != null) {
+      Window frame = FrameFlags.parseSize(frameSize);
+      tile =
+          tile.shapedForFrame(frame.width(), frame.height(), model, options, engines.input())
+              .orElse(tile);
+    }
     try (Engine engine = engines.open(tile.width(), tile.height(), Workload.MANY_TILES)) {
       CheckedPlan plan = engines.lastCheckedPlan().orElseThrow();
       if (output != null) {

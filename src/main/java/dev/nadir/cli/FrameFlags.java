@@ -2,6 +2,7 @@ package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
 import dev.nadir.bench.BenchFrames;
+import dev.nadir.bench.DecodedFrames;
 import dev.nadir.pixels.Window;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
@@ -38,7 +39,17 @@ final class FrameFlags {
     return new BenchFrames(source, size == null ? null : parseSize(size));
   }
 
-  private static Window parseSize(String text) {
+  /** Frames that are decoded each time they are mapped. The caller closes them. */
+  DecodedFrames openForDecoding() {
+    if (source == null || size != null) {
+      throw new BadInputException(
+          "--decode times the frames of a file as they are; give --frames, and no --frame-size");
+    }
+    return new DecodedFrames(source);
+  }
+
+  /** Reads the value of a {@code --frame-size}. */
+  static Window parseSize(String text) {
     Matcher sides = SIZE.matcher(text);
     if (!sides.matches()) {
       throw new BadInputException("--frame-size cannot be '" + text + "'; write it like 1920x1080");

@@ -38,7 +38,7 @@ record Summary(Model model, ImageResult result, Raster image, Outputs outputs) {
     List<String> lines = new ArrayList<>();
     lines.add(
         Console.format(
-            "%s%s on %s%s (profile %s), tiles of %d x %d px, overlap %d",
+            "%s%s on %s%s (profile %s), tiles of %d x %d px, overlap %d%s",
             model.name(),
             model.isTrained() ? "" : " (UNTRAINED)",
             segmentation.backend(),
@@ -46,7 +46,8 @@ record Summary(Model model, ImageResult result, Raster image, Outputs outputs) {
             segmentation.device(),
             segmentation.tile().width(),
             segmentation.tile().height(),
-            segmentation.tile().overlapPx()));
+            segmentation.tile().overlapPx(),
+            segmentation.kernels().map(kernels -> ", with " + kernels.describe()).orElse("")));
     segmentation.notes().forEach(note -> lines.add(Console.wording(note)));
     return lines;
   }

@@ -81,6 +81,47 @@ public final class ContentCheck {
   }
 
   /**
+   * The same as {@link #ofFrame(Raster, PixelBuffer)}, but a frame that is shrunk for the model is
+   * first looked at in that size. If it plainly shows ground there, its own pixels are not decoded.
+   */
+  public static Content ofFrame(Raster image, Raster resampled, PixelBuffer buffer) {
+    boolean isShrunk =
+        resampled.width() <= image.width() / 2
+            && !image.isInMemory()
+            && (long) image.width() * image.height() <= MAX_FRAME_PIXELS;
+    return isShrunk && plainlyShowsGround(resampled, buffer)
+        ? Content.GROUND
+        : ofFrame(image, buffer);
+  }
+
+  /** Shrinking leaves neither a blank frame nor noise with shapes of such contrast. */
+  private static boolean plainlyShowsGround(Raster shrunk, PixelBuffer buffer) {
+    if (Math.min(shrunk.width(), shrunk.height()) < PATCH_PX
+        || !shrunk.format().equals(SampleFormat.RGB_BYTES)) {
+      return false;
+    }
+    Window inBuffer = new Window(0, 0, PATCH_PX, PATCH_PX);
+    for (int i = 0; i < PATCHES_A_SIDE * PATCHES_A_SIDE; i++) {
+      shrunk.read(patchAt(i, shrunk, PATCH_PX, PATCH_PX), buffer, 0, 0);
+      PixelSample sample = new PixelSample(buffer, inBuffer, SAMPLE_SIDE);
+      if (sample.deviation() > MAX_SENSOR_DEVIATION
+          && sample.correlation(2, 0) > MIN_QUICK_CORRELATION) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** One of the patches that are spread evenly over an image, counted row by row. */
+  private static Window patchAt(int index, Raster image, int width, int height) {
+    return new Window(
+        index % PATCHES_A_SIDE * (image.width() - width) / (PATCHES_A_SIDE - 1),
+        index / PATCHES_A_SIDE * (image.height() - height) / (PATCHES_A_SIDE - 1),
+        width,
+        height);
+  }
+
+  /**
    * Whether a whole frame is black, blown out or noise, from patches of its own pixels. It stops at
    * the first patch of ground, which is nearly always the first that it reads.
    */
@@ -94,13 +135,7 @@ public final class ContentCheck {
     }
     Content first = Content.GROUND;
     for (int i = 0; i < PATCHES_A_SIDE * PATCHES_A_SIDE; i++) {
-      Window patch =
-          new Window(
-              i % PATCHES_A_SIDE * (image.width() - width) / (PATCHES_A_SIDE - 1),
-              i / PATCHES_A_SIDE * (image.height() - height) / (PATCHES_A_SIDE - 1),
-              width,
-              height);
-      Content content = ofPatch(image, patch, buffer);
+      Content content = ofPatch(image, patchAt(i, image, width, height), buffer);
       first = i == 0 ? content : first;
       if (content == Content.GROUND || content != first) {
         return Content.GROUND;

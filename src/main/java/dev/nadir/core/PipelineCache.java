@@ -104,6 +104,17 @@ final class PipelineCache implements AutoCloseable {
     }
   }
 
+  /** Frees the engine's memory, unless an image is using it. The next image opens it again. */
+  void releaseIfIdle() {
+    if (lock.writeLock().tryLock()) {
+      try {
+        closeCurrent();
+      } finally {
+        lock.writeLock().unlock();
+      }
+    }
+  }
+
   /** Waits for running images, and frees the engine. Closing twice is harmless. */
   @Override
   public void close() {

@@ -9,6 +9,7 @@ import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.Device;
 import dev.nadir.engine.select.EngineFactory;
 import dev.nadir.engine.select.Workload;
+import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.OutputSpec;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
@@ -42,21 +43,27 @@ public final class SegmentationCore implements AutoCloseable {
   private final Model model;
   private final SegmentOptions options;
   private final EngineFactory engines;
+  private final InputSpec input;
   private final TileSize usualTile;
   private final ClassList classes;
   private final boolean givesLabels;
   private final StageClock stages = new StageClock();
   private final PipelineCache pipelines;
 
+  /** For tiles that are shaped to fit a frame, so that a frame never waits for a large image. */
+  private final PipelineCache framePipelines;
+
   private SegmentationCore(Model model, SegmentOptions options) {
     this.model = model;
     this.options = options;
     engines = EngineFactory.forModel(model, options, DemoScene::tiles);
+    input = engines.input();
     usualTile = TileSize.of(model, options.whole() ? SegmentOptions.DEFAULTS : options, engines);
     OutputSpec output = engines.outputSpec(usualTile.width(), usualTile.height());
     classes = model.file().metadata().classes(output, model.outputIndex());
     givesLabels = output.isLabels();
     pipelines = new PipelineCache(engines, options.threads(), stages);
+    framePipelines = new PipelineCache(engines, options.threads(), stages);
     requireScores(options.tta(), Setting.TTA);
   }
 
@@ -99,17 +106,18 @@ public final class SegmentationCore implements AutoCloseable {
     long startNs = System.nanoTime();
     Raster image = located.image();
     ClassCounts counts = new ClassCounts(image.width(), image.areaGrid());
+    Legend legend = legend();
     SegmentationInfo run;
     try (OutputWriters files = new OutputWriters(outputs, image)) {
       run =
-          segmentInto(located, imageOptions, files.open(legend(), counts), progress)
+          segmentInto(located, imageOptions, files.open(legend, counts), progress)
               .plusNotes(files.coordinateSystemNote().stream().toList());
       files.commit();
     }
     return new ImageResult(
         run,
         (System.nanoTime() - startNs) / 1e9,
-        ClassTotal.of(legend(), counts),
+        ClassTotal.of(legend, counts),
         ResampledImage.pixelSize(located, imageOptions));
   }
 
@@ -128,23 +136,33 @@ public final class SegmentationCore implements AutoCloseable {
     }
     Raster image = located.image();
     ResampledImage resampled = ResampledImage.of(located, imageOptions, model.file().metadata());
-    TileSize tile = tileFor(resampled.raster(), imageOptions);
+    TileSize anyImageTile = tileFor(resampled.raster(), imageOptions);
+    // The size of a resampled frame changes with the aircraft's height, so no shape would last.
+    Optional<TileSize> frameTile =
+        resampled.raster().bounds().equals(image.bounds())
+            ? anyImageTile.shapedForFrame(image.width(), image.height(), model, imageOptions, input)
+            : Optional.empty();
+    TileSize tile = frameTile.orElse(anyImageTile);
+    if (frameTile.isPresent() && framePipelines.currentEngine().isEmpty()) {
+      pipelines.releaseIfIdle();
+    }
     Tiling.Joining joining =
         imageOptions.slidingStepPx() == null
             ? Tiling.Joining.CROSS_FADE
             : Tiling.Joining.MEAN_PROBABILITY;
     Tiling tiling = new Tiling(tile.overlapPx(), tile.multiplePx(), imageOptions.tta(), joining);
     ImageJob job = new ImageJob(image, resampled.raster(), tiling, classes.size(), sinks);
-    return pipelines.use(
-        new PipelineCache.Key(tile.width(), tile.height(), workloadOf(job, imageOptions)),
-        open -> {
-          Pipeline.Result result = open.pipeline().run(job, progress);
-          List<Note> notes = new ArrayList<>(located.placementNote().stream().toList());
-          notes.addAll(located.doubts());
-          notes.addAll(resampled.notes());
-          notes.addAll(result.confidence().doubts(image.path(), hasHeavierAlternative()));
-          return engineInfo(open.engine(), tile).withResult(result).plusNotes(notes);
-        });
+    return (frameTile.isPresent() ? framePipelines : pipelines)
+        .use(
+            new PipelineCache.Key(tile.width(), tile.height(), workloadOf(job, imageOptions)),
+            open -> {
+              Pipeline.Result result = open.pipeline().run(job, progress);
+              List<Note> notes = new ArrayList<>(located.placementNote().stream().toList());
+              notes.addAll(located.doubts());
+              notes.addAll(resampled.notes());
+              notes.addAll(result.confidence().doubts(image.path(), hasHeavierAlternative()));
+              return engineInfo(open.engine(), tile).withResult(result).plusNotes(notes);
+            });
   }
 
   private TileSize tileFor(Raster resampled, SegmentOptions imageOptions) {
@@ -188,7 +206,7 @@ public final class SegmentationCore implements AutoCloseable {
    * until the first image.
    */
   public SegmentationInfo engineInfo() {
-    Optional<Engine> engine = pipelines.currentEngine();
+    Optional<Engine> engine = currentEngine();
     if (engine.isPresent()) {
       return engineInfo(engine.get(), usualTile);
     }
@@ -197,6 +215,7 @@ public final class SegmentationCore implements AutoCloseable {
       return new SegmentationInfo(
               device.backend(),
               options.precision(),
+              /* kernels= */ Optional.empty(),
               device.profile().name(),
               usualTile,
               0,
@@ -205,6 +224,15 @@ public final class SegmentationCore implements AutoCloseable {
               OptionalDouble.empty())
           .plusNotes(ModelNotes.of(model));
     }
+  }
+
+  private Optional<Engine> currentEngine() {
+    return pipelines.currentEngine().or(framePipelines::currentEngine);
+  }
+
+  /** How many tiles its engine works on at the same time. */
+  public int tilesAtOnce() {
+    return currentEngine().map(Engine::tilesAtOnce).orElse(1);
   }
 
   private SegmentationInfo engineInfo(Engine engine, TileSize tile) {
@@ -260,5 +288,6 @@ public final class SegmentationCore implements AutoCloseable {
   @Override
   public void close() {
     pipelines.close();
+    framePipelines.close();
   }
 }

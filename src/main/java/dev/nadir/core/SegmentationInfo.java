@@ -4,16 +4,19 @@ import dev.nadir.engine.Backend;
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.EngineFactory;
+import dev.nadir.kernels.Kernels;
 import dev.nadir.message.Note;
 import dev.nadir.pipeline.Pipeline;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.Stream;
 
 /**
  * How one image was segmented: on what, in which tiles, and with which notes.
  *
+ * @param kernels those that computed the convolutions, if that was on the CPU
  * @param device the name of the device profile
  * @param tiles how many went through the model
  * @param tilesSkipped how many had no valid pixel, and did not
@@ -23,6 +26,7 @@ import java.util.stream.Stream;
 public record SegmentationInfo(
     Backend backend,
     Precision precision,
+    Optional<Kernels> kernels,
     String device,
     TileSize tile,
     int tiles,
@@ -40,6 +44,7 @@ public record SegmentationInfo(
     return new SegmentationInfo(
         engine.backend(),
         engine.precision(),
+        engine.kernels(),
         device,
         tile,
         0,
@@ -67,13 +72,14 @@ public record SegmentationInfo(
 
   private SegmentationInfo withNotes(List<Note> all) {
     return new SegmentationInfo(
-        backend, precision, device, tile, tiles, tilesSkipped, all, confidence);
+        backend, precision, kernels, device, tile, tiles, tilesSkipped, all, confidence);
   }
 
   SegmentationInfo withResult(Pipeline.Result result) {
     return new SegmentationInfo(
         backend,
         precision,
+        kernels,
         device,
         tile,
         result.tiles(),

@@ -9,6 +9,7 @@ import dev.nadir.model.Metadata;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.raster.Raster;
+import java.util.Optional;
 
 /**
  * The tile that a model is run on.
@@ -59,6 +60,22 @@ public record TileSize(int width, int height, int overlapPx, int multiplePx) {
               Setting.OVERLAP, " may be at most half of the tile, which is " + half + " px here"));
     }
     return options.overlapPx();
+  }
+
+  /**
+   * A tile that wastes less than this one on a frame of this size, as {@link FrameTiles} explains.
+   * There is none if the user chose the tile, or if the model does not say which sizes it takes.
+   */
+  public Optional<TileSize> shapedForFrame(
+      int frameWidth, int frameHeight, Model model, SegmentOptions options, InputSpec input) {
+    boolean mayChange =
+        options.tilePx() == null
+            && options.slidingStepPx() == null
+            && !options.whole()
+            && model.file().metadata().sizeMultiple().isPresent()
+            && input.width() == InputSpec.ANY_SIZE
+            && input.height() == InputSpec.ANY_SIZE;
+    return mayChange ? FrameTiles.shapedFor(frameWidth, frameHeight, this) : Optional.empty();
   }
 
   /** One tile that holds all of an image, which is already resampled for the model. */

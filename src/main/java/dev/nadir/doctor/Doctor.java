@@ -5,6 +5,7 @@ import dev.nadir.device.Processor;
 import dev.nadir.engine.select.BackendDiagnosis;
 import dev.nadir.engine.select.Device;
 import dev.nadir.engine.select.PlanBackend;
+import dev.nadir.kernels.KernelChoice;
 import dev.nadir.message.Message;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
@@ -55,18 +56,19 @@ public final class Doctor {
             ? !backends.lacksRequestedBackend()
             : selfTests.stream().allMatch(SelfTest::passed);
     Processor processor = Processor.current();
+    KernelChoice kernels = KernelChoice.current();
     DoctorReport report =
         new DoctorReport(
             DoctorReport.FORMAT,
             DoctorReport.Software.current(),
-            DoctorReport.Cpu.of(processor),
+            DoctorReport.Cpu.of(processor, kernels),
             backends.fields(wording),
             DoctorReport.Profile.of(backends.device().profile()),
             selfTests,
             DoctorReport.Cache.current(),
             Jetson.current().map(DoctorReport.JetsonBoard::of).orElse(null),
             passed);
-    return new Result(report, describe(report, processor));
+    return new Result(report, describe(report, processor, kernels));
   }
 
   private List<SelfTest> runSelfTests(Model model) {
@@ -75,11 +77,12 @@ public final class Doctor {
         .toList();
   }
 
-  private List<Finding> describe(DoctorReport report, Processor processor) {
+  private List<Finding> describe(DoctorReport report, Processor processor, KernelChoice kernels) {
     List<Finding> findings = new ArrayList<>();
     findings.add(new Finding("Nadir", report.nadir().describe()));
     String int8Remark = processor.int8KernelsCanOverflow() ? "; without VNNI, INT8 gains less" : "";
     findings.add(new Finding("CPU", report.cpu().describe() + int8Remark));
+    findings.add(new Finding("Kernels", kernels.describe()));
     backends.describe((label, text) -> findings.add(new Finding(label, wording.apply(text))));
     findings.add(new Finding("Profile", report.profile().describe()));
     if (report.selfTest() != null) {

@@ -7,6 +7,7 @@ import dev.nadir.device.Jetson;
 import dev.nadir.device.Processor;
 import dev.nadir.engine.select.BackendDiagnosis;
 import dev.nadir.engine.select.PlanBackend;
+import dev.nadir.kernels.KernelChoice;
 import dev.nadir.system.UserFolders;
 import dev.nadir.system.Version;
 import java.nio.file.Files;
@@ -53,8 +54,18 @@ public record DoctorReport(
     }
   }
 
-  /** The processor, with those of its features that bear on the speed of a network. */
-  record Cpu(String name, int cores, List<String> features) {
+  /**
+   * The processor, with those of its features that bear on the speed of a network.
+   *
+   * @param kernels the name of those that compute convolutions on it
+   * @param kernelsReason null if they are the fastest form of Nadir's own
+   */
+  record Cpu(
+      String name,
+      int cores,
+      List<String> features,
+      String kernels,
+      @Nullable String kernelsReason) {
     private static final List<String> RELEVANT_FEATURES =
         List.of(
             "avx2",
@@ -66,10 +77,15 @@ public record DoctorReport(
             "asimddp",
             "i8mm");
 
-    static Cpu of(Processor processor) {
+    static Cpu of(Processor processor, KernelChoice choice) {
       List<String> features =
           RELEVANT_FEATURES.stream().filter(processor.features()::contains).toList();
-      return new Cpu(processor.name(), Runtime.getRuntime().availableProcessors(), features);
+      return new Cpu(
+          processor.name(),
+          Runtime.getRuntime().availableProcessors(),
+          features,
+          choice.kernels().toString(),
+          choice.reason().orElse(null));
     }
 
     String describe() {

@@ -3,9 +3,11 @@ package dev.nadir.engine;
 import dev.nadir.NadirException;
 import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.TileOutputLayout;
+import dev.nadir.kernels.Kernels;
 import dev.nadir.pixels.SampleFormat;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -24,8 +26,18 @@ public interface Engine extends AutoCloseable {
   /** The number format that the network runs in; {@code AUTO} if that is not known. */
   Precision precision();
 
+  /** For reports: the kernels that compute its convolutions, if it runs on the CPU. */
+  default Optional<Kernels> kernels() {
+    return Optional.empty();
+  }
+
   /** The number and size of the tiles that a slot holds. */
   BatchShape batchShape();
+
+  /** How many tiles it works on at the same time. With fewer, some of it is idle. */
+  default int tilesAtOnce() {
+    return batchShape().tiles();
+  }
 
   /** What each pixel of a tile holds. */
   default SampleFormat inputFormat() {

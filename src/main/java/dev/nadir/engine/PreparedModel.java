@@ -2,6 +2,7 @@ package dev.nadir.engine;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.BadInputException;
+import dev.nadir.graph.kernels.KernelRewrite;
 import dev.nadir.graph.onnx.OnnxGraph;
 import dev.nadir.graph.rewrite.InputRewrite;
 import dev.nadir.graph.rewrite.NearestUpsampleRewrite;
@@ -13,6 +14,7 @@ import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.OutputSpec;
 import dev.nadir.graph.spec.TileOutputLayout;
+import dev.nadir.kernels.Kernels;
 import dev.nadir.model.Model;
 import dev.nadir.model.ModelFile;
 
@@ -20,9 +22,10 @@ import dev.nadir.model.ModelFile;
  * A model's graph after it was rewritten for one back end and one batch shape, ready to be loaded.
  *
  * @param source names the model's file in messages
+ * @param kernels those that the graph asks for on the CPU
  */
 public record PreparedModel(
-    String source, ModelProto onnx, BatchShape batch, TileOutputLayout output) {
+    String source, ModelProto onnx, BatchShape batch, TileOutputLayout output, Kernels kernels) {
   /** A buffer's size must fit an int, and TensorRT's tensors must have fewer than 2^31 elements. */
   private static final long MAX_BUFFER_BYTES = Integer.MAX_VALUE - 8;
 
@@ -39,9 +42,44 @@ public record PreparedModel(
       BatchShape batch,
       RewriteTarget target,
       boolean asMask) {
+    return rewrite(model, variant, outputSpec, batch, target, asMask, Kernels.ONNXRUNTIME);
+  }
+
+  /**
+   * Rewrites a variant to give scores on the CPU with these kernels. A model with no layer that
+   * they speed up stays with ONNX Runtime's.
+   */
+  public static PreparedModel rewriteForCpu(
+      Model model, ModelFile variant, OutputSpec outputSpec, BatchShape batch, Kernels kernels) {
+    if (kernels.areOwn()) {
+      PreparedModel prepared =
+          rewrite(
+              model,
+              variant,
+              outputSpec,
+              batch,
+              RewriteTarget.OWN_KERNELS,
+              /* asMask= */ false,
+              kernels);
+      if (KernelRewrite.isUsedBy(prepared.onnx)) {
+        return prepared;
+      }
+    }
+    return rewrite(
+        model, variant, outputSpec, batch, RewriteTarget.ONNX_RUNTIME, /* asMask= */ false);
+  }
+
+  private static PreparedModel rewrite(
+      Model model,
+      ModelFile variant,
+      OutputSpec outputSpec,
+      BatchShape batch,
+      RewriteTarget target,
+      boolean asMask,
+      Kernels kernels) {
     OnnxGraph graph = new OnnxGraph(variant.onnx());
     InputSpec input = InputSpec.readFrom(variant.source(), graph);
-    if (target == RewriteTarget.ONNX_RUNTIME) {
+    if (target != RewriteTarget.TENSORRT) {
       UnsignedQdqRewrite.apply(
           graph,
           model.normalisation().isNeverNegative(),
@@ -62,7 +100,10 @@ public record PreparedModel(
               + batch.height()
               + " pixels take over 2 GB; use smaller tiles");
     }
-    return new PreparedModel(variant.source(), graph.build(), batch, output);
+    if (kernels.areOwn()) {
+      KernelRewrite.apply(graph, kernels.toString());
+    }
+    return new PreparedModel(variant.source(), graph.build(), batch, output, kernels);
   }
 
   /** The bytes of one tile's pixels, at three (red, green and blue) for each pixel. */

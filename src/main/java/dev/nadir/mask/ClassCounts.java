@@ -2,6 +2,7 @@ package dev.nadir.mask;
 
 import dev.nadir.classes.LandClass;
 import dev.nadir.geo.AreaGrid;
+import dev.nadir.system.Workers;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -9,6 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Counts a mask's pixels by value, and sums their ground area where that is known. */
 public final class ClassCounts implements RowSink {
+  /** Rows are counted side by side, in parts of about this many pixels. */
+  private static final int PART_PIXELS = 1 << 20;
+
   private final long[] pixels = new long[256];
   private final double[] areasM2 = new double[256];
   private final int width;
@@ -23,14 +27,45 @@ public final class ClassCounts implements RowSink {
 
   @Override
   public void write(byte[] rows, int count) {
-    for (int rowStart = 0; rowStart < count * width; rowStart += width, rowsCounted++) {
+    write(rows, count, Workers.THIS_THREAD);
+  }
+
+  /** The parts are added in order, so that the areas' rounding does not depend on the threads. */
+  @Override
+  public void write(byte[] rows, int count, Workers workers) {
+    int rowsPerPart = Math.max(1, PART_PIXELS / Math.max(1, width));
+    if (count <= rowsPerPart) {
+      countRows(rows, 0, count, this);
+    } else {
+      ClassCounts[] parts = new ClassCounts[(count - 1) / rowsPerPart + 1];
+      workers.forEach(
+          parts.length,
+          part -> {
+            parts[part] = new ClassCounts(width, Optional.empty());
+            countRows(
+                rows, part * rowsPerPart, Math.min(count, (part + 1) * rowsPerPart), parts[part]);
+          });
+      for (ClassCounts part : parts) {
+        for (int value = 0; value < pixels.length; value++) {
+          pixels[value] += part.pixels[value];
+          areasM2[value] += part.areasM2[value];
+        }
+      }
+    }
+    rowsCounted += count;
+  }
+
+  private void countRows(byte[] rows, int firstRow, int endRow, ClassCounts totals) {
+    for (int row = firstRow; row < endRow; row++) {
+      int rowStart = row * width;
       for (int runStart = rowStart, runEnd; runStart < rowStart + width; runStart = runEnd) {
         runEnd = ClassRuns.endOfRun(rows, runStart, rowStart + width);
-        pixels[rows[runStart] & 0xff] += runEnd - runStart;
-        areasM2[rows[runStart] & 0xff] +=
-            areas == null
-                ? 0
-                : areas.runAreaM2(rowsCounted, runStart - rowStart, runEnd - rowStart);
+        int value = rows[runStart] & 0xff;
+        totals.pixels[value] += runEnd - runStart;
+        if (areas != null) {
+          totals.areasM2[value] +=
+              areas.runAreaM2(rowsCounted + row, runStart - rowStart, runEnd - rowStart);
+        }
       }
     }
   }

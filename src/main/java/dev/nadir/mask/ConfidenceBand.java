@@ -1,5 +1,6 @@
 package dev.nadir.mask;
 
+import com.fulcrumgenomics.jlibdeflate.LibdeflateCompressor;
 import dev.nadir.files.OutputFile;
 import dev.nadir.pixels.Validity;
 import dev.nadir.raster.Raster;
@@ -8,6 +9,7 @@ import dev.nadir.raster.tiff.TiffTags;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 
 /**
  * The band of a confidence file. A probability is passed in as a byte from 0 to 250, called its
@@ -16,8 +18,7 @@ import java.nio.charset.StandardCharsets;
 public final class ConfidenceBand implements CogBand {
   private static final int STEPS = 250;
   private static final int NO_DATA = -1;
-
-  private ByteBuffer floats = ByteBuffer.allocate(0);
+  private static final int COMPRESSION_LEVEL = 1;
 
   private ConfidenceBand() {}
 
@@ -44,7 +45,8 @@ public final class ConfidenceBand implements CogBand {
   }
 
   @Override
-  public void halve(byte[] rows, int upperStart, int lowerStart, int width, byte[] halfRow) {
+  public void halve(
+      byte[] rows, int upperStart, int lowerStart, int width, byte[] half, int halfStart) {
     for (int x = 0; x < width; x += 2) {
       int sum = 0;
       int count = 0;
@@ -56,19 +58,22 @@ public final class ConfidenceBand implements CogBand {
           count++;
         }
       }
-      halfRow[x / 2] = count == 0 ? Validity.NO_DATA : (byte) ((sum + count / 2) / count);
+      half[halfStart + x / 2] = count == 0 ? Validity.NO_DATA : (byte) ((sum + count / 2) / count);
     }
   }
 
   @Override
-  public byte[] toStoredSamples(byte[] tile) {
-    if (floats.capacity() == 0) {
-      floats = ByteBuffer.allocate(tile.length * Float.BYTES).order(ByteOrder.LITTLE_ENDIAN);
-    }
-    floats.clear();
+  public byte[] compress(byte[] tile) {
+    ByteBuffer floats =
+        ByteBuffer.allocate(tile.length * Float.BYTES).order(ByteOrder.LITTLE_ENDIAN);
     for (byte level : tile) {
       floats.putFloat(level == Validity.NO_DATA ? NO_DATA : (float) (level & 0xff) / STEPS);
     }
-    return floats.array();
+    try (LibdeflateCompressor compressor = new LibdeflateCompressor(COMPRESSION_LEVEL)) {
+      byte[] stream = new byte[compressor.zlibCompressBound(floats.capacity())];
+      int length =
+          compressor.zlibCompress(floats.array(), 0, floats.capacity(), stream, 0, stream.length);
+      return Arrays.copyOf(stream, length);
+    }
   }
 }

@@ -2,6 +2,7 @@ package dev.nadir.mask;
 
 import dev.nadir.classes.LandClass;
 import dev.nadir.files.Markup;
+import dev.nadir.mask.deflate.RunDeflater;
 import dev.nadir.pixels.LittleEndian;
 import dev.nadir.raster.tiff.TiffDirectoryWriter;
 import dev.nadir.raster.tiff.TiffTags;
@@ -12,6 +13,9 @@ import java.util.List;
  * The band of a mask's GeoTIFF: class ids, with a palette of the classes' colours, and their names.
  */
 record MaskBand(List<LandClass> classes) implements CogBand {
+  private static final ThreadLocal<RunDeflater> DEFLATERS =
+      ThreadLocal.withInitial(RunDeflater::new);
+
   @Override
   public void addTags(TiffDirectoryWriter directory, boolean fullSize) {
     // A TIFF palette has 256 reds, then 256 greens, then 256 blues, of 16 bits each. Multiplying
@@ -51,7 +55,8 @@ record MaskBand(List<LandClass> classes) implements CogBand {
 
   /** Takes the commonest class of each 2 x 2 pixels, as an average of class ids means nothing. */
   @Override
-  public void halve(byte[] rows, int upperStart, int lowerStart, int width, byte[] halfRow) {
+  public void halve(
+      byte[] rows, int upperStart, int lowerStart, int width, byte[] half, int halfStart) {
     int x = 0;
     while (x < width) {
       // Most of a mask is uniform, so test 8 x 2 pixels at once. A long equals itself rotated by
@@ -60,7 +65,7 @@ record MaskBand(List<LandClass> classes) implements CogBand {
           x + Long.BYTES <= width ? (long) LittleEndian.LONGS.get(rows, upperStart + x) : 1;
       if (eightPixels == Long.rotateLeft(eightPixels, 8)
           && eightPixels == (long) LittleEndian.LONGS.get(rows, lowerStart + x)) {
-        LittleEndian.INTS.set(halfRow, x / 2, (int) eightPixels);
+        LittleEndian.INTS.set(half, halfStart + x / 2, (int) eightPixels);
         x += Long.BYTES;
         continue;
       }
@@ -69,14 +74,14 @@ record MaskBand(List<LandClass> classes) implements CogBand {
       byte b = rows[upperStart + right];
       byte c = rows[lowerStart + x];
       byte d = rows[lowerStart + right];
-      halfRow[x / 2] = commonest(a, b, c, d);
+      half[halfStart + x / 2] = commonest(a, b, c, d);
       x += 2;
     }
   }
 
   @Override
-  public byte[] toStoredSamples(byte[] tile) {
-    return tile;
+  public byte[] compress(byte[] tile) {
+    return DEFLATERS.get().toZlib(tile, tile.length, CogLevel.TILE_PX);
   }
 
   /** The value that occurs most often. Of several such values, the first wins. */

@@ -3,35 +3,38 @@ package dev.nadir.mask;
 import dev.nadir.classes.LandClass;
 import dev.nadir.files.OutputFile;
 import dev.nadir.json.Json;
+import dev.nadir.mask.deflate.RunDeflater;
 import dev.nadir.raster.picture.PngFile;
+import dev.nadir.system.Workers;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.zip.Deflater;
+import java.util.zip.Adler32;
 
 /**
  * Writes a mask as a palette PNG, row by row, with no-data transparent. OpenCV is not used, as it
  * writes neither palettes nor one row at a time.
  */
 final class PngMaskWriter implements RowWriter {
-  private static final int COMPRESSION_LEVEL = 3;
+  /** Rows are compressed side by side, in pieces of about this many bytes. */
+  private static final int PIECE_BYTES = 1 << 18;
+
+  /** How many pieces are held at a time. */
+  private static final int MAX_PIECES = 16;
 
   private final OutputFile file;
   private final int width;
-  private final Deflater deflater = new Deflater(COMPRESSION_LEVEL);
-  private final byte[] compressed = new byte[1 << 16];
-  private int compressedLength;
+  private final Adler32 checksum = new Adler32();
 
-  /** One row as PNG stores it: a first byte of 0, which means "no filter", and then the pixels. */
-  private final byte[] storedRow;
+  /** Rows as PNG stores them: a first byte of 0, which means "no filter", and then the pixels. */
+  private byte[] storedRows = new byte[0];
 
   PngMaskWriter(OutputFile file, int width, int height, List<LandClass> classes) {
     this.file = file;
     this.width = width;
-    this.storedRow = new byte[1 + width];
     // The eight bytes that every PNG starts with.
     file.append(ByteBuffer.allocate(8).putInt(PngFile.MAGIC).putInt(0x0d0a1a0a).flip());
     writeChunk(
@@ -54,35 +57,49 @@ final class PngMaskWriter implements RowWriter {
     writeChunk("tRNS", opacity);
     writeChunk(
         "iTXt", ("class_names\0\0\0\0\0" + Json.write(names)).getBytes(StandardCharsets.UTF_8));
+    writeChunk("IDAT", ByteBuffer.allocate(Short.BYTES).putShort(RunDeflater.ZLIB_HEADER).array());
   }
 
   @Override
   public void write(byte[] rows, int count) {
-    for (int row = 0; row < count; row++) {
-      System.arraycopy(rows, row * width, storedRow, 1, width);
-      deflater.setInput(storedRow);
-      while (!deflater.needsInput()) {
-        compress();
+    write(rows, count, Workers.THIS_THREAD);
+  }
+
+  @Override
+  public void write(byte[] rows, int count, Workers workers) {
+    int rowBytes = 1 + width;
+    int rowsPerPiece = Math.max(1, PIECE_BYTES / rowBytes);
+    for (int first = 0; first < count; first += rowsPerPiece * MAX_PIECES) {
+      int rowCount = Math.min(count - first, rowsPerPiece * MAX_PIECES);
+      if (storedRows.length < rowCount * rowBytes) {
+        storedRows = new byte[rowCount * rowBytes];
       }
+      for (int row = 0; row < rowCount; row++) {
+        System.arraycopy(rows, (first + row) * width, storedRows, row * rowBytes + 1, width);
+      }
+      writeStoredRows(rowCount * rowBytes, rowsPerPiece * rowBytes, workers);
+    }
+  }
+
+  private void writeStoredRows(int bytes, int pieceBytes, Workers workers) {
+    byte[][] pieces = new byte[(bytes - 1) / pieceBytes + 1][];
+    workers.forEach(
+        pieces.length,
+        piece -> {
+          int start = piece * pieceBytes;
+          int end = Math.min(bytes, start + pieceBytes);
+          pieces[piece] = new RunDeflater().toPiece(storedRows, start, end, 1 + width);
+        });
+    checksum.update(storedRows, 0, bytes);
+    for (byte[] piece : pieces) {
+      writeChunk("IDAT", piece);
     }
   }
 
   @Override
   public void finish() {
-    deflater.finish();
-    while (!deflater.finished()) {
-      compress();
-    }
+    writeChunk("IDAT", RunDeflater.endOfPieces(checksum));
     writeChunk("IEND", new byte[0]);
-  }
-
-  private void compress() {
-    compressedLength +=
-        deflater.deflate(compressed, compressedLength, compressed.length - compressedLength);
-    if (compressedLength == compressed.length || deflater.finished()) {
-      writeChunk("IDAT", Arrays.copyOf(compressed, compressedLength));
-      compressedLength = 0;
-    }
   }
 
   private void writeChunk(String type, byte[] data) {
@@ -92,10 +109,5 @@ final class PngMaskWriter implements RowWriter {
             .put(type.getBytes(StandardCharsets.US_ASCII))
             .put(data);
     file.append(chunk.putInt(PngFile.checksum(chunk, 0)).flip());
-  }
-
-  @Override
-  public void close() {
-    deflater.end();
   }
 }

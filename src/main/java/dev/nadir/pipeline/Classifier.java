@@ -11,16 +11,21 @@ import java.util.Arrays;
  * the class with the highest score. Ties go to the lower id. One thread uses it at a time.
  *
  * <p>It works down a tile with two rows of cells, an upper and a lower one. Four neighbouring cells
- * are the corners of a <em>square</em> of pixels, and two shortcuts avoid most of the arithmetic:
+ * are the corners of a <em>square</em> of pixels, and three shortcuts avoid most of the arithmetic:
  *
  * <ul>
  *   <li>If one class is best at all four corners, it is best in the whole square.
  *   <li>In most other squares only two classes can win, so only their difference is interpolated.
+ *   <li>Along a row of a square, a class that wins at two pixels wins at all between them. So a
+ *       wide square, as fine imagery has, is filled in runs whose ends are found by halving.
  * </ul>
  *
  * <p>Square n has its left corners at cell n of the rows, and its right corners at cell n + 1.
  */
 final class Classifier implements ConfidenceSampler.ProbabilitySource {
+  /** A narrower square is quicker to classify pixel by pixel. */
+  private static final int MIN_WIDTH_FOR_RUNS_PX = 16;
+
   private final TileGrid grid;
   private final TileAxis x;
   private final TileAxis y;
@@ -154,7 +159,11 @@ final class Classifier implements ConfidenceSampler.ProbabilitySource {
 
   private void interpolateSquare(int square, int top, int bottom) {
     int count = findCandidates(square);
-    if (count == 2) {
+    if (leftPixel(square + 1) - leftPixel(square) >= MIN_WIDTH_FOR_RUNS_PX) {
+      for (int row = top; row < bottom; row++) {
+        fillRuns(square, row, count);
+      }
+    } else if (count == 2) {
       decideBetweenTwo(square, top, bottom);
     } else {
       for (int row = top; row < bottom; row++) {
@@ -222,19 +231,46 @@ final class Classifier implements ConfidenceSampler.ProbabilitySource {
     interpolateSides(square, row);
     int start = rowStart(row);
     for (int column = leftPixel(square), end = leftPixel(square + 1); column < end; column++) {
-      float rightWeight = x.pixels.weightOfNextCell[column];
-      int winner = 0;
-      float highest = Float.NEGATIVE_INFINITY;
-      for (int i = 0; i < candidateCount; i++) {
-        int id = candidates[i];
-        float score = (1 - rightWeight) * left[id] + rightWeight * right[id];
-        if (score > highest) {
-          highest = score;
-          winner = id;
+      strip.classes()[start + column] = winnerAt(column, candidateCount);
+    }
+  }
+
+  private void fillRuns(int square, int row, int candidateCount) {
+    interpolateSides(square, row);
+    int start = rowStart(row);
+    int last = leftPixel(square + 1) - 1;
+    byte lastWinner = winnerAt(last, candidateCount);
+    for (int first = leftPixel(square); first <= last; ) {
+      byte winner = winnerAt(first, candidateCount);
+      int inRun = winner == lastWinner ? last : first;
+      int pastRun = winner == lastWinner ? last + 1 : last;
+      while (pastRun - inRun > 1) {
+        int middle = (inRun + pastRun) >>> 1;
+        if (winnerAt(middle, candidateCount) == winner) {
+          inRun = middle;
+        } else {
+          pastRun = middle;
         }
       }
-      strip.classes()[start + column] = (byte) winner;
+      Arrays.fill(strip.classes(), start + first, start + pastRun, winner);
+      first = pastRun;
     }
+  }
+
+  /** The best candidate at a column, in the row of the last {@link #interpolateSides}. */
+  private byte winnerAt(int column, int candidateCount) {
+    float rightWeight = x.pixels.weightOfNextCell[column];
+    int winner = 0;
+    float highest = Float.NEGATIVE_INFINITY;
+    for (int i = 0; i < candidateCount; i++) {
+      int id = candidates[i];
+      float score = (1 - rightWeight) * left[id] + rightWeight * right[id];
+      if (score > highest) {
+        highest = score;
+        winner = id;
+      }
+    }
+    return (byte) winner;
   }
 
   /** Fills {@link #left} and {@link #right}. */

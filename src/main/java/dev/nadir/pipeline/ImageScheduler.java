@@ -5,15 +5,17 @@ import dev.nadir.confidence.Content;
 import dev.nadir.confidence.ContentCheck;
 import dev.nadir.message.Progress;
 import dev.nadir.pipeline.StageClock.Stage;
+import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.Validity;
 import dev.nadir.system.WorkerPool;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * One image's way through the {@link Pipeline}. The calling thread only starts work and waits for
@@ -27,12 +29,13 @@ final class ImageScheduler {
   private final ImageJob job;
   private final Workspace workspace;
   private final TileGrid grid;
+  private final TileReader reader;
   private final Progress progress;
 
   /** For each tile in flight, from the oldest, the end of its classifying. */
   private final Deque<CompletableFuture<Void>> tilesInFlight = new ArrayDeque<>();
 
-  /** Done when every batch that was started has left the engine. */
+  /** Done when every pass that was started has left the engine. */
   private CompletableFuture<Void> allSaved = DONE;
 
   /** Done when every tile that was started is classified. */
@@ -49,7 +52,6 @@ final class ImageScheduler {
 
   private final Confidence confidence = new Confidence();
   private Content frameContent = Content.GROUND;
-  private int tilesStarted;
   private int tilesFinished;
   private int tilesSkipped;
 
@@ -59,11 +61,12 @@ final class ImageScheduler {
     this.workspace = workspace;
     this.progress = progress;
     grid = workspace.grid;
+    reader = new TileReader(job, workspace);
   }
 
   Pipeline.Result run() {
     job.resampled().sizeCacheForWindowHeight(pipeline.engine.batchShape().height());
-    frameContent = ContentCheck.ofFrame(job.image(), workspace.patch);
+    frameContent = ContentCheck.ofFrame(job.image(), job.resampled(), workspace.patch);
     if (job.sinks().scores() != null && workspace.stitcher instanceof ScoreStitcher scores) {
       job.sinks().scores().begin(scores.scoreGrid());
     }
@@ -72,20 +75,18 @@ final class ImageScheduler {
       progress.update(0, grid.tiles());
     }
     try {
-      int batchSize = pipeline.engine.batchShape().tiles();
-      for (long first = 0; first < grid.passes(); first += batchSize) {
-        long end = Math.min(grid.passes(), first + batchSize);
-        // The batch's last tile reuses the task of the one that is this many tiles before it.
-        finishTilesBefore(grid.tileOfPass(end - 1) - workspace.tilesInFlight() + 1);
-        startBatch(first, end);
-        while (tilesStarted < grid.tileOfPass(end)) {
-          startTile(tilesStarted++);
+      for (int tile = 0; tile < grid.tiles(); tile++) {
+        // A tile reuses the task of the one that is this many tiles before it.
+        finishTilesBefore(tile - workspace.tilesInFlight() + 1);
+        for (int view = 0; view < grid.views(); view++) {
+          startPass(tile, view);
         }
+        startTile(tile);
       }
       finishTilesBefore(grid.tiles());
       WorkerPool.await(allWritten);
     } finally {
-      // The slots and the workspace go to other images next, so nothing may still be using them.
+      // The workspace goes to another image next, so nothing may still be using it.
       // If there is a failure, the first one is already being thrown, and later ones are dropped.
       stopped = true;
       CompletableFuture.allOf(allSaved, allClassified, allWritten)
@@ -95,17 +96,28 @@ final class ImageScheduler {
     return new Pipeline.Result(grid.tiles() - tilesSkipped, tilesSkipped, confidence);
   }
 
-  /** Reads some passes into a slot, runs the model on them, and saves their outputs. */
-  private void startBatch(long first, long end) {
-    TileBatch batch = pipeline.takeBatch();
-    Executor workers = pipeline.workers;
+  /** A pass is one view of one tile. This reads it, runs the model on it, and saves the output. */
+  private void startPass(int tile, int view) {
+    PixelBuffer buffer = pipeline.feeder.takeBuffer();
     CompletableFuture<Void> saved =
-        DONE.thenRunAsync(stage(Stage.READ, () -> batch.read(job, workspace, first, end)), workers)
-            .thenCompose(
-                read -> stopped ? DONE : pipeline.clock.timeAsync(Stage.INFER, batch::infer))
-            .thenRunAsync(stage(Stage.BLEND, () -> batch.saveOutputs(workspace)), workers)
-            .whenComplete((done, failure) -> pipeline.giveBack(batch));
+        DONE.thenComposeAsync(now -> readAndInfer(tile, view, buffer), pipeline.workers);
     allSaved = CompletableFuture.allOf(allSaved, saved);
+  }
+
+  private CompletableFuture<Void> readAndInfer(int tile, int view, PixelBuffer buffer) {
+    AtomicBoolean wasRead = new AtomicBoolean();
+    try {
+      stage(Stage.READ, () -> wasRead.set(reader.read(tile, view, buffer))).run();
+    } finally {
+      if (!wasRead.get()) {
+        pipeline.feeder.cancel(buffer);
+      }
+    }
+    return wasRead.get() ? pipeline.feeder.infer(buffer, output -> save(tile, view, output)) : DONE;
+  }
+
+  private void save(int tile, int view, ByteBuffer output) {
+    stage(Stage.BLEND, () -> workspace.stitcher.save(tile, view, output)).run();
   }
 
   /** Blends and classifies a tile whose passes are all started, and writes its row when it ends. */
@@ -149,7 +161,7 @@ final class ImageScheduler {
   }
 
   private void writeRowOf(int tile) {
-    job.sinks().write(workspace.stripOf(tile), grid.finalPixels(tile).height());
+    job.sinks().write(workspace.stripOf(tile), grid.finalPixels(tile).height(), pipeline.workers);
   }
 
   /** Waits for the tiles before {@code end}, and also collects any later ones that are done. */

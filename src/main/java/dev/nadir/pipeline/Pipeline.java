@@ -1,28 +1,23 @@
 package dev.nadir.pipeline;
 
-import dev.nadir.NadirException;
 import dev.nadir.confidence.Confidence;
 import dev.nadir.engine.Engine;
 import dev.nadir.message.Progress;
 import dev.nadir.system.WorkerPool;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 
 /**
  * Takes images from pixels to classes, on one engine. Files, video frames, HTTP requests and
- * scoring all go through it. {@link ImageScheduler#startBatch} and {@link ImageScheduler#startTile}
+ * scoring all go through it. {@link ImageScheduler#startPass} and {@link ImageScheduler#startTile}
  * show the stages:
  *
  * <pre>
  * read    >   infer    >   save outputs   >   blend and classify   >   write
- * workers     engine       workers            workers                  one thread for each image
+ * workers     engine       workers            workers                  workers, led by a thread for each image
  * </pre>
  *
  * <p>Its threads and buffers last as long as it does. Any number of threads may run images at once,
- * and take the engine's slots in turn. Its creator closes it, after those runs have ended and
- * before closing the engine.
+ * and share the engine's batches. Its creator closes it, after those runs have ended and before
+ * closing the engine.
  */
 public final class Pipeline implements AutoCloseable {
   /**
@@ -38,16 +33,9 @@ public final class Pipeline implements AutoCloseable {
   final WorkerPool workers;
 
   /** A thread for each image that is being written, so that a slow disk delays only its own. */
-  final ExecutorService writers =
-      Executors.newCachedThreadPool(
-          work -> {
-            Thread thread = new Thread(work, "nadir-write");
-            thread.setDaemon(true);
-            return thread;
-          });
+  final WorkerPool writers = WorkerPool.growing("write");
 
-  /** The queue is fair, so that a large image cannot keep a small one waiting. */
-  private final BlockingQueue<TileBatch> idleBatches;
+  final EngineFeeder feeder;
 
   private final WorkspacePool workspaces;
 
@@ -56,9 +44,8 @@ public final class Pipeline implements AutoCloseable {
     this.engine = engine;
     this.clock = clock;
     workers = new WorkerPool("work", threads);
-    workspaces = new WorkspacePool(engine, threads);
-    idleBatches = new ArrayBlockingQueue<>(engine.slots().size(), /* fair= */ true);
-    engine.slots().forEach(slot -> idleBatches.add(new TileBatch(engine, slot)));
+    feeder = new EngineFeeder(engine, workers, threads, clock);
+    workspaces = new WorkspacePool(engine, feeder.capacity(), threads);
   }
 
   /**
@@ -78,23 +65,9 @@ public final class Pipeline implements AutoCloseable {
     }
   }
 
-  /** Waits for one of the engine's slots. */
-  TileBatch takeBatch() {
-    try {
-      return idleBatches.take();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new NadirException("interrupted", e);
-    }
-  }
-
-  void giveBack(TileBatch batch) {
-    idleBatches.add(batch);
-  }
-
   @Override
   public void close() {
+    writers.close();
     workers.close();
-    writers.shutdown();
   }
 }

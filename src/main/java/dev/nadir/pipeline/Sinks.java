@@ -2,6 +2,7 @@ package dev.nadir.pipeline;
 
 import dev.nadir.mask.ConfidenceBand;
 import dev.nadir.mask.RowSink;
+import dev.nadir.system.Workers;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -23,12 +24,12 @@ public record Sinks(List<RowSink> mask, @Nullable RowSink confidence, @Nullable 
     return confidence != null || scores != null;
   }
 
-  void write(MaskStrip strip, int rows) {
+  void write(MaskStrip strip, int rows, Workers workers) {
     for (RowSink sink : mask) {
-      sink.write(strip.classes(), rows);
+      sink.write(strip.classes(), rows, workers);
     }
     if (confidence != null) {
-      confidence.write(strip.confidence(), rows);
+      confidence.write(strip.confidence(), rows, workers);
     }
   }
 }

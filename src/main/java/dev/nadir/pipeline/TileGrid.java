@@ -30,19 +30,6 @@ record TileGrid(TileAxis x, TileAxis y, int views) {
     return Math.multiplyExact(x.tileCount, y.tileCount);
   }
 
-  /** A pass is one view of one tile going through the model. They are numbered tile by tile. */
-  long passes() {
-    return (long) tiles() * views;
-  }
-
-  int tileOfPass(long pass) {
-    return (int) (pass / views);
-  }
-
-  int viewOfPass(long pass) {
-    return (int) (pass % views);
-  }
-
   int column(int tile) {
     return tile % x.tileCount;
   }
@@ -60,9 +47,8 @@ record TileGrid(TileAxis x, TileAxis y, int views) {
   }
 
   /** The part of the resampled image that a tile shows the model. It may reach outside. */
-  Window input(int tile, BatchShape size) {
-    return new Window(
-        x.inputStartPx(column(tile)), y.inputStartPx(row(tile)), size.width(), size.height());
+  Window input(int tile, int width, int height) {
+    return new Window(x.inputStartPx(column(tile)), y.inputStartPx(row(tile)), width, height);
   }
 
   /** The image pixels that are classified with a tile. Each pixel belongs to one tile. */

@@ -52,7 +52,8 @@ final class Workspace {
    * @param previous a workspace that this one replaces, and whose memory it may take
    * @throws BadInputException if one row of tiles needs more memory than there is
    */
-  Workspace(ImageJob job, Engine engine, int threads, @Nullable Workspace previous) {
+  Workspace(
+      ImageJob job, Engine engine, int passesAtOnce, int threads, @Nullable Workspace previous) {
     if (previous != null) {
       arrays.inheritFrom(previous.arrays);
     }
@@ -61,7 +62,7 @@ final class Workspace {
     grid = TileGrid.of(shape.image, shape.resampled, job.tiling(), engine);
     TileOutputLayout output = engine.outputLayout();
     boolean givesLabels = output.kind() == ScoreKind.LABELS;
-    int tilesInFlight = chooseTilesInFlight(engine, threads);
+    int tilesInFlight = chooseTilesInFlight(output, passesAtOnce, threads);
     int width = job.image().width();
     int rows = grid.y().maxFinalPixels();
     long stripBytes = (long) rows * width;
@@ -91,15 +92,11 @@ final class Workspace {
 
   /**
    * Enough tiles to keep every slot and every worker busy. With very large outputs it is fewer, to
-   * save memory, but always as many as one batch can touch.
+   * save memory.
    */
-  private int chooseTilesInFlight(Engine engine, int threads) {
-    int batch = engine.batchShape().tiles();
-    int views = grid.views();
-    // At worst a batch starts at the last view of a tile.
-    int least = Math.min(grid.tiles(), (batch + views - 2) / views + 1);
-    int tiles = Math.min(grid.tiles(), least + engine.slots().size() * batch / views + threads);
-    while (tiles > least && savedBytes(engine.outputLayout(), tiles) > memoryLimit() / 2) {
+  private int chooseTilesInFlight(TileOutputLayout output, int passesAtOnce, int threads) {
+    int tiles = Math.min(grid.tiles(), passesAtOnce / grid.views() + threads);
+    while (tiles > 1 && savedBytes(output, tiles) > memoryLimit() / 2) {
       tiles--;
     }
     return tiles;

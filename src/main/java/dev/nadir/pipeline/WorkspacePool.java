@@ -10,10 +10,13 @@ final class WorkspacePool {
   private static final int HEAP_PARTS = 16;
 
   private final Engine engine;
+  private final int passesAtOnce;
   private final int threads;
   private final Deque<Workspace> idle = new ArrayDeque<>();
 
-  WorkspacePool(Engine engine, int threads) {
+  /** {@code passesAtOnce} is how many views of tiles can be read, or in the engine, at a time. */
+  WorkspacePool(Engine engine, int passesAtOnce, int threads) {
+    this.passesAtOnce = passesAtOnce;
     this.engine = engine;
     this.threads = threads;
   }
@@ -33,7 +36,7 @@ final class WorkspacePool {
     if (previous != null && previous.shape.equals(shape)) {
       return previous;
     }
-    return new Workspace(job, engine, threads, previous);
+    return new Workspace(job, engine, passesAtOnce, threads, previous);
   }
 
   synchronized void giveBack(Workspace workspace) {

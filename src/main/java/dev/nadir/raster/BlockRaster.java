@@ -20,7 +20,10 @@ import dev.nadir.raster.block.RasterLimits;
 import dev.nadir.raster.block.SamplePlane;
 import dev.nadir.raster.gdal.GdalAdvice;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +39,9 @@ final class BlockRaster extends Raster {
   private static final long MAX_CONVERTED_BLOCK_BYTES =
       (long) Float.BYTES * RasterLimits.MAX_BLOCK_BYTES;
 
+  /** JPEG can be decoded at down to this fraction of its size. */
+  private static final int MAX_REDUCTION = 8;
+
   private final BlockSource source;
   private final BlockLayout layout;
 
@@ -50,6 +56,9 @@ final class BlockRaster extends Raster {
   private final Georeference georeference;
   private final Overviews overviews;
   private final BlockReader blocks;
+
+  /** The reduced copies that were opened, by their factor. Its own lock guards it. */
+  private final Map<Integer, Optional<Raster>> reductions = new HashMap<>();
 
   /**
    * A {@code noDataMask} takes precedence over the source's no-data values and alpha. The no-data
@@ -129,7 +138,35 @@ final class BlockRaster extends Raster {
     List<Integer> bandsCountedFromOne = chosenBands.stream().map(band -> band + 1).toList();
     ReadOptions sameAsImage =
         new ReadOptions(bandsCountedFromOne, mode == ReadOptions.Mode.FLOATS ? null : range, mode);
-    return overviews.smallest(minWidth, minHeight, source.bands(), sameAsImage).orElse(this);
+    return overviews
+        .smallest(minWidth, minHeight, source.bands(), sameAsImage)
+        .or(
+            () ->
+                smallestReduction(Math.min(width() / minWidth, height() / minHeight), sameAsImage))
+        .orElse(this);
+  }
+
+  private Optional<Raster> smallestReduction(int maxFactor, ReadOptions options) {
+    // No-data that is marked in the pixels needs them decoded in full anyway.
+    if (maxFactor < 2 || (noDataMask == null && noDataFinder.canHaveNoData())) {
+      return Optional.empty();
+    }
+    synchronized (reductions) {
+      return reductions.computeIfAbsent(
+          Integer.highestOneBit(Math.min(maxFactor, MAX_REDUCTION)),
+          factor ->
+              source
+                  .reducedBy(factor)
+                  .map(
+                      reduced ->
+                          new BlockRaster(
+                              path(),
+                              reduced,
+                              options,
+                              /* noDataMask= */ null,
+                              Georeference.NONE,
+                              Overviews.NONE)));
+    }
   }
 
   @Override
@@ -196,6 +233,9 @@ final class BlockRaster extends Raster {
   public void close() {
     blocks.close();
     overviews.close();
+    synchronized (reductions) {
+      reductions.values().forEach(reduction -> reduction.ifPresent(Raster::close));
+    }
     source.close();
     if (noDataMask != null) {
       noDataMask.close();

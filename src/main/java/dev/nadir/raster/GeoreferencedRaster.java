@@ -60,5 +60,10 @@ final class GeoreferencedRaster extends Raster {
   }
 
   @Override
+  public Raster smallestOverview(int minWidth, int minHeight) {
+    return source.smallestOverview(minWidth, minHeight);
+  }
+
+  @Override
   public void close() {}
 }

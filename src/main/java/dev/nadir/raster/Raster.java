@@ -214,8 +214,8 @@ public abstract class Raster implements AutoCloseable {
   }
 
   /**
-   * The smallest overview (a reduced copy that the file stores) with at least this size, or else
-   * this raster. The result needs no closing.
+   * The smallest overview (a reduced copy that the file stores, or that its format decodes quickly)
+   * with at least this size, or else this raster. The result needs no closing.
    */
   @Internal
   public Raster smallestOverview(int minWidth, int minHeight) {

@@ -54,6 +54,13 @@ public final class FrameLoop {
    */
   private static final int FILE_FRAMES_AT_ONCE = 3;
 
+  /**
+   * A second live frame is taken only when the first is down to its last tiles, and the sinks are
+   * idle. Any sooner it would only wait behind the first, and grow old. Any later the engine would
+   * stand idle.
+   */
+  private static final int LIVE_FRAMES_AT_ONCE = 2;
+
   /** What came of a worker's attempt to take a frame and segment it. */
   private sealed interface Outcome {}
 
@@ -65,6 +72,13 @@ public final class FrameLoop {
   /** The worker has ended: because there are no more frames, or else because of {@code failure}. */
   private record WorkerEnded(@Nullable Throwable failure) implements Outcome {}
 
+  /**
+   * A frame that is being worked on.
+   *
+   * @param leavesRoom done when a worker may take the next live frame
+   */
+  private record Pending(CompletableFuture<Outcome> outcome, CompletableFuture<Void> leavesRoom) {}
+
   private final FrameSource source;
   private final double durationS;
   private final FrameSegmenter segmenter;
@@ -75,8 +89,8 @@ public final class FrameLoop {
   private final RunStats stats = new RunStats();
   private final int workerCount;
 
-  /** One future for each frame that is being worked on, in the order of the frames. */
-  private final BlockingQueue<CompletableFuture<Outcome>> outcomes;
+  /** One for each frame that is being worked on, in the order of the frames. */
+  private final BlockingQueue<Pending> outcomes;
 
   /**
    * Held while a worker adds its future to {@link #outcomes} and then takes a frame, so that the
@@ -84,6 +98,12 @@ public final class FrameLoop {
    */
   private final Object orderLock = new Object();
 
+  /**
+   * Done when the frame that was taken last leaves room for another. {@link #orderLock} guards it.
+   */
+  private CompletableFuture<Void> roomForNextFrame = CompletableFuture.allOf();
+
+  private volatile boolean sinksAreBusy;
   private volatile SegmentationInfo lastSegmentation;
 
   // Only the thread that calls run() uses these three.
@@ -106,8 +126,7 @@ public final class FrameLoop {
     segmenter = new FrameSegmenter(core, options);
     stages = core.stages();
     lastSegmentation = core.engineInfo();
-    // A second live frame would only wait behind the first, and grow old.
-    workerCount = source.isLive() ? 1 : FILE_FRAMES_AT_ONCE;
+    workerCount = source.isLive() ? LIVE_FRAMES_AT_ONCE : FILE_FRAMES_AT_ONCE;
     outcomes = new ArrayBlockingQueue<>(workerCount);
   }
 
@@ -194,17 +213,22 @@ public final class FrameLoop {
   private void segmentFrames() {
     while (true) {
       CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+      Pending pending = new Pending(outcome, new CompletableFuture<>());
       try {
         Optional<LatestFrameSlot.NumberedFrame> next;
         synchronized (orderLock) {
-          outcomes.put(outcome);
+          outcomes.put(pending);
+          if (source.isLive()) {
+            roomForNextFrame.join();
+            roomForNextFrame = pending.leavesRoom;
+          }
           next = slot.take();
         }
         if (next.isEmpty()) {
           outcome.complete(new WorkerEnded(/* failure= */ null));
           return;
         }
-        outcome.complete(segmentFrame(next.get()));
+        outcome.complete(segmentFrame(next.get(), () -> makeRoomIfSinksKeepUp(pending)));
       } catch (Exception | Error e) {
         outcome.complete(new WorkerEnded(e));
         return;
@@ -212,10 +236,16 @@ public final class FrameLoop {
     }
   }
 
-  private Outcome segmentFrame(LatestFrameSlot.NumberedFrame numbered) {
+  private void makeRoomIfSinksKeepUp(Pending pending) {
+    if (!sinksAreBusy) {
+      pending.leavesRoom.complete(null);
+    }
+  }
+
+  private Outcome segmentFrame(LatestFrameSlot.NumberedFrame numbered, Runnable nearlyDone) {
     try (ArrivedFrame frame = numbered.frame()) {
       try {
-        return new Segmented(segmenter.segment(numbered.number(), frame));
+        return new Segmented(segmenter.segment(numbered.number(), frame, nearlyDone));
       } catch (BadInputException e) {
         boolean sourceWillRetry = frame.requestRetry(e);
         if (!sourceWillRetry) {
@@ -256,14 +286,15 @@ public final class FrameLoop {
         fail(new NadirException("interrupted"));
       }
       callSinks(sinks, FrameSink::doPeriodicWork);
-      CompletableFuture<Outcome> oldest = outcomes.peek();
+      Pending oldest = outcomes.peek();
       if (oldest == null) {
         LockSupport.parkNanos(WORKER_POLL_NS);
         continue;
       }
-      awaitAtMost(oldest, PERIODIC_WORK_MS);
-      if (oldest.isDone()) {
-        return outcomes.remove().join();
+      awaitAtMost(oldest.outcome, PERIODIC_WORK_MS);
+      if (oldest.outcome.isDone()) {
+        outcomes.remove().leavesRoom.complete(null);
+        return oldest.outcome.join();
       }
     }
   }
@@ -277,7 +308,9 @@ public final class FrameLoop {
 
   private void deliverFrame(FrameSegmenter.Finished finished, List<FrameSink> sinks) {
     SegmentedFrame frame = finished.frame();
+    sinksAreBusy = true;
     callSinks(sinks, sink -> sink.accept(frame));
+    sinksAreBusy = false;
     segmenter.release(finished);
     runUnlessFailed(
         () -> {

@@ -7,6 +7,7 @@ import dev.nadir.geo.Footprint;
 import dev.nadir.geo.Pose;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
+import dev.nadir.message.Progress;
 import dev.nadir.photo.LocatedImage;
 import dev.nadir.photo.PhotoTags;
 import dev.nadir.raster.Raster;
@@ -51,7 +52,8 @@ final class FrameSegmenter {
     this.options = options;
   }
 
-  Finished segment(long number, ArrivedFrame frame) {
+  /** {@code nearlyDone} is run, perhaps more than once, when the engine is about to fall idle. */
+  Finished segment(long number, ArrivedFrame frame, Runnable nearlyDone) {
     long startNs = System.nanoTime();
     ArrivedFrame.DecodedFrame decoded = frame.decode();
     try {
@@ -60,7 +62,14 @@ final class FrameSegmenter {
       ResultBuffers buffers =
           Objects.requireNonNullElseGet(
               idleBuffers.poll(), () -> new ResultBuffers(options.withScores()));
-      SegmentationInfo segmentation = buffers.segment(core, posed.located(), core.options());
+      Progress progress =
+          (tilesDone, tiles) -> {
+            if (tiles - tilesDone <= core.tilesAtOnce()) {
+              nearlyDone.run();
+            }
+          };
+      SegmentationInfo segmentation =
+          buffers.segment(core, posed.located(), core.options(), progress);
       double seconds = (System.nanoTime() - startNs) / 1e9;
       FrameLogEntry entry = logEntry(number, frame, posed, buffers.counts(), segmentation);
       Raster image = posed.located().image();

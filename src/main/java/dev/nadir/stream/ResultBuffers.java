@@ -29,7 +29,7 @@ public final class ResultBuffers {
 
   /** Segments an image into these buffers. */
   public SegmentationInfo segment(
-      SegmentationCore core, LocatedImage located, SegmentOptions options) {
+      SegmentationCore core, LocatedImage located, SegmentOptions options, Progress progress) {
     int width = located.image().width();
     int pixelCount = located.image().bounds().area();
     if (mask.capacity() != pixelCount) {
@@ -39,7 +39,7 @@ public final class ResultBuffers {
     counts = new ClassCounts(width, Optional.empty());
     RowSink maskWriter = (rows, rowCount) -> mask.put(rows, 0, rowCount * width);
     Sinks sinks = new Sinks(List.of(counts, maskWriter), /* confidence= */ null, probabilities);
-    return core.segmentInto(located, options, sinks, Progress.NONE);
+    return core.segmentInto(located, options, sinks, progress);
   }
 
   /** One class id for each pixel, row by row. */

@@ -1,16 +1,19 @@
 package dev.nadir.summary;
 
 import dev.nadir.core.SegmentationInfo;
+import dev.nadir.kernels.Kernels;
 import dev.nadir.message.Message;
 import dev.nadir.model.Model;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What ran. Every result begins with these fields.
  *
  * @param trained false for a model whose weights are random
  * @param calibrated whether the model's confidence was fitted to its accuracy
+ * @param kernels the name of those that computed the convolutions; null if that was not on the CPU
  * @param device the name of the device profile
  * @param notes the choices that were made, and whatever may make the map wrong, as sentences
  * @param typedNotes the same notes, with their kinds
@@ -21,6 +24,7 @@ public record EngineSummary(
     boolean calibrated,
     String backend,
     String precision,
+    @Nullable String kernels,
     String device,
     List<String> notes,
     List<NoteSummary> typedNotes) {
@@ -34,6 +38,7 @@ public record EngineSummary(
         model.file().metadata().isCalibrated(),
         run.backend().toString(),
         run.precision().toString(),
+        run.kernels().map(Kernels::toString).orElse(null),
         run.device(),
         NoteSummary.texts(notes),
         notes);
@@ -42,6 +47,6 @@ public record EngineSummary(
   /** The same, with the model called by another name. */
   public EngineSummary withModelName(String name) {
     return new EngineSummary(
-        name, trained, calibrated, backend, precision, device, notes, typedNotes);
+        name, trained, calibrated, backend, precision, kernels, device, notes, typedNotes);
   }
 }

@@ -88,6 +88,13 @@ public final class Installation {
     return Optional.ofNullable(System.getProperty(LIBRARIES_PROPERTY)).map(Path::of);
   }
 
+  /** A file of Nadir's jar that only some builds have. The native image has none. */
+  public static Optional<byte[]> readIfBuilt(String name) throws IOException {
+    try (InputStream stream = Installation.class.getResourceAsStream("/dev/nadir/" + name)) {
+      return stream == null ? Optional.empty() : Optional.of(stream.readAllBytes());
+    }
+  }
+
   /** A file that comes with Nadir, such as {@code engines/dsanet32.onnx}. */
   public static byte[] read(String name) {
     String home = System.getProperty(HOME_PROPERTY);

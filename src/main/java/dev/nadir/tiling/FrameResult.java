@@ -4,6 +4,7 @@ import dev.nadir.BadInputException;
 import dev.nadir.core.ClassTotal;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.core.SegmentationInfo;
+import dev.nadir.message.Progress;
 import dev.nadir.photo.LocatedImage;
 import dev.nadir.raster.Raster;
 import dev.nadir.stream.ProbabilityGrid;
@@ -64,7 +65,8 @@ public final class FrameResult implements AutoCloseable {
     long startNs = System.nanoTime();
     Raster image = converter.convert(frame);
     SegmentationInfo segmentation =
-        buffers.segment(core, LocatedImage.locate(image), frame.applyTo(core.options()));
+        buffers.segment(
+            core, LocatedImage.locate(image), frame.applyTo(core.options()), Progress.NONE);
     setContents(core, image, segmentation, (System.nanoTime() - startNs) / 1e9);
   }
 

@@ -4,6 +4,7 @@ import dev.nadir.cli.Manual;
 import dev.nadir.files.Sha256;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.files.TempFolder;
+import dev.nadir.kernels.KernelLibrary;
 import dev.nadir.model.DownloadedModels;
 import dev.nadir.system.Version;
 import dev.nadir.system.WorkerPool;
@@ -46,6 +47,9 @@ public final class Bundle {
 
     Map<String, Path> jarByLibrary =
         NativeLibraries.unpack(settings.shippedJars(), settings.platform(), home.resolve("lib"));
+    if (settings.runsHere()) {
+      KernelLibrary.unpackInto(home.resolve("lib"));
+    }
     addDocumentsAndModels(models);
     addProgram();
     BillOfMaterials contents = new BillOfMaterials(settings, jarByLibrary);

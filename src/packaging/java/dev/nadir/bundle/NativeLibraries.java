@@ -2,6 +2,7 @@ package dev.nadir.bundle;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nadir.kernels.KernelLibrary;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -55,6 +56,7 @@ public final class NativeLibraries {
   /** Unpacks the libraries of the jars on the class path into the folder that is named. */
   public static void main(String[] arguments) throws IOException {
     unpack(jarsOnClassPath(), thisPlatform(), Path.of(arguments[0]));
+    KernelLibrary.unpackInto(Path.of(arguments[0]));
   }
 
   static List<Path> jarsOnClassPath() {

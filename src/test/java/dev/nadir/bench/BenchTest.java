@@ -7,6 +7,7 @@ import dev.nadir.cli.Cli;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Outcome;
 import dev.nadir.testing.TestModel;
+import dev.nadir.testing.VideoRuns;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -105,6 +106,29 @@ class BenchTest {
         .content()
         .contains(
             "stage,", "infer,", "frame to mask,", "The bottleneck is: " + run.json("bottleneck"));
+  }
+
+  @Test
+  void decodingCanBeTimedTooAndAShortVideoStartsAgain() {
+    Path video = VideoRuns.clip(folder.resolve("clip.mp4"), "160x96", 10, 2, "-c:v mpeg4");
+    Path photo = Images.write(folder.resolve("photo.jpg"), 160, 96, Images.patches(1, 20));
+    for (Path source : List.of(video, photo)) {
+      Outcome run =
+          Cli.run(
+              "bench",
+              "--frames",
+              source,
+              "--decode",
+              "--tile=128",
+              "--warmUp=0",
+              "--duration=0",
+              "--iterations=5",
+              "--json");
+      assertThat(run.json("frames")).asString().startsWith("160 x 96");
+      assertThat(run.json("rows", 0, "stage")).isEqualTo("decode");
+      assertThat(run.number("rows", 0, "medianMs")).isPositive();
+    }
+    Cli.run("bench", "--decode").refused("--frames");
   }
 
   @Test

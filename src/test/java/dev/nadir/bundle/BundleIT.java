@@ -6,6 +6,7 @@ import dev.nadir.cli.Cli;
 import dev.nadir.engine.tensorrt.StandIn;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.files.TempFolder;
+import dev.nadir.kernels.KernelChoice;
 import dev.nadir.testing.GdalTools;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
@@ -54,7 +55,7 @@ class BundleIT {
               "cp",
               "-r",
               Bundle.COPIED_FROM_PROJECT,
-              List.of("pom.xml", ".mvn", "src", "packaging"),
+              List.of("pom.xml", ".mvn", "src", "native", "packaging"),
               clone)
           .succeeded();
       Outcome.of(Needs.program("mvn"), "-B", "-q", "-f", clone, "package", "-Pbundle").succeeded();
@@ -181,7 +182,9 @@ class BundleIT {
 
   @Test
   void everyCommandWorksOffline() throws IOException {
-    assertThat(runOffline("demo", "--json").json("model")).isEqualTo("dsanet32");
+    Outcome demo = runOffline("demo", "--json");
+    assertThat(demo.json("model")).isEqualTo("dsanet32");
+    assertThat(demo.json("kernels")).isEqualTo(KernelChoice.current().kernels().toString());
     assertThat(
             runOffline("bench", "--tile=128", "--duration=0", "--iterations=2", "--warmUp=0")
                 .succeeded()

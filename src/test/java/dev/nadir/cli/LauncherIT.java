@@ -23,7 +23,17 @@ class LauncherIT {
   void theLauncherBuildsWhenNeededAndRunsFromAnywhere() throws IOException {
     Needs.program("mvn");
     Path clone = Files.createDirectory(folder.resolve("a clone"));
-    Outcome.of("cp", "-r", "nadir", "pom.xml", ".mvn", "src", "engines", "device-config", clone)
+    Outcome.of(
+            "cp",
+            "-r",
+            "nadir",
+            "pom.xml",
+            ".mvn",
+            "src",
+            "native",
+            "engines",
+            "device-config",
+            clone)
         .succeeded();
     Path link = Files.createSymbolicLink(folder.resolve("link"), clone.resolve("nadir"));
     Images.write(folder.resolve("@поле 1.PNG"), 70, 50, Images.patches(1, 9));
@@ -34,11 +44,13 @@ class LauncherIT {
     segment
         .environment()
         .putAll(Map.of("LC_ALL", "C", "NADIR_CUDA", "13", "NADIR_NVIDIA_PATH", folder.toString()));
+    segment.environment().put("CXX", "no-such-compiler");
 
     Outcome first = Outcome.of(segment);
     assertThat(first.out()).hasLineCount(1);
     assertThat(first.json("input")).isEqualTo("@поле 1.PNG");
-    assertThat(first.err()).contains("Building");
+    assertThat(first.err()).contains("Building").containsOnlyOnce("no C++ compiler");
+    assertThat(first.json("kernels")).isEqualTo("onnxruntime");
     assertThat(folder.resolve("ü.tif")).exists();
     assertThat(Files.readString(clone.resolve("target/launcher/cuda13/dependencies")))
         .contains("opencv", "cuda-13", "jackson-databind", "slf4j-simple")

@@ -3,11 +3,14 @@ package dev.nadir.compatibility;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nadir.json.Json;
+import dev.nadir.testing.GdalTools;
 import dev.nadir.testing.Outcome;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -54,14 +57,35 @@ class ReleasedFilesTest {
     assertThat(result.number("segmented")).isEqualTo(1);
   }
 
+  /** Only the compressed bytes may differ. */
   @ParameterizedTest
   @MethodSource("masks")
-  void aMaskHasTheSameBytes(String nameAndOptions) {
+  void aMaskHasTheSamePixelsOverviewsAndTags(String nameAndOptions) {
     release
         .run("segment @/images/scene.tif" + MODEL + EXACT_ARITHMETIC + "-o @/" + nameAndOptions)
         .succeeded();
     String name = nameAndOptions.split(" ")[0];
-    assertThat(release.file(name)).hasSameBinaryContentAs(release.file("masks/" + name));
+    Path mask = release.file(name);
+    Path released = release.file("masks/" + name);
+    assertThat(GdalTools.raw(mask, "")).isEqualTo(GdalTools.raw(released, ""));
+    assertThat(describeWithoutSidecars(mask)).isEqualTo(describeWithoutSidecars(released));
+  }
+
+  /** All that GDAL reads from the file itself, with a checksum for each overview. */
+  private static Map<?, ?> describeWithoutSidecars(Path mask) {
+    Outcome info =
+        GdalTools.info(
+            mask,
+            "-checksum",
+            "-mdd",
+            "all",
+            "--config",
+            "GDAL_DISABLE_READDIR_ON_OPEN",
+            "EMPTY_DIR");
+    Map<?, ?> fields = new HashMap<>((Map<?, ?>) info.json());
+    fields.keySet().removeAll(List.of("description", "files"));
+    ((Map<?, ?>) fields.get("metadata")).remove("DERIVED_SUBDATASETS");
+    return fields;
   }
 
   @Test

@@ -1,5 +1,7 @@
 package dev.nadir.testing;
 
+import dev.nadir.device.Processor;
+import dev.nadir.kernels.Kernels;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
@@ -40,6 +42,12 @@ public final class Needs {
       throw new AssertionError(reason);
     }
     Assumptions.assumeTrue(met, reason);
+  }
+
+  /** The build makes Nadir's kernels only if it finds a compiler. */
+  public static void ownKernels() {
+    program("c++");
+    require(Kernels.AVX2.canRunOn(Processor.current()), "Nadir's kernels need AVX2");
   }
 
   public static void libtorch() {

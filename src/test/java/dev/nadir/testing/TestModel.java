@@ -89,6 +89,18 @@ public final class TestModel {
     return this;
   }
 
+  /** The name of the tensor that the next operator will read. */
+  public String lastOutput() {
+    return lastOutput;
+  }
+
+  /** Appends an Add of an earlier tensor. */
+  public TestModel add(String tensor) {
+    op("Add");
+    graph.getNodeBuilder(graph.getNodeCount() - 1).addInput(tensor);
+    return this;
+  }
+
   public TestModel metadata(String key, String text) {
     model.addMetadataPropsBuilder().setKey(key).setValue(text);
     return this;

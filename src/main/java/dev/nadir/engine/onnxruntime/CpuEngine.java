@@ -15,12 +15,14 @@ import dev.nadir.graph.onnx.Tensors;
 import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.ScoreKind;
 import dev.nadir.graph.spec.TileOutputLayout;
+import dev.nadir.kernels.Kernels;
 import dev.nadir.system.WorkerPool;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** The {@link Engine} on ONNX Runtime. It reads and writes the slots' buffers in place. */
@@ -32,6 +34,7 @@ public final class CpuEngine implements Engine {
 
   private final PreparedModel prepared;
   private final int threads;
+  private final int tilesAtOnce;
   private final Precision precision;
   private final Session session;
   private final WorkerPool inferenceThreads;
@@ -51,7 +54,8 @@ public final class CpuEngine implements Engine {
     this.session =
         new Session(
             prepared.source(), prepared.onnx(), parallelTiles ? 1 : threads, Processor.current());
-    this.inferenceThreads = new WorkerPool("infer", parallelTiles ? threads : 1);
+    this.tilesAtOnce = parallelTiles ? threads : 1;
+    this.inferenceThreads = new WorkerPool("infer", tilesAtOnce);
     int slotCount = parallelTiles ? threads + SPARE_SLOTS : 1;
     try {
       for (int i = 0; i < slotCount; i++) {
@@ -133,8 +137,18 @@ public final class CpuEngine implements Engine {
   }
 
   @Override
+  public Optional<Kernels> kernels() {
+    return Optional.of(prepared.kernels());
+  }
+
+  @Override
   public BatchShape batchShape() {
     return prepared.batch();
+  }
+
+  @Override
+  public int tilesAtOnce() {
+    return tilesAtOnce;
   }
 
   @Override

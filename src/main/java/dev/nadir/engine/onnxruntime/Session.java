@@ -11,9 +11,11 @@ import ai.onnxruntime.OrtSession.SessionOptions;
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
 import dev.nadir.device.Processor;
+import dev.nadir.graph.kernels.KernelRewrite;
 import dev.nadir.graph.onnx.OnnxGraph;
 import dev.nadir.graph.rewrite.UnsignedQdqRewrite;
 import dev.nadir.graph.spec.BatchShape;
+import dev.nadir.kernels.KernelLibrary;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -52,6 +54,9 @@ final class Session implements AutoCloseable {
       options.setSessionLogLevel(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
       if (needsWidePrecision(onnx, processor)) {
         options.addConfigEntry("session.x64quantprecision", "1");
+      }
+      if (KernelRewrite.isUsedBy(onnx)) {
+        options.registerCustomOpLibrary(KernelLibrary.file().toString());
       }
       session = environment.createSession(onnx.toByteArray(), options);
     } catch (OrtException e) {

@@ -15,6 +15,7 @@ import dev.nadir.graph.rewrite.RewriteTarget;
 import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.OutputSpec;
+import dev.nadir.kernels.KernelChoice;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
 import dev.nadir.message.Setting;
@@ -62,9 +63,8 @@ final class OnnxEngineFactory implements EngineFactory {
       Object demand = options.precision() == Precision.FP16 ? "fp16" : Setting.DLA_CORE;
       throw new BadInputException(Message.of(demand, " needs TensorRT, and ", cpu.whyNoGpu()));
     }
-    if (cpu.gpuProblem()
-        != null) { // The remedy follows a semicolon. It is left to doctor, as most such machines
-      // have no GPU.
+    if (cpu.gpuProblem() != null) {
+      // The remedy follows a semicolon. It is left to doctor, as most such machines have no GPU.
       String cause = cpu.whyNoGpu().toString().replaceFirst(";.*", "");
       addNote("On the CPU, as " + cause + "; 'nadir doctor' has more.");
     }
@@ -129,12 +129,14 @@ final class OnnxEngineFactory implements EngineFactory {
     Precision precision = variants.candidates(preferred).get(0);
     // Even a single mask is made from scores: Nadir's upsampling skips most pixels, so on a CPU it
     // is faster than upsampling in the ONNX graph.
+    ModelFile variant = variants.fileFor(precision);
     PreparedModel prepared =
-        prepare(
-            precision,
+        PreparedModel.rewriteForCpu(
+            model,
+            variant,
+            outputSpecs.get(variant, width, height),
             new BatchShape(1, width, height),
-            RewriteTarget.ONNX_RUNTIME,
-            /* asMask= */ false);
+            KernelChoice.current().kernels());
     return new CpuEngine(prepared, precision, options.threads(), workload == Workload.MANY_TILES);
   }
 

@@ -2,6 +2,7 @@ package dev.nadir.engine.select;
 
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.TimedNetwork;
+import dev.nadir.kernels.Kernels;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
 import dev.nadir.model.Model;
@@ -15,6 +16,7 @@ import java.util.function.Function;
  *
  * @param trained false if its weights are random
  * @param precision in words, such as "int8" or "fp32+fp16"
+ * @param kernels those of a rewritten model on the CPU
  * @param rewritten whether it is the graph as Nadir rewrites it, and not the file as it was written
  * @param plan the compiled network; empty on a device that builds no plans
  * @param loader loads the network in the given modes; the caller closes the result
@@ -24,6 +26,7 @@ public record TimingTarget(
     boolean trained,
     Device device,
     String precision,
+    Optional<Kernels> kernels,
     boolean rewritten,
     Optional<byte[]> plan,
     List<Note> notes,
@@ -36,6 +39,7 @@ public record TimingTarget(
           model.isTrained(),
           engines.device(),
           engine.precision().toString(),
+          engine.kernels(),
           model.tensorRtPlan().isEmpty(),
           engines.lastPlanBytes(),
           engines.notes(),
@@ -54,6 +58,7 @@ public record TimingTarget(
     lines.add(
         Message.of("Model: " + name + weights + ", precision " + precision + ", timed " + graph));
     lines.add(Message.of("Device: " + device.describe(threads)));
+    kernels.ifPresent(used -> lines.add(Message.of("Convolutions: " + used.describe() + ".")));
     notes.forEach(note -> lines.add(note.message()));
     return lines;
   }

@@ -35,12 +35,14 @@ public final class OnnxGraph {
   private final List<NodeProto> nodes = new ArrayList<>();
   private final Map<String, TensorProto> constants = new LinkedHashMap<>();
   private final Set<String> usedNames = new HashSet<>();
+  private final List<OperatorSetIdProto> opsets;
   private List<ValueInfoProto> inputs;
   private List<ValueInfoProto> outputs;
 
   /** Copies the graph of {@code model}. Edits do not change {@code model}. */
   public OnnxGraph(ModelProto model) {
     original = model;
+    opsets = new ArrayList<>(model.getOpsetImportList());
     GraphProto graph = model.getGraph();
     graph.getInitializerList().forEach(tensor -> constants.put(tensor.getName(), tensor));
     for (NodeProto node : graph.getNodeList()) {
@@ -127,6 +129,19 @@ public final class OnnxGraph {
   /** The nodes that read a tensor. */
   public List<NodeProto> consumers(String tensor) {
     return nodes.stream().filter(node -> node.getInputList().contains(tensor)).toList();
+  }
+
+  /** The node that reads a tensor, if it is the only one and its operator is one of {@code ops}. */
+  public Optional<NodeProto> onlyConsumer(String tensor, String... ops) {
+    List<NodeProto> readers = consumers(tensor);
+    return readers.stream().filter(node -> readers.size() == 1 && Nodes.isOp(node, ops)).findAny();
+  }
+
+  /** Lets the graph use version 1 of a set of operators that is not ONNX's own. */
+  public void importDomain(String domain) {
+    if (opsets.stream().noneMatch(opset -> opset.getDomain().equals(domain))) {
+      opsets.add(OperatorSetIdProto.newBuilder().setDomain(domain).setVersion(1).build());
+    }
   }
 
   /**
@@ -222,6 +237,8 @@ public final class OnnxGraph {
         .forEach(graph::addInitializer);
     return original.toBuilder()
         .setIrVersion(Math.max(MIN_IR_VERSION, original.getIrVersion()))
+        .clearOpsetImport()
+        .addAllOpsetImport(opsets)
         .setGraph(graph)
         .build();
   }

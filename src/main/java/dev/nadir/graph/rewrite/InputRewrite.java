@@ -52,13 +52,13 @@ public final class InputRewrite {
         Tensors.declare(pixels, DataType.UINT8, batch.tiles(), batch.height(), batch.width(), 3));
     InputRewrite rewrite = new InputRewrite(graph, input, normalisation, pixels);
     Optional<NodeProto> quantize =
-        target == RewriteTarget.ONNX_RUNTIME && normalisation.equals(Normalisation.ZERO_TO_ONE)
+        target != RewriteTarget.TENSORRT && normalisation.equals(Normalisation.ZERO_TO_ONE)
             ? findRedundantQuantize(graph, input.name())
             : Optional.empty();
     if (quantize.isPresent()) {
-      rewrite.bypassQuantize(quantize.get(), batch);
+      rewrite.bypassQuantize(quantize.get(), batch, target);
     } else {
-      rewrite.convertToModelInput(target);
+      rewrite.convertToModelInput(batch, target);
     }
   }
 
@@ -80,18 +80,20 @@ public final class InputRewrite {
   /**
    * Passes the bytes straight to the nodes after {@code quantize}, with no detour through floats.
    */
-  private void bypassQuantize(NodeProto quantize, BatchShape batch) {
+  private void bypassQuantize(NodeProto quantize, BatchShape batch, RewriteTarget target) {
     graph.removeNode(quantize);
     String quantized = quantize.getOutput(0);
     boolean connected =
-        !input.channelsLast() && FirstConvolutionRewrite.apply(graph, quantized, lastOutput, batch);
+        target == RewriteTarget.ONNX_RUNTIME
+            && !input.channelsLast()
+            && FirstConvolutionRewrite.apply(graph, quantized, lastOutput, batch);
     if (!connected) {
       reorderAxesAndChannels();
       connectTo(quantized);
     }
   }
 
-  private void convertToModelInput(RewriteTarget target) {
+  private void convertToModelInput(BatchShape batch, RewriteTarget target) {
     if (target == RewriteTarget.TENSORRT) {
       // TensorRT takes uint8 only as the input of a cast.
       cast(DataType.FLOAT);
@@ -102,12 +104,15 @@ public final class InputRewrite {
       cast(DataType.FLOAT);
     }
     if (input.type() != DataType.UINT8) {
-      applyPerChannel("Sub", normalisation.mean(), /* neutral= */ 0);
-      applyPerChannel("Div", normalisation.std(), /* neutral= */ 1);
+      // Nadir's kernels take the image pixel by pixel. In that order ONNX Runtime is slow to
+      // apply three operands to each pixel, and quick to apply a row of them to each row.
+      int columns = target == RewriteTarget.OWN_KERNELS ? batch.width() : 1;
+      applyPerChannel("Sub", normalisation.mean(), /* neutral= */ 0, columns);
+      applyPerChannel("Div", normalisation.std(), /* neutral= */ 1, columns);
     }
     // A model that takes bytes begins with its own cast, so on TensorRT it can be given floats.
     if (input.type() == DataType.FLOAT16
-        || (input.type() == DataType.UINT8 && target == RewriteTarget.ONNX_RUNTIME)) {
+        || (input.type() == DataType.UINT8 && target != RewriteTarget.TENSORRT)) {
       cast(input.type());
     }
     connectTo(input.name());
@@ -131,15 +136,17 @@ public final class InputRewrite {
 
   /**
    * Applies {@code op} with one operand for each channel, unless all are {@code neutral} and so
-   * change nothing.
+   * change nothing. The operands are stored for as many pixels of a row as {@code columns} says.
    */
-  private void applyPerChannel(String op, List<Double> rgb, double neutral) {
+  private void applyPerChannel(String op, List<Double> rgb, double neutral, int columns) {
     if (rgb.stream().anyMatch(operand -> operand != neutral)) {
-      float[] values = new float[3];
-      for (int channel = 0; channel < 3; channel++) {
-        values[channel] = rgb.get(normalisation.bgr() ? 2 - channel : channel).floatValue();
+      float[] values = new float[3 * columns];
+      for (int i = 0; i < values.length; i++) {
+        int channel = input.channelsLast() ? i % 3 : i / columns;
+        values[i] = rgb.get(normalisation.bgr() ? 2 - channel : channel).floatValue();
       }
-      long[] shape = input.channelsLast() ? new long[] {1, 1, 1, 3} : new long[] {1, 3, 1, 1};
+      long[] shape =
+          input.channelsLast() ? new long[] {1, 1, columns, 3} : new long[] {1, 3, 1, columns};
       addNode(op, List.of(graph.addConstant(Tensors.ofFloats("normalisation", values, shape))));
     }
   }

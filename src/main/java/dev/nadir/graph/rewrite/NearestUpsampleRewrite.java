@@ -6,6 +6,7 @@ import dev.nadir.graph.onnx.Nodes;
 import dev.nadir.graph.onnx.OnnxGraph;
 import dev.nadir.graph.onnx.Quantization;
 import dev.nadir.graph.onnx.Tensors;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -28,7 +29,7 @@ public final class NearestUpsampleRewrite {
   /** Rewrites every such upsample of the graph in place. */
   public static void apply(OnnxGraph graph) {
     for (NodeProto resize : graph.nodes()) {
-      if (!Nodes.isNearestResize(resize) || !repeatsEachPixelTwice(graph, resize)) {
+      if (!repeatsEachPixelTwice(graph, resize)) {
         continue;
       }
       Optional<NodeProto> dequantize = graph.producer(resize.getInput(0), "DequantizeLinear");
@@ -43,15 +44,16 @@ public final class NearestUpsampleRewrite {
   }
 
   /**
-   * Whether a Resize doubles the width and the height, and rounds coordinates so that each pixel
-   * becomes a 2 x 2 block.
+   * Whether a node is a Resize that doubles the width and the height, and rounds coordinates so
+   * that each pixel becomes a 2 x 2 block.
    */
-  private static boolean repeatsEachPixelTwice(OnnxGraph graph, NodeProto resize) {
+  public static boolean repeatsEachPixelTwice(OnnxGraph graph, NodeProto resize) {
     String rounding =
         Nodes.readText(resize, "coordinate_transformation_mode", "half_pixel")
             + " "
             + Nodes.readText(resize, "nearest_mode", "round_prefer_floor");
-    return rounding.matches("asymmetric floor|half_pixel round.*")
+    return Nodes.isNearestResize(resize)
+        && rounding.matches("asymmetric floor|half_pixel round.*")
         && Nodes.findAttribute(resize, "axes").isEmpty()
         && graph
             .constant(Nodes.inputOrEmpty(resize, SCALES_INPUT))
@@ -78,36 +80,32 @@ public final class NearestUpsampleRewrite {
   private static void rewrite(OnnxGraph graph, String quantizedInput, NodeProto quantize) {
     NodeProto channelsLast =
         graph.newNode("Transpose", List.of(quantizedInput), Nodes.toChannelsLast());
+    List<NodeProto> nodes = new ArrayList<>(List.of(channelsLast));
+    nodes.addAll(repeatEachPixelTwice(graph, channelsLast.getOutput(0)));
+    String enlarged = nodes.get(nodes.size() - 1).getOutput(0);
+    nodes.add(
+        Nodes.create(
+            "Transpose", quantize.getOutput(0), List.of(enlarged), Nodes.toChannelsFirst()));
+    graph.replaceNode(quantize, nodes.toArray(NodeProto[]::new));
+  }
+
+  /** Nodes that enlarge an NHWC tensor. The caller must still put them into the graph. */
+  public static List<NodeProto> repeatEachPixelTwice(OnnxGraph graph, String tensor) {
     // In NHWC, axis 3 holds the channels of one pixel, and axis 2 the pixels of one row.
     NodeProto pixelsRepeated =
-        graph.newNode(
-            "Concat",
-            List.of(channelsLast.getOutput(0), channelsLast.getOutput(0)),
-            Nodes.intAttribute("axis", 3));
+        graph.newNode("Concat", List.of(tensor, tensor), Nodes.intAttribute("axis", 3));
     NodeProto rowsRepeated =
         graph.newNode(
             "Concat",
             List.of(pixelsRepeated.getOutput(0), pixelsRepeated.getOutput(0)),
             Nodes.intAttribute("axis", 2));
-    NodeProto size = graph.newNode("Shape", List.of(channelsLast.getOutput(0)));
+    NodeProto size = graph.newNode("Shape", List.of(tensor));
     NodeProto doubledSize =
         graph.newNode(
             "Mul",
             List.of(size.getOutput(0), graph.addConstant(Tensors.ofLongs("twice", 1, 2, 2, 1))));
     NodeProto reshaped =
         graph.newNode("Reshape", List.of(rowsRepeated.getOutput(0), doubledSize.getOutput(0)));
-    graph.replaceNode(
-        quantize,
-        channelsLast,
-        pixelsRepeated,
-        rowsRepeated,
-        size,
-        doubledSize,
-        reshaped,
-        Nodes.create(
-            "Transpose",
-            quantize.getOutput(0),
-            List.of(reshaped.getOutput(0)),
-            Nodes.toChannelsFirst()));
+    return List.of(pixelsRepeated, rowsRepeated, size, doubledSize, reshaped);
   }
 }

@@ -5,6 +5,9 @@ public enum RewriteTarget {
   /** ONNX Runtime, on the CPU. */
   ONNX_RUNTIME,
 
+  /** The same, with Nadir's own kernels for the convolutions that they run faster. */
+  OWN_KERNELS,
+
   /** TensorRT, on an NVIDIA GPU. */
   TENSORRT
 }

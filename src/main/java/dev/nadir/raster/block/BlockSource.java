@@ -1,6 +1,7 @@
 package dev.nadir.raster.block;
 
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A stored image that is decoded one block at a time. A block is a rectangle of pixels, usually a
@@ -18,6 +19,14 @@ public interface BlockSource extends AutoCloseable {
 
   /** Whether the file leaves a block out. It then decodes to no-data, or to zeros. */
   boolean isAbsent(int block);
+
+  /**
+   * The same image with its sides divided by 2, 4 or 8, if its format can decode that with less
+   * work. The caller closes the result, before this source.
+   */
+  default Optional<BlockSource> reducedBy(int factor) {
+    return Optional.empty();
+  }
 
   /** A decoder with buffers of its own, for one thread at a time. */
   Decoder newDecoder();

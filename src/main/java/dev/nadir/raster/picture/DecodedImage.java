@@ -32,14 +32,12 @@ public final class DecodedImage implements BlockSource {
   DecodedImage(Mat pixels, BandLayout bands) {
     this.pixels = pixels.retainReference();
     this.bands = bands;
-    int rows = (int) Math.max(1, PREFERRED_BLOCK_BYTES / (pixels.cols() * pixels.elemSize()));
-    this.layout =
-        new BlockLayout(
-            pixels.cols(),
-            pixels.rows(),
-            pixels.cols(),
-            Math.min(rows, pixels.rows()),
-            /* sequential= */ false);
+    this.layout = layoutOf(pixels.cols(), pixels.rows(), (int) pixels.elemSize());
+  }
+
+  static BlockLayout layoutOf(int width, int height, int pixelBytes) {
+    int rows = Math.max(1, PREFERRED_BLOCK_BYTES / (width * pixelBytes));
+    return new BlockLayout(width, height, width, Math.min(rows, height), /* sequential= */ false);
   }
 
   /** Refuses, from its header alone, an image that is too large to decode whole. */

@@ -15,6 +15,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.BitSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.zip.InflaterInputStream;
 import org.bytedeco.javacpp.BytePointer;
@@ -34,6 +35,9 @@ public final class JpegFile {
 
   private static final int END_OF_IMAGE = 0xd9;
 
+  /** A picture of this many pixels is not decoded until it is read. */
+  private static final int MIN_LARGE_PIXELS = 1_000_000;
+
   private static final byte ZLIB_START = 0x78;
 
   /** The bytes of a frame header from its marker up to and including its width. */
@@ -42,7 +46,7 @@ public final class JpegFile {
   private JpegFile() {}
 
   /**
-   * Decodes a whole file. The caller closes the result.
+   * Opens a file. The caller closes the result.
    *
    * @param turnUpright whether to apply the EXIF orientation, as an image viewer does
    */
@@ -56,24 +60,27 @@ public final class JpegFile {
                         file, "is truncated: the JPEG ends before its end marker"));
     DecodedImage.requireFits(file, size.width(), size.height());
     Optional<byte[]> alpha = appendedNoDataMask(file, jpeg, size.area());
+    int orientation =
+        turnUpright && alpha.isEmpty() ? 0 : opencv_imgcodecs.IMREAD_IGNORE_ORIENTATION;
+    JpegHeader header = JpegHeader.read(jpeg);
+    List<String> noData = GeoSidecars.readNoData(file);
+    if (size.area() >= MIN_LARGE_PIXELS
+        && alpha.isEmpty()
+        && noData.isEmpty()
+        && header.isPlainColor()) {
+      boolean swapsSides = orientation == 0 && header.turningSwapsSides();
+      return new LargeJpeg(
+          swapsSides ? size.height() : size.width(),
+          swapsSides ? size.width() : size.height(),
+          /* factor= */ 1,
+          factor -> decodeWithoutMask(file, jpeg, reducedInColor(factor) | orientation, noData));
+    }
+    int flags = opencv_imgcodecs.IMREAD_ANYCOLOR | orientation;
+    if (alpha.isEmpty()) {
+      return decodeWithoutMask(file, jpeg, flags, noData);
+    }
     try (PointerScope scope = OpenCv.scope()) {
-      Mat decoded =
-          OpenCv.decode(
-              jpeg,
-              jpeg.length,
-              opencv_imgcodecs.IMREAD_ANYCOLOR
-                  | (turnUpright && alpha.isEmpty()
-                      ? 0
-                      : opencv_imgcodecs.IMREAD_IGNORE_ORIENTATION));
-      if (decoded.empty()) {
-        throw new BadInputException(file, "is damaged: the JPEG cannot be decoded");
-      }
-      if (alpha.isEmpty()) {
-        return new DecodedImage(
-            decoded,
-            BandLayout.standard(decoded.channels(), SampleType.UINT8, 8)
-                .withDeclaredNoData(GeoSidecars.readNoData(file)));
-      }
+      Mat decoded = decodePixels(file, jpeg, flags);
       Mat withAlpha = new Mat();
       opencv_core.merge(
           new MatVector(
@@ -84,6 +91,34 @@ public final class JpegFile {
       return new DecodedImage(
           withAlpha, BandLayout.standard(withAlpha.channels(), SampleType.UINT8, 8));
     }
+  }
+
+  /** OpenCV's flag for decoding in colour, with the sides divided by 1, 2, 4 or 8. */
+  public static int reducedInColor(int factor) {
+    return switch (factor) {
+      case 2 -> opencv_imgcodecs.IMREAD_REDUCED_COLOR_2;
+      case 4 -> opencv_imgcodecs.IMREAD_REDUCED_COLOR_4;
+      case 8 -> opencv_imgcodecs.IMREAD_REDUCED_COLOR_8;
+      default -> opencv_imgcodecs.IMREAD_COLOR;
+    };
+  }
+
+  private static DecodedImage decodeWithoutMask(
+      Path file, byte[] jpeg, int flags, List<String> noData) {
+    try (PointerScope scope = OpenCv.scope()) {
+      Mat decoded = decodePixels(file, jpeg, flags);
+      return new DecodedImage(
+          decoded,
+          BandLayout.standard(decoded.channels(), SampleType.UINT8, 8).withDeclaredNoData(noData));
+    }
+  }
+
+  private static Mat decodePixels(Path file, byte[] jpeg, int flags) {
+    Mat decoded = OpenCv.decode(jpeg, jpeg.length, flags);
+    if (decoded.empty()) {
+      throw new BadInputException(file, "is damaged: the JPEG cannot be decoded");
+    }
+    return decoded;
   }
 
   /**

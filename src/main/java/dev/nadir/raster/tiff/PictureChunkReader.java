@@ -26,10 +26,13 @@ final class PictureChunkReader implements ChunkReader {
   private static final int WEBP_HEADER_BYTES = 30;
 
   private final TiffImage image;
+  private final int reduction;
   private final byte[] jpegTables;
   private byte[] stored = new byte[0];
 
-  PictureChunkReader(TiffImage image) {
+  /** A {@code reduction} above 1 divides the sides of what is decoded; only colour JPEG has it. */
+  PictureChunkReader(TiffImage image, int reduction) {
+    this.reduction = reduction;
     this.image = image;
     this.jpegTables = image.directory.bytes(TiffTags.JPEG_TABLES);
   }
@@ -56,13 +59,19 @@ final class PictureChunkReader implements ChunkReader {
     }
     try (PointerScope scope = OpenCv.scope()) {
       ByteBuffer file = webp ? picture : withJpegTables(picture, size);
-      Mat decoded = OpenCv.decode(file.array(), file.limit(), opencv_imgcodecs.IMREAD_UNCHANGED);
+      int flags =
+          reduction == 1
+              ? opencv_imgcodecs.IMREAD_UNCHANGED
+              : JpegFile.reducedInColor(reduction) | opencv_imgcodecs.IMREAD_IGNORE_ORIENTATION;
+      Mat decoded = OpenCv.decode(file.array(), file.limit(), flags);
+      int reducedWidth = (size.width() - 1) / reduction + 1;
+      int reducedRows = (rows - 1) / reduction + 1;
       // WebP leaves out an alpha channel that is all opaque.
       boolean addAlpha = webp && decoded.channels() == 3 && image.chunkBands == 4;
       if (decoded.empty()
           || decoded.depth() != opencv_core.CV_8U
-          || decoded.cols() != size.width()
-          || decoded.rows() < rows
+          || decoded.cols() != reducedWidth
+          || decoded.rows() < reducedRows
           || (decoded.channels() != image.chunkBands && !addAlpha)) {
         throw new IOException("it is corrupt");
       }
@@ -71,7 +80,7 @@ final class PictureChunkReader implements ChunkReader {
             image.chunkBands == 3 ? opencv_imgproc.COLOR_BGR2RGB : opencv_imgproc.COLOR_BGRA2RGBA;
         opencv_imgproc.cvtColor(decoded, decoded, addAlpha ? opencv_imgproc.COLOR_BGR2RGBA : toRgb);
       }
-      decoded.data().get(buffer, start, rows * image.rowBytes);
+      decoded.data().get(buffer, start, reducedRows * reducedWidth * image.chunkBands);
     }
   }
 

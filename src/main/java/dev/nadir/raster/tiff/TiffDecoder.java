@@ -29,7 +29,7 @@ final class TiffDecoder implements BlockSource.Decoder {
       buffers.add(buffer);
       readers.add(
           image.compression.isPicture()
-              ? new PictureChunkReader(image)
+              ? new PictureChunkReader(image, /* reduction= */ 1)
               : new StreamChunkReader(image));
       for (int band = 0; band < image.chunkBands; band++) {
         planes.add(new SamplePlane(buffer, band * sampleBytes, image.chunkBands * sampleBytes));
@@ -62,13 +62,7 @@ final class TiffDecoder implements BlockSource.Decoder {
     try {
       reader.read(chunk, y % image.chunkHeight, rows, buffer, start);
     } catch (IOException e) {
-      throw image.file.damaged(
-          "the "
-              + image.compression
-              + " data at row "
-              + y
-              + " cannot be decoded: "
-              + e.getMessage());
+      throw image.undecodable(y, e);
     }
     if (bands.bits() != 8 * bands.type().bytes) {
       unpackBits(buffer, start, rows);

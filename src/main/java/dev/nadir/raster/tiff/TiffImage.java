@@ -8,6 +8,8 @@ import dev.nadir.raster.block.BlockSource;
 import dev.nadir.raster.block.RasterLimits;
 import dev.nadir.raster.block.UnsupportedFormatException;
 import dev.nadir.raster.gdal.GdalAdvice;
+import java.io.IOException;
+import java.util.Optional;
 
 /**
  * One image of a TIFF, checked against the file's size and Nadir's limits. Closing it closes the
@@ -219,6 +221,19 @@ public final class TiffImage implements BlockSource {
       }
     }
     return true;
+  }
+
+  @Override
+  public Optional<BlockSource> reducedBy(int factor) {
+    return ReducedJpegTiles.suits(this, factor)
+        ? Optional.of(new ReducedJpegTiles(this, factor))
+        : Optional.empty();
+  }
+
+  /** The error for a chunk that starts at row {@code y}. */
+  BadInputException undecodable(int y, IOException cause) {
+    return file.damaged(
+        "the " + compression + " data at row " + y + " cannot be decoded: " + cause.getMessage());
   }
 
   @Override
