@@ -13,7 +13,7 @@ public final class Benchmark {
 
   private static final String USAGE =
       """
-      Usage: ./benchmark speed|frames|scaling|tiling|video|serve|measuring [ROUNDS]
+      Usage: ./benchmark speed|peers|fine|frames|release|scaling|tiling|video|serve|measuring [ROUNDS]
              ./benchmark compare COMMIT [ROUNDS], or native EXECUTABLE [ROUNDS]
              ./benchmark live [MINUTES], or loops\
       """;
@@ -39,8 +39,13 @@ public final class Benchmark {
     switch (name) {
       case "speed" -> {
         new RasterBenchmark(board).againstPython();
+        new RasterBenchmark(board).fineImagery();
+        new PeerBenchmark(board).run();
         new FrameBenchmark(board).run();
       }
+      case "peers" -> new PeerBenchmark(board).run();
+      case "fine" -> new RasterBenchmark(board).fineImagery();
+      case "release" -> new ComparisonBenchmark(board).againstFirstRelease();
       case "frames" -> new FrameBenchmark(board).run();
       case "scaling" -> new RasterBenchmark(board).scaling();
       case "tiling" -> new RasterBenchmark(board).tiling();

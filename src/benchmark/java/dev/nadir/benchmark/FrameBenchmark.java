@@ -4,53 +4,44 @@ import static dev.nadir.benchmark.Commands.WORK_FOLDER;
 import static dev.nadir.benchmark.Commands.mosaic;
 import static dev.nadir.benchmark.Commands.split;
 import static dev.nadir.benchmark.Commands.words;
+import static dev.nadir.benchmark.Rates.IMAGES;
+import static dev.nadir.benchmark.Rates.THREADS;
+import static dev.nadir.benchmark.Rates.TILE_PX;
+import static dev.nadir.benchmark.Rates.engineTilesPerSecond;
+import static dev.nadir.benchmark.Rates.measureInTurns;
+import static dev.nadir.benchmark.Rates.medianRatio;
+import static dev.nadir.benchmark.Rates.open;
+import static dev.nadir.benchmark.Rates.tilesPerSecond;
 
 import dev.nadir.bench.BenchFrames;
 import dev.nadir.core.SegmentationCore;
-import dev.nadir.engine.Backend;
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.Workload;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
-import dev.nadir.options.SegmentOptions;
-import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
-import dev.nadir.system.WorkerPool;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.DoubleSupplier;
 import java.util.function.IntSupplier;
+import java.util.function.Predicate;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 
 /**
  * Measures tiles a second on real 1080p frames in memory, for the engine alone, for the whole
  * pipeline, and for the "host path", which is the pipeline without the engine.
  */
 record FrameBenchmark(Scoreboard board) {
-  private static final int THREADS = 2;
-  private static final int TILE_PX = 512;
   private static final Window FRAME = new Window(0, 0, 1920, 1080);
-  private static final Path IMAGES = Path.of("../shared/datasets/dubai/val/images");
 
-  /**
-   * Two frames are in the pipeline at once, so that the engine never waits for the next one. A live
-   * {@code run} keeps only one there, for lower latency, and so gets fewer tiles a second.
-   */
+  /** Two frames are in the pipeline at once, so that the engine never waits for the next one. */
   private static final int FRAMES_AT_ONCE = 2;
-
-  /** The machine's speed drifts, so each measurement is short and is repeated often. */
-  private static final long INTERVAL_NS = 2_000_000_000L;
-
-  private static final int INTERVALS_PER_ROUND = 3;
 
   /** The frames that are mapped beforehand, to store their scores. */
   private static final int STORED_FRAMES = 8;
@@ -95,37 +86,11 @@ record FrameBenchmark(Scoreboard board) {
       }
       // One round that does not count lets the JVM compile the hot code.
       measurements.values().forEach(DoubleSupplier::getAsDouble);
-      Map<String, double[]> rates = measureInTurns(measurements);
+      Map<String, double[]> rates = measureInTurns(board, measurements);
       checkPipelineAgainstEngine(rates);
       checkEngineAgainstProcessorPeak(rates);
+      checkSerialShare(hostFile);
     }
-  }
-
-  private static SegmentationCore open(Model model, Precision precision) {
-    return SegmentationCore.open(
-        model,
-        SegmentOptions.builder()
-            .nativeGsd()
-            .backend(Backend.CPU)
-            .precision(precision)
-            .threads(THREADS)
-            .tilePx(TILE_PX)
-            .overlapPx(64)
-            .build());
-  }
-
-  private Map<String, double[]> measureInTurns(Map<String, DoubleSupplier> measurements) {
-    Map<String, double[]> rates = new LinkedHashMap<>();
-    int intervals = INTERVALS_PER_ROUND * board.rounds();
-    for (int interval = 0; interval < intervals; interval++) {
-      for (Map.Entry<String, DoubleSupplier> entry : measurements.entrySet()) {
-        double[] values = rates.computeIfAbsent(entry.getKey(), name -> new double[intervals]);
-        values[interval] = entry.getValue().getAsDouble();
-      }
-    }
-    rates.forEach(
-        (name, values) -> Scoreboard.printMedian(name, "tiles/s", DoubleStream.of(values)));
-    return rates;
   }
 
   private void checkPipelineAgainstEngine(Map<String, double[]> rates) {
@@ -141,7 +106,27 @@ record FrameBenchmark(Scoreboard board) {
         "Host path against the INT8 engine", medianRatio(rates, "host path", "int8 engine"), 6);
   }
 
-  /** Arithmetic is counted in GMAC, which are billions of multiply-accumulate operations. */
+  /** Only the calling thread and an image's writing thread do work that no other can share. */
+  private void checkSerialShare(IntSupplier mapFile) {
+    Predicate<Thread> isSerial =
+        thread -> thread == Thread.currentThread() || thread.getName().startsWith("nadir-write");
+    long serialBeforeNs = Machine.processorTimeNs(isSerial);
+    long allBeforeNs = Machine.processorTimeNs(thread -> true);
+    for (int round = 0; round < 3 * board.rounds(); round++) {
+      mapFile.getAsInt();
+    }
+    board.expectAtMost(
+        "File to file, per cent of processor time on one thread",
+        100.0
+            * (Machine.processorTimeNs(isSerial) - serialBeforeNs)
+            / (Machine.processorTimeNs(thread -> true) - allBeforeNs),
+        5);
+  }
+
+  /**
+   * Arithmetic is counted in GMAC, which are billions of multiply-accumulate operations. They are
+   * counted as plain convolutions need them, so with Winograd's method a share can be above 1.
+   */
   private void checkEngineAgainstProcessorPeak(Map<String, double[]> rates) throws Exception {
     if (!System.getProperty("os.arch").equals("amd64")) {
       System.out.println("The core's peak is measured only on x86-64.");
@@ -168,49 +153,5 @@ record FrameBenchmark(Scoreboard board) {
         precision + " engine, share of the peak",
         "",
         DoubleStream.of(tilesPerSecond).map(rate -> rate / peakTilesPerSecond));
-  }
-
-  /** Divides measurements of the same turn, so that drift cancels out, and takes the median. */
-  private static double medianRatio(Map<String, double[]> rates, String dividend, String divisor) {
-    return Scoreboard.printMedian(
-        dividend + " / " + divisor,
-        "",
-        IntStream.range(0, rates.get(dividend).length)
-            .mapToDouble(i -> rates.get(dividend)[i] / rates.get(divisor)[i]));
-  }
-
-  /** Keeps each of an engine's slots busy with one tile. */
-  private static double engineTilesPerSecond(Engine engine, BenchFrames frames) {
-    List<IntSupplier> tasks = new ArrayList<>();
-    for (Engine.Slot slot : engine.slots()) {
-      PixelBuffer input = new PixelBuffer(TILE_PX, TILE_PX, slot.pixels(0));
-      frames.frame(0).read(new Window(0, 0, TILE_PX, TILE_PX), input, 0, 0);
-      tasks.add(
-          () -> {
-            slot.submit().join();
-            return 1;
-          });
-    }
-    return tilesPerSecond(tasks);
-  }
-
-  /** Repeats each task, which returns its number of tiles, on its own thread for one interval. */
-  private static double tilesPerSecond(List<IntSupplier> tasks) {
-    long startNs = System.nanoTime();
-    AtomicLong tiles = new AtomicLong();
-    try (WorkerPool threads = new WorkerPool("bench", tasks.size())) {
-      List<CompletableFuture<Void>> running = new ArrayList<>();
-      for (IntSupplier task : tasks) {
-        Runnable repeat =
-            () -> {
-              do {
-                tiles.addAndGet(task.getAsInt());
-              } while (System.nanoTime() - startNs < INTERVAL_NS);
-            };
-        running.add(CompletableFuture.runAsync(repeat, threads));
-      }
-      running.forEach(CompletableFuture::join);
-    }
-    return tiles.get() * 1e9 / (System.nanoTime() - startNs);
   }
 }

@@ -1,8 +1,10 @@
 package dev.nadir.benchmark;
 
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** What Linux reports about the processor and about a process's memory. */
@@ -25,6 +27,14 @@ final class Machine {
             .collect(Collectors.joining("; "));
     int cores = Runtime.getRuntime().availableProcessors();
     return model + "; " + cores + " cores; " + (hasVnni() ? "with" : "no") + " VNNI";
+  }
+
+  /** The processor time that some of this JVM's living threads have used. */
+  static long processorTimeNs(Predicate<Thread> counted) {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(counted)
+        .mapToLong(thread -> ManagementFactory.getThreadMXBean().getThreadCpuTime(thread.getId()))
+        .sum();
   }
 
   /** The memory that a running process holds now. */

@@ -40,14 +40,29 @@ record RasterBenchmark(Scoreboard board) {
     TimedRun oneCore = medians.get(3);
     boolean hasVnni = Machine.hasVnni();
     board.expectAtLeast(
-        "Speed against the baseline", python.seconds() / int8.seconds(), hasVnni ? 3 : 1.7);
-    board.expectAtLeast(
-        "FP32 against the baseline", python.seconds() / fp32.seconds(), hasVnni ? 1.6 : 1.3);
+        "Speed against the baseline", python.seconds() / int8.seconds(), hasVnni ? 3.5 : 2.5);
+    board.expectAtLeast("FP32 against the baseline", python.seconds() / fp32.seconds(), 1.8);
     board.expectAtLeast(
         "Two cores against one, start-up aside",
         oneCore.jsonNumber("seconds") / int8.jsonNumber("seconds"),
         1.8);
-    board.expectAtMost("Peak memory, MB", Math.max(int8.peakMb(), fp32.peakMb()), 500);
+    board.expectAtMost("Peak memory, MB", Math.max(int8.peakMb(), fp32.peakMb()), 300);
+  }
+
+  /** Compares mapping an image at a fifth of its resolution with only reading it. */
+  void fineImagery() throws Exception {
+    Path image = mosaic(12000);
+    List<String> options = split("--force --json --backend cpu --gsd 250");
+    Map<String, List<String>> commands = new LinkedHashMap<>();
+    commands.put("gdalinfo -checksum", words("gdalinfo", "-checksum", image));
+    commands.put(
+        "nadir --gsd 250",
+        words(
+            "./nadir", "segment", image, "-o", WORK_FOLDER.resolve("nadir.tif"), options, TILING));
+    List<TimedRun> medians = board.compareTimes(commands);
+    board.expectAtLeast(
+        "Fine imagery against gdalinfo", medians.get(0).seconds() / medians.get(1).seconds(), 1.4);
+    board.expectAtMost("Peak memory, MB", medians.get(1).peakMb(), 300);
   }
 
   /** Prints accuracy, as mean intersection over union, and time for several tiles and overlaps. */
