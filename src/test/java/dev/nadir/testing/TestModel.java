@@ -101,6 +101,15 @@ public final class TestModel {
     return this;
   }
 
+  /** Appends a bilinear Resize to the size of an earlier tensor, as PyTorch exports a U-Net's. */
+  public TestModel resizeLike(String tensor) {
+    String shape = "shape" + graph.getNodeCount();
+    graph.addNode(Nodes.create("Shape", shape, List.of(tensor)));
+    op("Resize", Nodes.textAttribute("mode", "linear"));
+    graph.getNodeBuilder(graph.getNodeCount() - 1).addAllInput(List.of("", "", shape));
+    return this;
+  }
+
   public TestModel metadata(String key, String text) {
     model.addMetadataPropsBuilder().setKey(key).setValue(text);
     return this;

@@ -2,11 +2,14 @@ package dev.nadir.graph.kernels;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
 import ai.onnx.proto.OnnxMl.NodeProto;
+import ai.onnx.proto.OnnxMl.TensorProto.DataType;
 import dev.nadir.graph.onnx.Nodes;
 import dev.nadir.graph.onnx.OnnxGraph;
+import dev.nadir.graph.onnx.Tensors;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -85,12 +88,13 @@ public final class KernelRewrite {
     Set<String> takenTensors = new HashSet<>();
     for (int countBefore = -1; taken.size() > countBefore; ) {
       countBefore = taken.size();
-      for (FusedLayer layer : List.copyOf(waiting)) {
+      for (Iterator<FusedLayer> each = waiting.iterator(); each.hasNext(); ) {
+        FusedLayer layer = each.next();
         List<String> tensors =
             Stream.concat(Stream.of(layer.input(), layer.output()), layer.residual().stream())
                 .toList();
         if (layer.geometry().suitsWinograd() || tensors.stream().anyMatch(takenTensors::contains)) {
-          waiting.remove(layer);
+          each.remove();
           taken.add(layer);
           takenTensors.addAll(tensors);
         }
@@ -114,6 +118,12 @@ public final class KernelRewrite {
             .addAllAttribute(layer.finishAttributes());
     layer.residual().map(tensors::twinOf).ifPresent(operator::addInput);
     tensors.setTwin(layer.output(), operator.getOutput(0));
+    // ONNX Runtime cannot tell how many axes our operators give. Unless it is told, it takes a
+    // later Shape node's result for empty, and refuses a Resize that is sized by it.
+    DataType type = layer instanceof ByteLayer ? DataType.UINT8 : DataType.FLOAT;
+    graph.declareInner(
+        Tensors.declare(
+            operator.getOutput(0), type, -1, -1, -1, layer.geometry().outputChannels()));
     List<NodeProto> nodes = tensors.takeNewNodes();
     nodes.add(operator.build());
     nodes.add(

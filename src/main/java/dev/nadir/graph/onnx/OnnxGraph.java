@@ -36,6 +36,7 @@ public final class OnnxGraph {
   private final Map<String, TensorProto> constants = new LinkedHashMap<>();
   private final Set<String> usedNames = new HashSet<>();
   private final List<OperatorSetIdProto> opsets;
+  private final List<ValueInfoProto> innerShapes = new ArrayList<>();
   private List<ValueInfoProto> inputs;
   private List<ValueInfoProto> outputs;
 
@@ -109,6 +110,11 @@ public final class OnnxGraph {
     outputs = List.copyOf(newOutputs);
   }
 
+  /** States the type and shape of an inner tensor, where the runtime cannot work them out. */
+  public void declareInner(ValueInfoProto tensor) {
+    innerShapes.add(tensor);
+  }
+
   /** The constant of this name, if there is one. */
   public Optional<TensorProto> constant(String name) {
     return Optional.ofNullable(constants.get(name));
@@ -116,9 +122,16 @@ public final class OnnxGraph {
 
   /** The node that computes a tensor. An input or a constant has none. */
   public Optional<NodeProto> producer(String tensor) {
-    return nodes.stream()
-        .filter(node -> !tensor.isEmpty() && node.getOutputList().contains(tensor))
-        .findFirst();
+    // Loading a model makes thousands of these searches, before Java has compiled any code. Plain
+    // loops are several times as fast as streams then.
+    for (NodeProto node : nodes) {
+      for (int i = 0; i < node.getOutputCount(); i++) {
+        if (tensor.equals(node.getOutput(i)) && !tensor.isEmpty()) {
+          return Optional.of(node);
+        }
+      }
+    }
+    return Optional.empty();
   }
 
   /** The node that computes a tensor, if its operator is one of {@code ops}. */
@@ -128,13 +141,31 @@ public final class OnnxGraph {
 
   /** The nodes that read a tensor. */
   public List<NodeProto> consumers(String tensor) {
-    return nodes.stream().filter(node -> node.getInputList().contains(tensor)).toList();
+    List<NodeProto> readers = new ArrayList<>();
+    for (NodeProto node : nodes) {
+      for (int i = 0; i < node.getInputCount(); i++) {
+        if (tensor.equals(node.getInput(i))) {
+          readers.add(node);
+          break;
+        }
+      }
+    }
+    return readers;
   }
 
   /** The node that reads a tensor, if it is the only one and its operator is one of {@code ops}. */
   public Optional<NodeProto> onlyConsumer(String tensor, String... ops) {
     List<NodeProto> readers = consumers(tensor);
     return readers.stream().filter(node -> readers.size() == 1 && Nodes.isOp(node, ops)).findAny();
+  }
+
+  /** The DequantizeLinear node that gives a tensor back after it was rounded to INT8, if it is. */
+  public Optional<NodeProto> dequantized(String tensor) {
+    return consumers(tensor).stream()
+        .filter(node -> Nodes.isOp(node, "QuantizeLinear"))
+        .flatMap(quantize -> consumers(quantize.getOutput(0)).stream())
+        .filter(node -> Nodes.isOp(node, "DequantizeLinear"))
+        .findFirst();
   }
 
   /** Lets the graph use version 1 of a set of operators that is not ONNX's own. */
@@ -172,7 +203,11 @@ public final class OnnxGraph {
 
   /** Adds a node at the end, and returns the name of its output. */
   public String appendNode(String op, List<String> inputNames, AttributeProto... attributes) {
-    NodeProto node = newNode(op, inputNames, attributes);
+    return appendNode(newNode(op, inputNames, attributes));
+  }
+
+  /** Adds a node that is already made at the end, and returns the name of its output. */
+  public String appendNode(NodeProto node) {
     nodes.add(node);
     return node.getOutput(0);
   }
@@ -207,8 +242,8 @@ public final class OnnxGraph {
   }
 
   /**
-   * The edited model. Nodes and constants that no output depends on are left out. So are the
-   * declared shapes of inner tensors, which an edit may have made wrong.
+   * The edited model. Nodes and constants that no output depends on are left out. So are the shapes
+   * that the original declared for inner tensors, which an edit may have made wrong.
    */
   public ModelProto build() {
     Set<String> needed = new HashSet<>();
@@ -235,6 +270,9 @@ public final class OnnxGraph {
     constants.values().stream()
         .filter(tensor -> needed.contains(tensor.getName()))
         .forEach(graph::addInitializer);
+    innerShapes.stream()
+        .filter(tensor -> needed.contains(tensor.getName()))
+        .forEach(graph::addValueInfo);
     return original.toBuilder()
         .setIrVersion(Math.max(MIN_IR_VERSION, original.getIrVersion()))
         .clearOpsetImport()

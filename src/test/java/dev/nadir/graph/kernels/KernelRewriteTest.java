@@ -149,6 +149,14 @@ class KernelRewriteTest {
   }
 
   @Test
+  void aResizeMayTakeItsSizeFromOneOfTheirResults() {
+    TestModel network = TestModel.anySize().randomConv(3, 16, 3, 1).randomConv(16, 16, 3, 2);
+    String skipped = network.randomConv(16, 3, 1, 3).lastOutput();
+    network.blur(2, 2, 0).resizeLike(skipped).add(skipped);
+    assertThat(operatorsOfExactRewrite(network)).contains("FloatConvolution", "Resize");
+  }
+
+  @Test
   void groupsAndPaddingThatDependsOnTheInputAreLeftToOnnxRuntime() {
     TestModel network =
         TestModel.anySize()
