@@ -19,7 +19,7 @@ import java.util.Optional;
  *
  * @param notes what was done to the image, and any doubt about its resolution
  */
-record ResampledImage(Raster raster, List<Note> notes) {
+public record ResampledImage(Raster raster, List<Note> notes) {
   private static final double MAX_ENLARGEMENT = 16;
   private static final double MAX_REDUCTION = 100;
 
@@ -38,7 +38,8 @@ record ResampledImage(Raster raster, List<Note> notes) {
     return Optional.of(new GroundGrid.PixelSize(sideM, sideM, sideM * sideM));
   }
 
-  static ResampledImage of(LocatedImage located, SegmentOptions options, Metadata model) {
+  /** Resamples an image as the options and the model's metadata ask. */
+  public static ResampledImage of(LocatedImage located, SegmentOptions options, Metadata model) {
     Raster image = located.image();
     Double requestedCm = options.gsdCm();
     double targetCm =

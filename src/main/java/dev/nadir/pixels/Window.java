@@ -40,4 +40,10 @@ public record Window(int x, int y, int width, int height) {
   public Window relativeTo(Window origin) {
     return new Window(x - origin.x, y - origin.y, width, height);
   }
+
+  /** Whether the two windows share a pixel. */
+  public boolean overlaps(Window other) {
+    return Math.max(x, other.x) < Math.min(right(), other.right())
+        && Math.max(y, other.y) < Math.min(bottom(), other.bottom());
+  }
 }

@@ -178,6 +178,17 @@ final class BlockRaster extends Raster {
   }
 
   @Override
+  void sizeCacheForOnePass(int rows) {
+    boolean hasSmallTiles =
+        layout.blocksAcross() > 1
+            && BoxMeans.BLOCK_SIDE % layout.blockWidth() == 0
+            && BoxMeans.BLOCK_SIDE % layout.blockHeight() == 0;
+    if (!hasSmallTiles || noDataMask != null || noDataFinder.canHaveNoData()) {
+      sizeCacheForWindowHeight(rows);
+    }
+  }
+
+  @Override
   public void read(Window window, PixelBuffer target, int x, int y) {
     requireSameFormat(target);
     int pixelBytes = format().pixelBytes();

@@ -45,6 +45,11 @@ final class GeoreferencedRaster extends Raster {
   }
 
   @Override
+  void sizeCacheForOnePass(int rows) {
+    source.sizeCacheForOnePass(rows);
+  }
+
+  @Override
   public void read(Window window, PixelBuffer target, int x, int y) {
     source.read(window, target, x, y);
   }

@@ -169,6 +169,14 @@ public abstract class Raster implements AutoCloseable {
   public abstract void sizeCacheForWindowHeight(int rows);
 
   /**
+   * The same hint from a reader that keeps what it needs of the pixels, and so reads each of them
+   * once. It may still ask for the no-data of windows that overlap.
+   */
+  void sizeCacheForOnePass(int rows) {
+    sizeCacheForWindowHeight(rows);
+  }
+
+  /**
    * Copies a window, which must lie inside the image, to {@code target}. The window's top left
    * pixel goes to column {@code x} and row {@code y}. The target must have this raster's {@link
    * #format}.

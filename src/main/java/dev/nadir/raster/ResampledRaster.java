@@ -26,24 +26,12 @@ final class ResampledRaster extends Raster {
   /** A window of RGB bytes is resampled in pieces of up to this many source pixels a side. */
   static final int MAX_PIECE_PX = 1024;
 
-  /** The most channels that OpenCV can average by any factor. */
-  private static final int MAX_AREA_CHANNELS = 4;
-
-  /**
-   * Shared by all instances, because each video frame gets a new instance. A thread needs 4 to 6 MB
-   * at a time, so the limit is enough for 40 threads.
-   */
-  private static final ScratchBuffers SCRATCH = new ScratchBuffers(256 << 20);
-
   private final Raster source;
 
   /** The raster that samples are read from: the source, or one of its overviews. */
   private final Raster level;
 
-  /** The size of the boxes that are averaged, in the pixels of {@link #level}. */
-  private final int boxWidthPx;
-
-  private final int boxHeightPx;
+  private final BoxMeans means;
 
   /** How many boxes one pixel of this raster spans, across and down. */
   private final double scaleX;
@@ -55,8 +43,9 @@ final class ResampledRaster extends Raster {
     super(source.path(), width, height);
     this.source = source;
     this.level = level;
-    boxWidthPx = Math.max(1, level.width() / width);
-    boxHeightPx = Math.max(1, level.height() / height);
+    int boxWidthPx = Math.max(1, level.width() / width);
+    int boxHeightPx = Math.max(1, level.height() / height);
+    means = new BoxMeans(level, boxWidthPx, boxHeightPx);
     scaleX = (double) level.width() / width / boxWidthPx;
     scaleY = (double) level.height() / height / boxHeightPx;
   }
@@ -69,12 +58,8 @@ final class ResampledRaster extends Raster {
   @Override
   public void read(Window window, PixelBuffer target, int x, int y) {
     requireSameFormat(target);
-    // Larger pixels get smaller pieces, so that a piece takes the same memory in any format.
-    double sourceSidePx =
-        MAX_PIECE_PX
-            * Math.sqrt((double) SampleFormat.RGB_BYTES.pixelBytes() / format().pixelBytes());
-    int pieceWidth = (int) Math.max(1, sourceSidePx / Math.max(1, scaleX * boxWidthPx));
-    int pieceHeight = (int) Math.max(1, sourceSidePx / Math.max(1, scaleY * boxHeightPx));
+    int pieceWidth = (int) Math.max(1, pieceSidePx(format()) / Math.max(1, scaleX));
+    int pieceHeight = (int) Math.max(1, pieceSidePx(format()) / Math.max(1, scaleY));
     for (int top = window.y(); top < window.bottom(); top += pieceHeight) {
       for (int left = window.x(); left < window.right(); left += pieceWidth) {
         Window piece = new Window(left, top, pieceWidth, pieceHeight).intersect(window);
@@ -83,66 +68,37 @@ final class ResampledRaster extends Raster {
     }
   }
 
+  /** Larger pixels get smaller pieces, so that a piece takes the same memory in any format. */
+  static int pieceSidePx(SampleFormat format) {
+    return (int)
+        (MAX_PIECE_PX
+            * Math.sqrt((double) SampleFormat.RGB_BYTES.pixelBytes() / format.pixelBytes()));
+  }
+
   private void readPiece(Window piece, PixelBuffer target, int x, int y) {
     Window boxes = boxesUnder(piece);
-    Window needed =
-        new Window(
-            boxes.x() * boxWidthPx,
-            boxes.y() * boxHeightPx,
-            boxes.width() * boxWidthPx,
-            boxes.height() * boxHeightPx);
-    // One scratch buffer holds the pixels that are read, and after them the boxes' averages.
-    boolean averages = boxWidthPx > 1 || boxHeightPx > 1;
-    int neededBytes = Math.multiplyExact(needed.area(), format().pixelBytes());
-    int averageBytes = averages ? boxes.area() * format().pixelBytes() : 0;
-    ByteBuffer scratch = SCRATCH.acquire(Math.addExact(neededBytes, averageBytes));
+    ByteBuffer scratch = ScratchBuffers.SHARED.acquire(boxes.area() * format().pixelBytes());
     try (PointerScope scope = OpenCv.scope()) {
-      PixelBuffer pixels = new PixelBuffer(needed.width(), needed.height(), format(), scratch);
-      Window inside = needed.intersect(level.bounds());
-      level.read(inside, pixels, 0, 0);
-      pixels.reflectAround(inside.relativeTo(needed));
-      Mat boxMeans = pixels.asMat();
-      if (averages) {
-        boxMeans =
-            OpenCv.wrap(
-                scratch.slice(neededBytes, averageBytes), boxes.width(), boxes.height(), format());
-        averageBoxes(pixels.asMat(), boxMeans);
-      }
+      PixelBuffer boxMeans = new PixelBuffer(boxes.width(), boxes.height(), format(), scratch);
+      means.read(boxes, boxMeans);
       interpolate(
-          boxMeans,
+          boxMeans.asMat(),
           boxes,
           piece,
           new Mat(target.asMat(), new Rect(x, y, piece.width(), piece.height())));
     } finally {
-      SCRATCH.release(scratch);
+      ScratchBuffers.SHARED.release(scratch);
     }
   }
 
   /** The boxes that a piece is interpolated from, with an extra border for the interpolation. */
   private Window boxesUnder(Window piece) {
-    Window allBoxes =
-        new Window(
-            0, 0, (level.width() - 1) / boxWidthPx + 1, (level.height() - 1) / boxHeightPx + 1);
     return Window.fromCorners(
             (int) (piece.x() * scaleX) - 1,
             (int) (piece.y() * scaleY) - 1,
             (int) (piece.right() * scaleX) + 2,
             (int) (piece.bottom() * scaleY) + 2)
-        .intersect(allBoxes);
-  }
-
-  private static void averageBoxes(Mat pixels, Mat boxMeans) {
-    if (pixels.channels() <= MAX_AREA_CHANNELS) {
-      opencv_imgproc.resize(pixels, boxMeans, boxMeans.size(), 0, 0, opencv_imgproc.INTER_AREA);
-      return;
-    }
-    Mat band = new Mat();
-    Mat bandMeans = new Mat();
-    for (int channel = 0; channel < pixels.channels(); channel++) {
-      opencv_core.extractChannel(pixels, band, channel);
-      opencv_imgproc.resize(band, bandMeans, boxMeans.size(), 0, 0, opencv_imgproc.INTER_AREA);
-      opencv_core.insertChannel(bandMeans, boxMeans, channel);
-    }
+        .intersect(means.bounds());
   }
 
   private void interpolate(Mat boxMeans, Window boxes, Window piece, Mat target) {
@@ -175,9 +131,9 @@ final class ResampledRaster extends Raster {
 
   @Override
   public void sizeCacheForWindowHeight(int rows) {
-    source.sizeCacheForWindowHeight(
+    source.sizeCacheForOnePass(
         (int) Math.min(source.height(), (rows + 2L) * source.height() / height() + 1));
-    level.sizeCacheForWindowHeight(
+    means.sizeCacheForWindowHeight(
         (int) Math.min(level.height(), (rows + 2L) * level.height() / height() + 1));
   }
 

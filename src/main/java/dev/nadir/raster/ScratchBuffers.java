@@ -13,6 +13,12 @@ import org.jspecify.annotations.Nullable;
  * has an upper limit. Thread-safe.
  */
 final class ScratchBuffers {
+  /**
+   * For resampling. It is shared, because each video frame is a new raster. A thread needs 4 to 8
+   * MB at a time, so the limit is enough for 30 threads.
+   */
+  static final ScratchBuffers SHARED = new ScratchBuffers(256 << 20);
+
   private final long maxIdleBytes;
 
   /** The buffers that are not in use, the longest unused first. */
