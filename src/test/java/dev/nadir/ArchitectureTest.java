@@ -45,6 +45,7 @@ class ArchitectureTest {
           "core",
           "summary folder",
           "stream eval",
+          "teach",
           "tiling",
           "bench server train",
           "certify doctor",
@@ -93,8 +94,8 @@ class ArchitectureTest {
     "com.github.luben, raster.tiff",
     "org.bytedeco.tensorrt, engine.tensorrt",
     "org.bytedeco.cuda, engine.tensorrt",
-    "org.sqlite, vector",
-    "org.locationtech.jts, vector",
+    "org.sqlite, vector..",
+    "org.locationtech.jts, vector..",
     "org.locationtech.proj4j, geo",
     "picocli, cli",
     "io.quarkus, cli server"

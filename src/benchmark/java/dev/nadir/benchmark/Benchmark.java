@@ -8,14 +8,15 @@ import java.nio.file.Path;
 public final class Benchmark {
   private static final int DEFAULT_ROUNDS = 3;
   private static final int DEFAULT_LIVE_MINUTES = 10;
+  private static final int DEFAULT_STROKES = 8;
   private static final int EXIT_BAD_USAGE = 2;
   private static final int EXIT_TARGET_MISSED = 3;
 
   private static final String USAGE =
       """
-      Usage: ./benchmark speed|peers|fine|frames|release|scaling|tiling|video|serve|measuring [ROUNDS]
+      Usage: ./benchmark speed|peers|fine|frames|release|scaling|tiling|video|serve|measuring|teach [ROUNDS]
              ./benchmark compare COMMIT [ROUNDS], or native EXECUTABLE [ROUNDS]
-             ./benchmark live [MINUTES], or loops\
+             ./benchmark live [MINUTES], or strokes MODEL [STROKES], or loops\
       """;
 
   private Benchmark() {}
@@ -25,12 +26,17 @@ public final class Benchmark {
     Installation.configureNativeLibraries();
     Files.createDirectories(Commands.WORK_FOLDER);
     String name = arguments.length > 0 ? arguments[0] : "";
-    int requiredArguments = name.matches("compare|native") ? 2 : 1;
+    int requiredArguments = name.matches("compare|native|strokes") ? 2 : 1;
     if (arguments.length < requiredArguments) {
       exitWithUsage();
     }
-    // The optional last argument counts minutes for "live", and rounds for the others.
-    int count = name.equals("live") ? DEFAULT_LIVE_MINUTES : DEFAULT_ROUNDS;
+    // The optional last argument counts minutes, strokes or rounds.
+    int count =
+        switch (name) {
+          case "live" -> DEFAULT_LIVE_MINUTES;
+          case "strokes" -> DEFAULT_STROKES;
+          default -> DEFAULT_ROUNDS;
+        };
     if (arguments.length > requiredArguments) {
       count = Integer.parseInt(arguments[requiredArguments]);
     }
@@ -54,6 +60,8 @@ public final class Benchmark {
       case "video" -> new StreamBenchmark(board).videoFile();
       case "serve" -> new ServeBenchmark(board).run();
       case "measuring" -> new MeasuringCostBenchmark(board).run();
+      case "teach" -> new TeachBenchmark(board).speed();
+      case "strokes" -> new TeachBenchmark(board).accuracy(arguments[1], count);
       case "live" -> new StreamBenchmark(board).liveStream(count);
       default -> exitWithUsage();
     }

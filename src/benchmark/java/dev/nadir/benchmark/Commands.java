@@ -10,6 +10,9 @@ final class Commands {
   /** Holds the inputs, which are kept from run to run, and the outputs. */
   static final Path WORK_FOLDER = Path.of("target/benchmark");
 
+  /** A Python with numpy and Pillow, and perhaps OpenVINO. */
+  static final String PYTHON = System.getenv().getOrDefault("NADIR_BENCHMARK_PYTHON", "python3");
+
   static final List<String> TILING = split("--tile 512 --overlap 64 --threads 2");
 
   /** Turns resampling off, so that the number of tiles does not depend on the model. */

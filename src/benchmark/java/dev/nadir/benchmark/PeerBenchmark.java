@@ -1,5 +1,6 @@
 package dev.nadir.benchmark;
 
+import static dev.nadir.benchmark.Commands.PYTHON;
 import static dev.nadir.benchmark.Commands.words;
 import static dev.nadir.benchmark.Rates.THREADS;
 import static dev.nadir.benchmark.Rates.TILE_PX;
@@ -30,9 +31,6 @@ import java.util.function.DoubleSupplier;
  * is faster than the file as it is stored.
  */
 record PeerBenchmark(Scoreboard board) {
-  private static final String PYTHON =
-      System.getenv().getOrDefault("NADIR_BENCHMARK_PYTHON", "python3");
-
   /** Finds the package without importing it, which could send usage data. */
   private static final String FIND_OPENVINO =
       "import importlib.util; print(importlib.util.find_spec('openvino') is not None)";

@@ -58,6 +58,7 @@ public final class Main implements CommandLine.IVersionProvider {
           DoctorCommand.class,
           ModelsCommand.class,
           ExportCommand.class,
+          TeachCommand.class,
           TrainCommand.class,
           QuantizeCommand.class);
 

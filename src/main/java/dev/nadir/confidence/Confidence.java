@@ -119,7 +119,7 @@ public final class Confidence {
         Setting.IMAGE_GSD,
         " if it is unknown or wrong, ",
         offerHeavierModel ? heavierModel : "",
-        "or fine-tune with 'nadir train'.");
+        "or paint a few strokes for 'nadir teach'.");
   }
 
   private double share(long count) {

@@ -6,6 +6,7 @@ import dev.nadir.classes.LabelTable;
 import dev.nadir.files.InputFile;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.raster.ImageFolder;
+import dev.nadir.vector.drawn.Drawing;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -80,7 +81,7 @@ public record Dataset(Path folder, List<Path> images, List<Path> labels, ReadOpt
     try (Stream<Path> entries = Files.list(folder)) {
       byStem =
           entries
-              .filter(file -> ImageFolder.isImage(file) || PolygonLabels.isGeoJson(file))
+              .filter(file -> ImageFolder.isImage(file) || Drawing.isDrawing(file))
               .collect(Collectors.groupingBy(InputFile::stem));
     } catch (IOException e) {
       throw InputFile.unreadable(folder, e);

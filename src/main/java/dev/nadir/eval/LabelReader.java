@@ -9,6 +9,7 @@ import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.RgbImage;
+import dev.nadir.vector.drawn.Drawing;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -18,8 +19,8 @@ import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
- * Opens label files: GeoJSON polygons, or images that hold class ids or class colours. A value that
- * belongs to no class means "unlabelled". One thread uses it.
+ * Opens label files: polygons in GeoJSON or a GeoPackage, or images that hold class ids or class
+ * colours. A value that belongs to no class means "unlabelled". One thread uses it.
  *
  * <p>In a palette image, either the indices or the colours may be the labels, and a file with
  * nothing labelled does not show which. So the choice is made once for a set of files: they hold
@@ -72,9 +73,7 @@ public final class LabelReader {
         distinctiveColors.length > 0
             && files.stream()
                 .anyMatch(
-                    file ->
-                        !PolygonLabels.isGeoJson(file)
-                            && containsAnyColor(file, distinctiveColors));
+                    file -> !Drawing.isDrawing(file) && containsAnyColor(file, distinctiveColors));
     return new LabelReader(classes, holdsColors ? classes.labelColors() : List.of());
   }
 
@@ -94,7 +93,7 @@ public final class LabelReader {
   }
 
   /** A raster's rows, in windows that fit in memory. */
-  static List<Window> strips(Raster raster) {
+  public static List<Window> strips(Raster raster) {
     int rows = Math.max(1, STRIP_PIXELS / raster.width());
     return IntStream.iterate(0, y -> y < raster.height(), y -> y + rows)
         .mapToObj(y -> new Window(0, y, raster.width(), rows).intersect(raster.bounds()))
@@ -106,7 +105,7 @@ public final class LabelReader {
    * pixel.
    */
   public Labels open(Path file, Raster image) {
-    if (PolygonLabels.isGeoJson(file)) {
+    if (Drawing.isDrawing(file)) {
       return new PolygonLabels(file, image, classes);
     }
     Raster raster = Raster.open(file, ReadOptions.VALUES);

@@ -56,6 +56,7 @@ public enum Setting {
 
   // Scoring and training.
   CLASSES,
+  CLASS_FIELD,
   PREDICTIONS,
   PAPER,
   AS_PAPER,

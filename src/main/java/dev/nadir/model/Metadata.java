@@ -159,6 +159,11 @@ public final class Metadata {
     return number(MetadataKeys.INT8_AGREEMENT, 0, 1);
   }
 
+  /** For a model that {@code teach} made: its record of that, as JSON. */
+  public Optional<String> taughtJson() {
+    return Optional.ofNullable(entries.get(MetadataKeys.TAUGHT));
+  }
+
   /** What the labels that it was trained on mean, if some of them allowed several classes. */
   public Optional<LabelTable> labelTable() {
     String key = MetadataKeys.LABEL_TABLE;

@@ -27,6 +27,7 @@ final class MetadataKeys {
   static final String NETWORK = "nadir.network";
   static final String TRAINED = "nadir.trained";
   static final String TRAINING = "nadir.training";
+  static final String TAUGHT = "nadir.taught";
   static final String COLORS = "nadir.colors";
   static final String LABEL_COLORS = "nadir.label_colors";
   static final String LABEL_TABLE = "nadir.label_table";

@@ -1,10 +1,13 @@
 package dev.nadir.model;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
+import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
 import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.json.Json;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * Adds metadata to an ONNX model, for {@link Metadata} to read. Each method returns a changed copy
@@ -66,6 +69,47 @@ public final class MetadataWriter {
     return values.stream().map(value -> value / 255).toList();
   }
 
+  /** States the names and colours of its classes. */
+  static ModelProto withClasses(ModelProto model, ClassList classes) {
+    Map<Integer, String> namesById = new LinkedHashMap<>();
+    classes.classes().forEach(landClass -> namesById.put(landClass.id(), landClass.name()));
+    List<String> colors =
+        classes.classes().stream().map(landClass -> ClassList.hexColor(landClass.color())).toList();
+    return withEntry(
+        withEntry(model, MetadataKeys.CLASS_NAMES, namesById), MetadataKeys.COLORS, colors);
+  }
+
+  /** States the colours that its classes have in label images; none if those hold ids. */
+  static ModelProto withLabelColors(ModelProto model, ClassList classes) {
+    return withEntry(
+        model,
+        MetadataKeys.LABEL_COLORS,
+        classes.labelColors().stream().map(ClassList::hexColor).toList());
+  }
+
+  /**
+   * States that it has a new head, with these classes. What was said of the old one's scores and
+   * labels is removed. {@code record} is stored as JSON.
+   */
+  public static ModelProto markTaught(ModelProto model, ClassList classes, Object record) {
+    ModelProto cleared =
+        without(
+            model,
+            MetadataKeys.NAMES,
+            MetadataKeys.THRESHOLD,
+            MetadataKeys.LABEL_TABLE,
+            MetadataKeys.CALIBRATED);
+    ModelProto versioned = withEntry(cleared, MetadataKeys.FORMAT, MetadataKeys.FORMAT_VERSION);
+    return withEntry(
+        withLabelColors(withClasses(versioned, classes), classes), MetadataKeys.TAUGHT, record);
+  }
+
+  /** States that every image is to be resampled to this resolution; or, with 0, that none is. */
+  public static ModelProto withExactResolution(ModelProto model, double cm) {
+    ModelProto cleared = without(model, MetadataKeys.RESOLUTION, MetadataKeys.COARSEST_RESOLUTION);
+    return cm == 0 ? cleared : withEntry(cleared, MetadataKeys.RESOLUTION, cm);
+  }
+
   /**
    * States where an INT8 model came from.
    *
@@ -83,11 +127,16 @@ public final class MetadataWriter {
    * key.
    */
   static ModelProto withEntry(ModelProto model, String key, Object value) {
+    ModelProto.Builder copy = without(model, key).toBuilder();
+    copy.addMetadataPropsBuilder().setKey(key).setValue(Json.write(value));
+    return copy.build();
+  }
+
+  private static ModelProto without(ModelProto model, String... keys) {
     ModelProto.Builder copy = model.toBuilder().clearMetadataProps();
     model.getMetadataPropsList().stream()
-        .filter(entry -> !entry.getKey().equals(key))
+        .filter(entry -> !List.of(keys).contains(entry.getKey()))
         .forEach(copy::addMetadataProps);
-    copy.addMetadataPropsBuilder().setKey(key).setValue(Json.write(value));
     return copy.build();
   }
 }

@@ -2,14 +2,9 @@ package dev.nadir.model;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.classes.ClassList;
-import dev.nadir.classes.LandClass;
 import dev.nadir.graph.builder.Network;
 import dev.nadir.graph.builder.Weights;
 import dev.nadir.graph.export.OnnxExport;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,23 +22,14 @@ public final class ModelExport {
    */
   public static ModelProto toOnnx(
       Network network, Weights weights, ClassList classes, @Nullable Object training) {
-    Map<Integer, String> namesById = new LinkedHashMap<>();
-    List<String> colors = new ArrayList<>();
-    for (LandClass landClass : classes.classes()) {
-      namesById.put(landClass.id(), landClass.name());
-      colors.add(ClassList.hexColor(landClass.color()));
-    }
-    List<String> labelColors = classes.labelColors().stream().map(ClassList::hexColor).toList();
-
     ModelProto model = OnnxExport.toOnnx(network, weights);
     model = MetadataWriter.withEntry(model, MetadataKeys.MODEL_TYPE, "Segmentor");
-    model = MetadataWriter.withEntry(model, MetadataKeys.CLASS_NAMES, namesById);
+    model = MetadataWriter.withClasses(model, classes);
     model = MetadataWriter.withEntry(model, MetadataKeys.FORMAT, MetadataKeys.FORMAT_VERSION);
     model = MetadataWriter.withEntry(model, MetadataKeys.NETWORK, network.name());
     model = MetadataWriter.withEntry(model, MetadataKeys.TRAINED, training != null);
     model = MetadataWriter.withEntry(model, MetadataKeys.SIZE_MULTIPLE, network.sizeMultiple());
-    model = MetadataWriter.withEntry(model, MetadataKeys.COLORS, colors);
-    model = MetadataWriter.withEntry(model, MetadataKeys.LABEL_COLORS, labelColors);
+    model = MetadataWriter.withLabelColors(model, classes);
     if (network.maxTilePx() > 0) {
       model = MetadataWriter.withEntry(model, MetadataKeys.MAX_TILE_PX, network.maxTilePx());
     }

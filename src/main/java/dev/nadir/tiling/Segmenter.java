@@ -15,6 +15,7 @@ import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleRange;
 import dev.nadir.raster.Raster;
 import dev.nadir.stream.FrameSources;
+import dev.nadir.teach.LessonClasses;
 import dev.nadir.vector.PolygonOptions;
 import java.nio.file.Path;
 import java.util.List;
@@ -100,6 +101,19 @@ public final class Segmenter implements AutoCloseable {
    */
   public SourceRun source(String name) {
     return new SourceRun(core, name);
+  }
+
+  /**
+   * Starts to teach this segmenter's model. Strokes of a class that it has correct it, and a new
+   * name adds a class. The segmenter itself does not change.
+   */
+  public Lesson teach() {
+    return new Lesson(core.model(), core.options(), /* classes= */ null, overwrite);
+  }
+
+  /** Starts to teach the model anew, with these classes in place of its own. */
+  public Lesson teach(List<String> classNames) {
+    return new Lesson(core.model(), core.options(), LessonClasses.named(classNames), overwrite);
   }
 
   private Report writeOutputs(Raster image, Outputs outputs) {

@@ -37,6 +37,12 @@ public record Teacher(
       throw new BadInputException(
           Message.of(Setting.TEACHER_MEGAPIXELS, " must be at least " + MIN_MEGAPIXELS));
     }
+    if (model.file().metadata().taughtJson().isPresent()) {
+      throw new BadInputException(
+          model.name(),
+          "has a head from 'nadir teach', which training cannot run; use its masks as labels"
+              + " instead");
+    }
     Network network = Networks.build(ModelWeights.requireNetworkName(model), classes.size());
     for (String name : classes.names()) {
       if (teacherClasses.idOf(name).isEmpty()) {

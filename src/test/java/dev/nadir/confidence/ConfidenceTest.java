@@ -114,7 +114,7 @@ class ConfidenceTest {
             "--confidence",
             "--image-gsd",
             "nadir models --get dinov2",
-            "nadir train",
+            "nadir teach",
             "(uncalibrated");
     assertThat(segment(colors(40, 1).metadata("nadir.calibrated", "true"), image).succeeded().out())
         .contains("Confidence 0.9")

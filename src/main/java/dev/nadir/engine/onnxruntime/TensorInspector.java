@@ -1,12 +1,12 @@
 package dev.nadir.engine.onnxruntime;
 
-import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtException;
 import ai.onnxruntime.OrtSession;
 import dev.nadir.BadInputException;
 import dev.nadir.device.Processor;
 import dev.nadir.graph.onnx.OnnxGraph;
+import dev.nadir.graph.onnx.Tensors;
 import dev.nadir.graph.rewrite.InputRewrite;
 import dev.nadir.graph.rewrite.RewriteTarget;
 import dev.nadir.graph.spec.BatchShape;
@@ -48,10 +48,7 @@ public final class TensorInspector implements AutoCloseable {
         model.normalisation(),
         tile,
         RewriteTarget.ONNX_RUNTIME);
-    graph.setOutputs(
-        tensorNames.stream()
-            .map(name -> ValueInfoProto.newBuilder().setName(name).build())
-            .toList());
+    graph.setOutputs(tensorNames.stream().map(Tensors::nameOnly).toList());
     this.session = new Session(source, graph.build(), threads, Processor.current());
   }
 

@@ -90,6 +90,14 @@ public record Quantization(DataType type, float[] scales, int[] zeroPoints, int 
         : graph.newNode("DequantizeLinear", inputs, Nodes.intAttribute("axis", axis));
   }
 
+  /** Adds a Q and a DQ with these operands at the graph's end, and returns the rounded tensor. */
+  public static String appendRounding(OnnxGraph graph, String tensor, List<String> operands) {
+    List<String> inputs = new ArrayList<>(operands);
+    inputs.add(0, tensor);
+    inputs.set(0, graph.appendNode("QuantizeLinear", inputs));
+    return graph.appendNode("DequantizeLinear", inputs);
+  }
+
   /**
    * A copy of a Q or DQ node with another scale and zero point, named as {@link #addOperandsTo}
    * returned them.

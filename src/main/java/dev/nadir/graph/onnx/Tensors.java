@@ -113,6 +113,11 @@ public final class Tensors {
         .build();
   }
 
+  /** Declares an output whose type and shape are left for the runtime to find. */
+  public static ValueInfoProto nameOnly(String name) {
+    return ValueInfoProto.newBuilder().setName(name).build();
+  }
+
   /** The declared dimensions of an input or output, with -1 for one that may have any size. */
   public static long[] shape(ValueInfoProto value) {
     return value.getType().getTensorType().getShape().getDimList().stream()

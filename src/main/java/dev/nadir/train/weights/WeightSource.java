@@ -1,5 +1,7 @@
 package dev.nadir.train.weights;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nadir.classes.ClassList;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.graph.builder.Network;
@@ -8,6 +10,8 @@ import dev.nadir.model.Model;
 import dev.nadir.nets.Dinov2;
 import dev.nadir.pretrained.BackboneWeights;
 import dev.nadir.pretrained.PublishedBackbone;
+import dev.nadir.teach.LessonClasses;
+import dev.nadir.teach.export.TaughtRecord;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
@@ -25,7 +29,12 @@ public record WeightSource(@Nullable Model model, @Nullable Path backbone) {
   /** Reads the weights for a network. Those that the source lacks are drawn from {@code seed}. */
   public InitialWeights load(Network network, ClassList classes, long seed) {
     if (model != null) {
-      return ModelWeights.read(model, SegmentationCore.classesOf(model), network, classes, seed);
+      // A taught model starts the network as its source would. Its head is left behind.
+      ClassList oldClasses =
+          TaughtRecord.readFrom(model)
+              .map(taught -> LessonClasses.named(taught.sourceClasses()))
+              .orElseGet(() -> SegmentationCore.classesOf(requireNonNull(model)));
+      return ModelWeights.read(model, oldClasses, network, classes, seed);
     }
     Optional<Dinov2> dinov2 = Dinov2.named(network.name());
     if (dinov2.isEmpty() && backbone != null) {

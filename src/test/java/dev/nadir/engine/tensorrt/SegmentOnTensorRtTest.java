@@ -12,6 +12,7 @@ import dev.nadir.files.SystemFiles;
 import dev.nadir.graph.onnx.Nodes;
 import dev.nadir.model.Model;
 import dev.nadir.system.UserFolders;
+import dev.nadir.teach.Fields;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Outcome;
 import dev.nadir.testing.TestModel;
@@ -94,6 +95,15 @@ class SegmentOnTensorRtTest {
     assertThat(StandIn.events("build"))
         .containsExactly("build fp32 workspace=2048 dla=-1 timings=0");
     assertThat(agreementWithCpu("--tile", 128)).isGreaterThanOrEqualTo(0.999);
+  }
+
+  @Test
+  void aTaughtModelRunsInInt8() {
+    image = Fields.image(in);
+    model = in.resolve("taught.onnx");
+    Cli.run("teach", image, "--labels", Fields.strokesOfEachCrop(in), "-o", model).succeeded();
+    assertThat(onGpu("--tile", 128, "--precision", "int8").json("precision")).isEqualTo("int8");
+    assertThat(agreementWithCpu("--tile", 128)).isGreaterThan(0.97);
   }
 
   @Test

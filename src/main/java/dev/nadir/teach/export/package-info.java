@@ -1,0 +1,2 @@
+/** Joins a head to its model, as plain ONNX with a record of what it was taught. */
+package dev.nadir.teach.export;

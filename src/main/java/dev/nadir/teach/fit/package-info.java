@@ -1,0 +1,2 @@
+/** Fits a linear head to the features under some strokes, and judges it. */
+package dev.nadir.teach.fit;
