@@ -78,7 +78,8 @@ record PeerBenchmark(Scoreboard board) {
     Model model = Model.named("dsanet32");
     ModelFile file =
         precision == Precision.INT8 ? model.readInt8File().orElseThrow() : model.file();
-    OutputSpec output = OutputProbe.findOutputSpec(model, file, TILE_PX, TILE_PX, THREADS);
+    OutputSpec output =
+        OutputProbe.findOutputSpec(model, file, new BatchShape(1, TILE_PX, TILE_PX), THREADS);
     BatchShape batch = new BatchShape(1, TILE_PX, TILE_PX);
     return new CpuEngine(
         PreparedModel.rewriteForCpu(model, file, output, batch, kernels),

@@ -2,6 +2,7 @@ package dev.nadir.bench;
 
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.TestPattern;
+import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.system.WorkerPool;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -24,7 +25,10 @@ public record EngineBench(double warmUpMs, double durationSeconds, int iteration
   public Timing run(Engine engine, int inFlight) {
     List<Engine.Slot> slots = engine.slots().subList(0, inFlight);
     ByteBuffer pattern =
-        TestPattern.rgbTile(engine.batchShape().width(), engine.batchShape().height());
+        TestPattern.convert(
+            TestPattern.rgbTile(engine.batchShape().width(), engine.batchShape().height()),
+            engine.inputFormat(),
+            Normalisation.ZERO_TO_ONE);
     for (Engine.Slot slot : slots) {
       for (int tile = 0; tile < engine.batchShape().tiles(); tile++) {
         slot.pixels(tile).put(pattern.duplicate());

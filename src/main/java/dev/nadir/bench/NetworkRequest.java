@@ -56,8 +56,8 @@ public record NetworkRequest(SegmentOptions options, boolean usesPlanFile, Input
     InputSpec input = engines.input();
     long[] declared =
         input.channelsLast()
-            ? new long[] {1, input.height(), input.width(), 3}
-            : new long[] {1, 3, input.height(), input.width()};
+            ? new long[] {1, input.height(), input.width(), input.channels()}
+            : new long[] {1, input.channels(), input.height(), input.width()};
     long[] sides = shape.sidesFor(model.name(), input.name(), declared);
     int heightAxis = input.channelsLast() ? 1 : 2;
     int height = (int) sides[heightAxis];

@@ -70,7 +70,7 @@ record FolderSummary(
       String others = " (" + alike.size() + " images have this doubt; --json names each.)";
       doubts.add(alike.size() == 1 ? first : Note.of(first.kind(), first, others));
     }
-    return engine.plusNotes(doubts);
+    return engine.plusNotes(totals.sampleNotes()).plusNotes(doubts);
   }
 
   Document json() {
@@ -120,7 +120,7 @@ record FolderSummary(
             "%d segmented into %s, %d skipped as finished, %d failed",
             totals.results().size(), folder, totals.skipped(), totals.failures().size()));
     long allPixels = classes.stream().mapToLong(totals::pixels).sum();
-    if (allPixels > 0) {
+    if (totals.tiles() > 0) {
       lines.add(
           Console.format(
               "%.2f s, %.1f tiles/s", totals.seconds(), totals.tiles() / totals.seconds()));

@@ -7,6 +7,7 @@ import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.message.Setting;
 import dev.nadir.model.Model;
 import dev.nadir.options.OptionText;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -15,17 +16,32 @@ final class ModelInputFlags {
   @Option(
       names = "--mean",
       order = 50,
-      paramLabel = "R,G,B",
+      paramLabel = "N,N,...",
       description =
-          "Subtracted from each pixel, on the scale of 0 to 255. Default: the model's, or 0.")
+          "Subtracted from each band, from 0 to 255; beyond that, in the file's own units. Default:"
+              + " the model's, or 0.")
   private @Nullable String mean;
 
   @Option(
       names = "--std",
       order = 51,
-      paramLabel = "R,G,B",
-      description = "Each pixel is then divided by this. Default: the model's, or 255.")
+      paramLabel = "N,N,...",
+      description = "Each band is then divided by this. Default: the model's, or 255.")
   private @Nullable String std;
+
+  @Option(
+      names = "--raw-samples",
+      order = 52,
+      description = "Do not stretch samples to 0 to 255 before --mean and --std.")
+  private boolean rawSamples;
+
+  @Option(
+      names = "--threshold",
+      order = 54,
+      paramLabel = "P|none",
+      description =
+          "A class is there above this probability, and no class may be. Default: the model's.")
+  private @Nullable String threshold;
 
   @Option(names = "--bgr", order = 52, description = "The model wants blue first.")
   private boolean bgr;
@@ -43,9 +59,23 @@ final class ModelInputFlags {
     if (output != null) {
       model = model.withOutput(output);
     }
+    if (threshold != null) {
+      model = model.withThreshold(parseThreshold(threshold));
+    }
     model = model.withNormalisation(normalisation(model.normalisation()));
     ModelNotes.of(model).forEach(console::note);
     return model;
+  }
+
+  private static OptionalDouble parseThreshold(String text) {
+    if (text.equalsIgnoreCase("none")) {
+      return OptionalDouble.empty();
+    }
+    double probability = OptionText.numbers(Setting.THRESHOLD, text, "0.5, or none", 1).get(0);
+    if (!(probability > 0 && probability < 1)) {
+      throw new BadInputException("--threshold must be between 0 and 1, not " + text);
+    }
+    return OptionalDouble.of(probability);
   }
 
   private Normalisation normalisation(Normalisation modelsOwn) {
@@ -61,6 +91,15 @@ final class ModelInputFlags {
     if (chosen.std().stream().anyMatch(value -> value <= 0)) {
       throw new BadInputException("--std must be above 0");
     }
-    return chosen;
+    if (mean == null && std == null) {
+      Normalisation own =
+          new Normalisation(chosen.mean(), chosen.std(), chosen.bgr(), modelsOwn.rawSamples());
+      return rawSamples ? own.forRawSamples() : own;
+    }
+    return new Normalisation(
+        chosen.mean(),
+        chosen.std(),
+        chosen.bgr(),
+        rawSamples || chosen.rawSamples() || modelsOwn.rawSamples());
   }
 }

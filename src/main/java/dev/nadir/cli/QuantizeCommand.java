@@ -70,13 +70,13 @@ final class QuantizeCommand implements Runnable {
     try (OutputFile file = OutputFile.reserve(output, force);
         ProgressBar bar = console.progress("tiles")) {
       Precision own = model.file().isQuantized() ? Precision.INT8 : Precision.FP32;
-      TileSize tile =
-          TileSize.of(
-              model,
-              SegmentOptions.DEFAULTS,
-              EngineFactory.forModel(model, SegmentOptions.onCpu(own, threads), DemoScene::tiles));
+      EngineFactory engines =
+          EngineFactory.forModel(model, SegmentOptions.onCpu(own, threads), DemoScene::tiles);
+      TileSize tile = TileSize.of(model, SegmentOptions.DEFAULTS, engines);
+      BatchShape batch =
+          new BatchShape(Math.max(1, engines.input().batchSize()), tile.width(), tile.height());
       result =
-          new Quantizer(model, new BatchShape(1, tile.width(), tile.height()), threads, tiles)
+          new Quantizer(model, batch, threads, tiles)
               .quantize(folder, reading.readOptionsFor(model), bar);
       file.append(ByteBuffer.wrap(result.onnx().toByteArray()));
       file.commit();

@@ -7,15 +7,15 @@ import dev.nadir.pixels.ReadOptions;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that say how an image's samples become RGB. */
+/** The options that say how an image's samples become a model's input. */
 final class ReadingFlags {
   @Option(
       names = "--bands",
       order = 40,
-      paramLabel = "R,G,B",
+      paramLabel = "N,N,...",
       description =
-          "The bands to take as red, green and blue, counted from 1. Default: those that the model"
-              + " was trained with, or the file's.")
+          "The bands to give the model, counted from 1: for most, red, green and blue. Default:"
+              + " those that it was trained with, or the file's.")
   private @Nullable String bands;
 
   @Option(
@@ -25,10 +25,18 @@ final class ReadingFlags {
       description = "The sample values that stand for 0 and 255.")
   private @Nullable String range;
 
+  @Option(
+      names = "--nodata",
+      order = 42,
+      paramLabel = "VALUE|none",
+      description = "The value of pixels that have no data, in place of what the file declares.")
+  private @Nullable String noData;
+
   /** Sets these flags' options, and returns the same builder. */
   SegmentOptions.Builder applyTo(SegmentOptions.Builder options) {
     OptionText.setBands(options, bands);
     OptionText.setRange(options, range);
+    OptionText.setNoData(options, noData);
     return options;
   }
 

@@ -12,7 +12,6 @@ import dev.nadir.raster.Raster;
 import dev.nadir.vector.PolygonOptions;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -124,7 +123,7 @@ final class SegmentCommand implements Callable<Integer> {
     FolderSummary summary;
     try (SegmentationCore segmenter = SegmentationCore.open(model, options);
         ProgressBar bar = console.progress("images")) {
-      List<FolderJob.Outcome> outcomes =
+      FolderTotals totals =
           job.run(
               segmenter,
               bar,
@@ -136,11 +135,7 @@ final class SegmentCommand implements Callable<Integer> {
               });
       summary =
           new FolderSummary(
-              model,
-              segmenter.engineInfo(),
-              segmenter.classes().classes(),
-              new FolderTotals(outcomes),
-              output);
+              model, segmenter.engineInfo(), segmenter.classes().classes(), totals, output);
     }
     console.result(summary.json(), summary.lines());
     return summary.totals().failures().isEmpty() ? 0 : Main.BAD_INPUT;

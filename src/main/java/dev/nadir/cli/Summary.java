@@ -75,12 +75,9 @@ record Summary(Model model, ImageResult result, Raster image, Outputs outputs) {
     List<String> lines = engineLines(model, result.info());
     if (!image.range().equals(SampleRange.BYTE)) {
       lines.add(
-          ("Samples stretched from the range "
-                  + (float) image.range().min()
-                  + ","
-                  + (float) image.range().max()
-                  + " to 0,255 (--range sets it)")
-              .replaceAll("\\.0\\b", ""));
+          "Samples stretched from the range "
+              + image.range().describe()
+              + " to 0,255 (--range sets it; --raw-samples turns it off)");
     }
     lines.add(
         Console.format(

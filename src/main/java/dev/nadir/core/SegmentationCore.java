@@ -32,6 +32,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.stream.Stream;
 
 /**
  * Maps images with one model. The command line, the HTTP API, the page and the Java API all call
@@ -47,6 +48,8 @@ public final class SegmentationCore implements AutoCloseable {
   private final TileSize usualTile;
   private final ClassList classes;
   private final boolean givesLabels;
+  private final boolean isMultiLabel;
+  private final List<Note> modelNotes;
   private final StageClock stages = new StageClock();
   private final PipelineCache pipelines;
 
@@ -62,6 +65,10 @@ public final class SegmentationCore implements AutoCloseable {
     OutputSpec output = engines.outputSpec(usualTile.width(), usualTile.height());
     classes = model.file().metadata().classes(output, model.outputIndex());
     givesLabels = output.isLabels();
+    isMultiLabel = output.isMultiLabel();
+    modelNotes =
+        Stream.concat(ModelNotes.of(model).stream(), ModelNotes.of(model, output).stream())
+            .toList();
     pipelines = new PipelineCache(engines, options.threads(), stages);
     framePipelines = new PipelineCache(engines, options.threads(), stages);
     requireScores(options.tta(), Setting.TTA);
@@ -151,14 +158,15 @@ public final class SegmentationCore implements AutoCloseable {
             ? Tiling.Joining.CROSS_FADE
             : Tiling.Joining.MEAN_PROBABILITY;
     Tiling tiling = new Tiling(tile.overlapPx(), tile.multiplePx(), imageOptions.tta(), joining);
-    ImageJob job = new ImageJob(image, resampled.raster(), tiling, classes.size(), sinks);
+    ImageJob job =
+        new ImageJob(
+            image, resampled.raster().inFormat(model.pixelFormat()), tiling, classes.size(), sinks);
     return (frameTile.isPresent() ? framePipelines : pipelines)
         .use(
             new PipelineCache.Key(tile.width(), tile.height(), workloadOf(job, imageOptions)),
             open -> {
               Pipeline.Result result = open.pipeline().run(job, progress);
-              List<Note> notes = new ArrayList<>(located.placementNote().stream().toList());
-              notes.addAll(located.doubts());
+              List<Note> notes = new ArrayList<>(ImageNotes.of(located));
               notes.addAll(resampled.notes());
               notes.addAll(result.confidence().doubts(image.path(), hasHeavierAlternative()));
               return engineInfo(open.engine(), tile).withResult(result).plusNotes(notes);
@@ -222,7 +230,7 @@ public final class SegmentationCore implements AutoCloseable {
               0,
               engines.notes(),
               OptionalDouble.empty())
-          .plusNotes(ModelNotes.of(model));
+          .plusNotes(modelNotes);
     }
   }
 
@@ -237,7 +245,7 @@ public final class SegmentationCore implements AutoCloseable {
 
   private SegmentationInfo engineInfo(Engine engine, TileSize tile) {
     synchronized (engines) {
-      return SegmentationInfo.ofEngine(engines, engine, tile).plusNotes(ModelNotes.of(model));
+      return SegmentationInfo.ofEngine(engines, engine, tile).plusNotes(modelNotes);
     }
   }
 
@@ -265,6 +273,11 @@ public final class SegmentationCore implements AutoCloseable {
   /** Whether the model's confidence was fitted to its accuracy. */
   public boolean isCalibrated() {
     return model.file().metadata().isCalibrated();
+  }
+
+  /** Whether class 0 was added, for the pixels in which the model finds none of its classes. */
+  public boolean isMultiLabel() {
+    return isMultiLabel;
   }
 
   /** How long the pipeline's stages have worked. */

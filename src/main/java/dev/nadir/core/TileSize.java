@@ -26,13 +26,16 @@ public record TileSize(int width, int height, int overlapPx, int multiplePx) {
   public static TileSize of(Model model, SegmentOptions options, EngineFactory engines) {
     Metadata metadata = model.file().metadata();
     InputSpec input = engines.input();
-    int multiple = input.width() == InputSpec.ANY_SIZE ? metadata.sizeMultiple().orElse(1) : 1;
+    int multiple = input.width() == InputSpec.ANY_SIZE ? model.sizeMultiple() : 1;
     Integer requested = options.tilePx();
     int preferred = metadata.tilePx().orElse(engines.device().profile().tilePx());
     int side = roundUp(requested != null ? requested : preferred, multiple);
     int width = input.width() == InputSpec.ANY_SIZE ? side : input.width();
     int height = input.height() == InputSpec.ANY_SIZE ? side : input.height();
-    if (requested != null && side != width && side != height) {
+    if (requested != null
+        && side != width
+        && side != height
+        && roundUp(side, model.sizeMultiple()) != width) {
       throw new BadInputException(
           model.name(),
           Message.of(

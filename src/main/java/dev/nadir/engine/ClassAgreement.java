@@ -29,9 +29,7 @@ public final class ClassAgreement {
     return NEEDED_SHARE.getOrDefault(precision, Collections.min(NEEDED_SHARE.values()));
   }
 
-  /**
-   * Runs one tile of RGB bytes through both engines, which must have the same tile size and output.
-   */
+  /** Runs one tile through both engines, which must have the same tile size and output. */
   public void compare(Engine reference, Engine other, ByteBuffer pixels) {
     byte[] expected = classes(reference, pixels);
     byte[] actual = classes(other, pixels);

@@ -17,6 +17,7 @@ import dev.nadir.graph.spec.TileOutputLayout;
 import dev.nadir.kernels.Kernels;
 import dev.nadir.model.Model;
 import dev.nadir.model.ModelFile;
+import dev.nadir.pixels.SampleFormat;
 
 /**
  * A model's graph after it was rewritten for one back end and one batch shape, ready to be loaded.
@@ -25,7 +26,12 @@ import dev.nadir.model.ModelFile;
  * @param kernels those that the graph asks for on the CPU
  */
 public record PreparedModel(
-    String source, ModelProto onnx, BatchShape batch, TileOutputLayout output, Kernels kernels) {
+    String source,
+    ModelProto onnx,
+    BatchShape batch,
+    SampleFormat input,
+    TileOutputLayout output,
+    Kernels kernels) {
   /** A buffer's size must fit an int, and TensorRT's tensors must have fewer than 2^31 elements. */
   private static final long MAX_BUFFER_BYTES = Integer.MAX_VALUE - 8;
 
@@ -78,7 +84,7 @@ public record PreparedModel(
       boolean asMask,
       Kernels kernels) {
     OnnxGraph graph = new OnnxGraph(variant.onnx());
-    InputSpec input = InputSpec.readFrom(variant.source(), graph);
+    InputSpec input = model.inputSpecOf(variant);
     if (target != RewriteTarget.TENSORRT) {
       UnsignedQdqRewrite.apply(
           graph,
@@ -103,12 +109,13 @@ public record PreparedModel(
     if (kernels.areOwn()) {
       KernelRewrite.apply(graph, kernels.toString());
     }
-    return new PreparedModel(variant.source(), graph.build(), batch, output, kernels);
+    return new PreparedModel(
+        variant.source(), graph.build(), batch, model.pixelFormat(), output, kernels);
   }
 
-  /** The bytes of one tile's pixels, at three (red, green and blue) for each pixel. */
+  /** The bytes of one tile's pixels. */
   public int pixelBytes() {
-    return batch.width() * batch.height() * 3;
+    return Math.multiplyExact(batch.width() * batch.height(), input.pixelBytes());
   }
 
   /** The bytes of one tile's output. */

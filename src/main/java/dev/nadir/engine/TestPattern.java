@@ -1,7 +1,12 @@
 package dev.nadir.engine;
 
 import dev.nadir.files.Float16;
+import dev.nadir.graph.spec.Normalisation;
+import dev.nadir.model.Model;
+import dev.nadir.pixels.SampleFormat;
+import dev.nadir.pixels.SampleType;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Random;
 import java.util.SplittableRandom;
 
@@ -34,6 +39,38 @@ public final class TestPattern {
       }
     }
     return pixels.flip();
+  }
+
+  /** The same pattern in the format, and around the values, that a model takes. */
+  public static ByteBuffer tileFor(Model model, int width, int height) {
+    return convert(rgbTile(width, height), model.pixelFormat(), model.normalisation());
+  }
+
+  /**
+   * RGB bytes in another format. Further bands repeat the colours. Floats are spread around the
+   * mean of {@code normalisation}, or from 0 to its deviation if it has no mean.
+   */
+  public static ByteBuffer convert(
+      ByteBuffer rgb, SampleFormat format, Normalisation normalisation) {
+    if (format.equals(SampleFormat.RGB_BYTES)) {
+      return rgb;
+    }
+    int pixels = rgb.capacity() / 3;
+    ByteBuffer converted =
+        ByteBuffer.allocateDirect(pixels * format.pixelBytes()).order(ByteOrder.nativeOrder());
+    for (int sample = 0; sample < pixels * format.bands(); sample++) {
+      int band = sample % format.bands();
+      byte level = rgb.get(sample / format.bands() * 3 + band % 3);
+      double share = (level & 0xff) / 255.0;
+      double deviations = normalisation.meanOf(band) == 0 ? share : 4 * share - 2;
+      if (format.type() == SampleType.UINT8) {
+        converted.put(level);
+      } else {
+        converted.putFloat(
+            (float) (normalisation.meanOf(band) + deviations * normalisation.stdOf(band)));
+      }
+    }
+    return converted.flip();
   }
 
   /**

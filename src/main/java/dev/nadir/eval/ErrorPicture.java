@@ -57,7 +57,7 @@ final class ErrorPicture {
   }
 
   byte[] toPng(LabelCodes codes) {
-    Raster small = image.resampled(width, height);
+    Raster small = image.asPicture().resampled(width, height);
     RgbImage picture = RgbImage.read(small, small.bounds());
     List<IntUnaryOperator> panels =
         List.of(

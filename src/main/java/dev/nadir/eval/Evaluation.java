@@ -47,7 +47,9 @@ public final class Evaluation {
     this.files = files;
     SegmentOptions options = request.options();
     paper = request.network().map(Networks::paperOf).orElse(Paper.DSANET);
-    benchmark = IsprsBenchmark.find(request.folder(), paper, options.readOptions());
+    benchmark =
+        IsprsBenchmark.find(
+            request.folder(), paper, options.readOptions().inFormat(request.model().pixelFormat()));
     dataset =
         benchmark.isPresent()
             ? benchmark.get().test()

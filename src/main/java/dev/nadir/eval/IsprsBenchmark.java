@@ -189,9 +189,9 @@ public final class IsprsBenchmark {
   private Dataset dataset(List<String> tiles, String labelKind) {
     boolean fourBands = !files.containsKey(bands()) && files.containsKey("rgbir");
     ReadOptions chosen = readOptions;
-    if (fourBands && readOptions.bands().isEmpty()) {
+    if (fourBands && readOptions.channels() == 3) {
       List<Integer> bandNumbers = bands().equals("rgb") ? List.of(1, 2, 3) : List.of(4, 1, 2);
-      chosen = new ReadOptions(bandNumbers, readOptions.range(), /* rawValues= */ false);
+      chosen = readOptions.withDefaultBands(bandNumbers);
     }
     return new Dataset(
         folder,

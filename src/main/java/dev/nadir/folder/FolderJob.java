@@ -5,6 +5,7 @@ import dev.nadir.core.ImageResult;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
+import dev.nadir.mask.ClassCounts;
 import dev.nadir.message.Progress;
 import dev.nadir.output.Outputs;
 import dev.nadir.photo.LocatedImage;
@@ -12,12 +13,15 @@ import dev.nadir.photo.PhotoTags;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
+import dev.nadir.raster.SharedStretch;
+import dev.nadir.render.MaskPyramid;
 import dev.nadir.vector.PolygonOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
@@ -38,8 +42,8 @@ public final class FolderJob {
   /** An image that this run mapped. */
   public record Mapped(Path input, Path mask, ImageResult result) implements Outcome {}
 
-  /** An image whose outputs were already there. */
-  public record Skipped(Path input, Path mask) implements Outcome {}
+  /** An image whose outputs were already there, with the pixels of each value in its mask. */
+  public record Skipped(Path input, Path mask, ClassCounts counts) implements Outcome {}
 
   /** An image that cannot be mapped. */
   public record Failed(Path input, Path mask, BadInputException error) implements Outcome {}
@@ -81,32 +85,32 @@ public final class FolderJob {
   }
 
   /** Maps the images one after another. {@code listener} is told of each one as it ends. */
-  public List<Outcome> run(SegmentationCore core, Progress progress, Consumer<Outcome> listener) {
+  public FolderTotals run(SegmentationCore core, Progress progress, Consumer<Outcome> listener) {
     OutputFile.createFolder(outputFolder);
     FolderRecord record = new FolderRecord(outputFolder);
-    ResumeKey key = new ResumeKey(core, endings);
+    ReadOptions reading = SharedStretch.over(images, core.options().readOptionsFor(core.model()));
+    ResumeKey key = new ResumeKey(core, reading, endings);
     List<Outcome> outcomes = new ArrayList<>();
     progress.update(0, images.size());
     for (Path image : images) {
-      Outcome outcome = mapUnlessFinished(image, core, record, key);
+      Outcome outcome = mapUnlessFinished(image, reading, core, record, key);
       outcomes.add(outcome);
       listener.accept(outcome);
       progress.update(outcomes.size(), images.size());
     }
-    return outcomes;
+    return new FolderTotals(outcomes, SharedStretch.describe(reading));
   }
 
   private Outcome mapUnlessFinished(
-      Path file, SegmentationCore core, FolderRecord record, ResumeKey key) {
+      Path file, ReadOptions reading, SegmentationCore core, FolderRecord record, ResumeKey key) {
     Path mask = outputOf(file, InputFile.extension(endings.mask()));
     String stamp = ResumeKey.inputStamp(file);
-    ReadOptions reading = core.options().readOptionsFor(core.model());
     boolean forced = endings.replaceable().test(mask);
     if (!forced
         && (record.isFinished(mask, key.hash(stamp, true))
             || (record.isFinished(mask, key.hash(stamp, false))
                 && !isPlacedByTags(file, reading)))) {
-      return new Skipped(file, mask);
+      return new Skipped(file, mask, countPixels(mask));
     }
     try (Raster image = Raster.open(file, reading)) {
       LocatedImage located = LocatedImage.locate(image);
@@ -115,6 +119,14 @@ public final class FolderJob {
     } catch (BadInputException e) {
       // Other failures, such as a full disk, would repeat for every image, and so end the run.
       return new Failed(file, mask, e);
+    }
+  }
+
+  private static ClassCounts countPixels(Path maskFile) {
+    try (MaskPyramid mask = new MaskPyramid(maskFile)) {
+      ClassCounts counts = new ClassCounts(mask.raster().width(), Optional.empty());
+      mask.sendTo(counts);
+      return counts;
     }
   }
 

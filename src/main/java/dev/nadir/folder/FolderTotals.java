@@ -11,8 +11,22 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Sums over the images of a folder. Those that were skipped or failed add nothing to them. */
-public record FolderTotals(List<FolderJob.Outcome> outcomes) {
+/**
+ * Sums over the images of a folder. Those that were finished earlier count in the classes' pixels,
+ * and in nothing else.
+ *
+ * @param stretchNotes how deep samples were stretched
+ */
+public record FolderTotals(List<FolderJob.Outcome> outcomes, List<Note> stretchNotes) {
+  /** How the images' samples were read, each way once. */
+  public List<Note> sampleNotes() {
+    Stream<Note> ofImages = results().stream().flatMap(result -> result.info().notes().stream());
+    return Stream.concat(
+            stretchNotes.stream(), ofImages.filter(note -> note.kind() == Note.Kind.SAMPLES))
+        .distinct()
+        .toList();
+  }
+
   /** The results of the images that this run mapped. */
   public List<ImageResult> results() {
     return only(FolderJob.Mapped.class).map(FolderJob.Mapped::result).toList();
@@ -45,11 +59,14 @@ public record FolderTotals(List<FolderJob.Outcome> outcomes) {
 
   /** The pixels of one class in all the masks. */
   public long pixels(LandClass landClass) {
-    return results().stream()
-        .flatMap(result -> result.classes().stream())
-        .filter(total -> total.landClass().id() == landClass.id())
-        .mapToLong(ClassTotal::pixels)
-        .sum();
+    return only(FolderJob.Skipped.class)
+            .mapToLong(skipped -> skipped.counts().pixels(landClass.id()))
+            .sum()
+        + results().stream()
+            .flatMap(result -> result.classes().stream())
+            .filter(total -> total.landClass().id() == landClass.id())
+            .mapToLong(ClassTotal::pixels)
+            .sum();
   }
 
   /** The images' confidence, each weighted by its valid pixels. */

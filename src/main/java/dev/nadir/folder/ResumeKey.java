@@ -8,11 +8,13 @@ import dev.nadir.options.SegmentOptions;
 import dev.nadir.output.Outputs;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleRange;
+import dev.nadir.raster.SharedStretch;
 import dev.nadir.raster.gdal.GeoSidecars;
 import dev.nadir.vector.PolygonOptions;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +30,7 @@ final class ResumeKey {
   private final String settings;
 
   /** {@code endings} are the outputs, each with only the end of its name. */
-  ResumeKey(SegmentationCore core, Outputs endings) {
+  ResumeKey(SegmentationCore core, ReadOptions reading, Outputs endings) {
     SegmentOptions options = core.options();
     SegmentationInfo run = core.engineInfo();
     String engine =
@@ -45,8 +47,10 @@ final class ResumeKey {
             && core.model().file().metadata().coarsestResolutionCm().isPresent();
     settings =
         List.of(
-                engine + (neverEnlarges ? " never enlarged" : ""),
-                reading(options.readOptionsFor(core.model())),
+                engine
+                    + (neverEnlarges ? " never enlarged" : "")
+                    + (core.isMultiLabel() ? " multi-label" : ""),
+                reading(reading),
                 endings.paths(),
                 polygons(endings.polygons()))
             .toString();
@@ -95,7 +99,11 @@ final class ResumeKey {
     SampleRange range = reading.range();
     String rangeText =
         range == null ? "null" : "Range[min=%s, max=%s]".formatted(range.min(), range.max());
-    return "Reading[bands=%s, range=%s, rawValues=false]".formatted(reading.bands(), rangeText);
+    return "Reading[bands=%s, range=%s, rawValues=false]".formatted(reading.bands(), rangeText)
+        + (reading.noData() == null ? "" : " noData=" + reading.noData().values())
+        + SharedStretch.ranges(reading).stream()
+            .map(shared -> " stretch=" + shared.describe())
+            .collect(Collectors.joining());
   }
 
   private static String polygons(@Nullable PolygonOptions polygons) {

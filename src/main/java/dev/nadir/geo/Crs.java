@@ -35,7 +35,8 @@ public final class Crs {
     Matcher code = Pattern.compile("(?i)EPSG:(\\d{4,6})").matcher(text.strip());
     if (code.matches()) {
       int epsg = Integer.parseInt(code.group(1));
-      boolean isGeographic = Epsg.proj(epsg).filter(proj -> proj.contains("longlat")).isPresent();
+      boolean isGeographic =
+          Epsg.definition(epsg).filter(known -> known.method() == null).isPresent();
       return Optional.of(new Crs(epsg, "", Optional.empty(), isGeographic ? 0 : Double.NaN));
     }
     return WktNode.parse(text)
@@ -50,8 +51,7 @@ public final class Crs {
   /** The WKT that it was read from, or else WKT made from its definition, if it has one. */
   public Optional<String> wkt() {
     return givenWkt.isEmpty()
-        ? fullDefinition()
-            .map(known -> known.wkt(epsg == 0 ? "" : ",AUTHORITY[\"EPSG\",\"" + epsg + "\"]"))
+        ? definition().map(known -> WktWriter.toText(known, epsg))
         : Optional.of(givenWkt);
   }
 
@@ -61,17 +61,10 @@ public final class Crs {
   }
 
   /**
-   * Whether the system's datum is modern, or has a known shift to WGS 84. Otherwise longitudes may
-   * be hundreds of metres off.
+   * Its datum, projection and unit, if they are known. The register outranks a file's own words.
    */
-  public boolean hasKnownDatumShift() {
-    return proj()
-        .filter(text -> text.matches(".*(towgs84|datum=(?!NAD27)|ellps=(GRS80|WGS84)|a=6378137).*"))
-        .isPresent();
-  }
-
-  private Optional<CrsDefinition> fullDefinition() {
-    return Optional.ofNullable(definition).or(() -> Epsg.definition(epsg));
+  Optional<CrsDefinition> definition() {
+    return Epsg.definition(epsg).or(() -> Optional.ofNullable(definition));
   }
 
   boolean isGeographic() {
@@ -83,13 +76,8 @@ public final class Crs {
     return unitM > 0 ? OptionalDouble.of(unitM) : OptionalDouble.empty();
   }
 
-  /** Its PROJ parameters for proj4j, if they are known. */
-  Optional<String> proj() {
-    Optional<CrsDefinition> fullDefinition = fullDefinition();
-    // proj4j misreads the registry's entry for such a Mercator; see CrsDefinition.proj.
-    boolean needsOwnParameters =
-        fullDefinition.filter(known -> known.method() == ProjectionMethod.MERCATOR_2SP).isPresent();
-    Optional<String> registered = needsOwnParameters ? Optional.empty() : Epsg.proj(epsg);
-    return registered.or(() -> fullDefinition.map(CrsDefinition::proj));
+  /** Whether both are known to be the same system. */
+  public boolean isSameAs(Crs other) {
+    return text().isPresent() && text().equals(other.text());
   }
 }

@@ -1,146 +1,127 @@
 package dev.nadir.geo;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalDouble;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.locationtech.proj4j.CRSFactory;
-import org.locationtech.proj4j.CoordinateReferenceSystem;
-import org.locationtech.proj4j.ProjCoordinate;
-import org.locationtech.proj4j.io.Proj4FileReader;
 
 /**
- * Looks up coordinate systems by their EPSG code, in the copy of the registry that comes with the
- * proj4j library. Thread-safe.
+ * Looks up coordinate systems and datums in the EPSG register, by code or by name. WGS 84 and its
+ * UTM zones are answered without reading the {@link EpsgTable}. Thread-safe.
  */
 final class Epsg {
-  private static final Map<Integer, Optional<String>> PROJ_BY_CODE = new ConcurrentHashMap<>();
+  static final int WGS84 = 4326;
+
   private static final int UTM_NORTH = 32600;
   private static final int UTM_SOUTH = 32700;
-
-  /**
-   * Matches the systems for which proj4j's results are kilometres from those of PROJ, the reference
-   * library. They are treated as unknown.
-   */
-  private static final Pattern MISPROJECTED =
-      Pattern.compile(
-          "proj=poly|proj=omerc(?!.*no_uoff)|proj=(omerc|cass).*(to_meter=20|units=link)");
-
-  /** Codes whose entry in proj4j's registry is wrong, mostly by the direction of its axes. */
-  private static final Set<Integer> MISLISTED = Set.of(2065, 3303, 5513, 8044, 8045);
+  private static final Map<Integer, Optional<CrsDefinition>> DEFINITIONS =
+      new ConcurrentHashMap<>();
 
   private Epsg() {}
 
   /**
-   * A code's PROJ parameters, such as {@code +proj=utm +zone=33 ...}. WGS 84's UTM zones are
-   * answered directly, as a search of the registry takes a tenth of a second.
-   */
-  static Optional<String> proj(int code) {
-    int zone = code % 100;
-    if ((code - zone == UTM_NORTH || code - zone == UTM_SOUTH) && zone >= 1 && zone <= 60) {
-      return Optional.of(
-          "+proj=utm +zone="
-              + zone
-              + (code > UTM_SOUTH ? " +south" : "")
-              + " +datum=WGS84 +units=m");
-    }
-    return code <= 0 || MISLISTED.contains(code)
-        ? Optional.empty()
-        : PROJ_BY_CODE.computeIfAbsent(
-            code,
-            key ->
-                Optional.ofNullable(new Proj4FileReader().getParameters("EPSG:" + key))
-                    .map(parameters -> String.join(" ", parameters)));
-  }
-
-  /**
    * A code's datum, projection and unit; nothing when the code is unknown, or its projection is not
-   * a {@link ProjectionMethod}.
+   * a {@link ProjectionMethod}. A code with heights gives its horizontal part.
    */
   static Optional<CrsDefinition> definition(int code) {
-    return proj(code)
-        .flatMap(text -> parseProjString(text).flatMap(system -> definition(text, system)));
+    if (isWgs84Utm(code)) {
+      return Optional.of(CrsDefinition.utm(Datum.WGS84, code % 100, code > UTM_SOUTH, 1));
+    }
+    if (code == WGS84) {
+      return Optional.of(CrsDefinition.geographic(Datum.WGS84, 1));
+    }
+    return code <= 0 ? Optional.empty() : DEFINITIONS.computeIfAbsent(code, Epsg::lookUp);
   }
 
-  private static Optional<CrsDefinition> definition(String proj, CoordinateReferenceSystem system) {
-    Map<String, String> parameters = new HashMap<>();
-    for (Matcher parameter = Pattern.compile("\\+(\\w+)=?(\\S*)").matcher(proj);
-        parameter.find(); ) {
-      parameters.put(parameter.group(1).replace("k_0", "k"), parameter.group(2));
-    }
-    Datum datum = datum(system, parameters);
-    double unitM = 1 / system.getProjection().getFromMetres();
-    String projection = parameters.getOrDefault("proj", "");
-    if (projection.equals("longlat")) {
-      return Optional.of(CrsDefinition.geographic(datum));
-    }
-    if (projection.equals("utm")) {
-      int zone = Integer.parseInt(parameters.getOrDefault("zone", "0"));
-      return Optional.of(CrsDefinition.utm(datum, zone, parameters.containsKey("south"), unitM));
-    }
-    // A CrsDefinition cannot express another axis order, a grid shift file, or a stereographic
-    // projection with a latitude of true scale.
-    if (parameters.containsKey("axis")
-        || parameters.containsKey("nadgrids")
-        || (projection.equals("stere") && parameters.containsKey("lat_ts"))) {
-      return Optional.empty();
-    }
-    Function<String, OptionalDouble> parameterValue =
-        name ->
-            parameters.containsKey(name)
-                ? OptionalDouble.of(Double.parseDouble(parameters.get(name)))
-                : OptionalDouble.empty();
-    return ProjectionMethod.choose(
-            method -> method.projName.equals(projection), parameters::containsKey)
-        .map(method -> CrsDefinition.projected(datum, method, parameterValue, unitM));
+  private static boolean isWgs84Utm(int code) {
+    int zone = code % 100;
+    return (code - zone == UTM_NORTH || code - zone == UTM_SOUTH) && zone >= 1 && zone <= 60;
   }
 
-  /** The datum of a geographic code. */
+  private static Optional<CrsDefinition> lookUp(int code) {
+    return row("projected", code)
+        .flatMap(Epsg::projected)
+        .or(() -> geographic(code))
+        .or(() -> row("compound", code).flatMap(row -> lookUp(row.integer(0))));
+  }
+
+  private static Optional<CrsDefinition> geographic(int code) {
+    return row("geographic", code)
+        .flatMap(
+            row ->
+                datum(row.integer(1)).map(datum -> CrsDefinition.geographic(datum, row.number(2))));
+  }
+
+  private static Optional<CrsDefinition> projected(EpsgTable.Row row) {
+    Map<String, Double> parameters = new HashMap<>();
+    for (String parameter : row.cells().get(4).split(" ", -1)) {
+      String[] nameAndValue = parameter.split("=", 2);
+      parameters.put(nameAndValue[0], Double.valueOf(nameAndValue[1]));
+    }
+    return ProjectionMethod.withEpsgCode(row.integer(3))
+        .flatMap(
+            method ->
+                geographic(row.integer(1))
+                    .map(
+                        base ->
+                            new CrsDefinition(base.datum(), method, parameters, row.number(2))));
+  }
+
+  /** The register's name for a system. */
+  static Optional<String> name(int code) {
+    return row("projected", code).or(() -> row("geographic", code)).map(EpsgTable.Row::name);
+  }
+
+  /** The code of the system that the register or Esri calls by this name, or 0. */
+  static int codeOf(String name, boolean isGeographic) {
+    return EpsgTable.named(isGeographic ? "geographic" : "projected", name)
+        .map(EpsgTable.Row::code)
+        .orElse(0);
+  }
+
+  /** The datum that has this code. */
   static Optional<Datum> datum(int code) {
-    return code == 4326 ? Optional.of(Datum.WGS84) : definition(code).map(CrsDefinition::datum);
+    return code == Datum.WGS84.epsg()
+        ? Optional.of(Datum.WGS84)
+        : row("datum", code).map(Epsg::toDatum);
   }
 
-  private static Datum datum(CoordinateReferenceSystem system, Map<String, String> parameters) {
-    double[] shift =
-        parameters.containsKey("towgs84")
-            ? Stream.of(parameters.get("towgs84").split(","))
-                .mapToDouble(Double::parseDouble)
-                .toArray()
-            : system.getDatum().getTransformToWGS84();
-    if (shift == null) {
-      shift = new double[0];
-    } else if (shift.length == 7 && !parameters.containsKey("towgs84")) {
-      // For a named datum, proj4j has the rotations in radians and the scale as a factor.
-      // Convert them to arc seconds and parts per million.
-      shift = shift.clone();
-      for (int rotation = 3; rotation < 6; rotation++) {
-        shift[rotation] = Math.toDegrees(shift[rotation]) * 3600;
-      }
-      shift[6] = (shift[6] - 1) * 1e6;
-    }
-    ProjCoordinate origin = new ProjCoordinate(0, 0);
-    system.getProjection().getPrimeMeridian().toGreenwich(origin);
-    return Datum.ofAxes(
-        system.getDatum().getEllipsoid().getA(),
-        system.getDatum().getEllipsoid().getB(),
-        shift,
-        Math.toDegrees(origin.x));
+  /** The datum that the register or Esri calls by this name. */
+  static Optional<Datum> datumNamed(String name) {
+    // The register calls WGS 84 and ETRS89 "ensembles" since 2020.
+    return Stream.of(name, "D_" + name, name + " ensemble")
+        .flatMap(spelling -> EpsgTable.named("datum", spelling).stream())
+        .findFirst()
+        .flatMap(row -> datum(row.code()));
   }
 
-  /** The system that PROJ parameters describe, if proj4j has all that it needs. */
-  static Optional<CoordinateReferenceSystem> parseProjString(String proj) {
-    try {
-      return MISPROJECTED.matcher(proj).find()
-          ? Optional.empty()
-          : Optional.of(new CRSFactory().createFromParameters("", proj));
-    } catch (RuntimeException unsupported) {
-      return Optional.empty();
-    }
+  private static Datum toDatum(EpsgTable.Row row) {
+    return new Datum(
+        row.code(), row.name(), row.number(2), row.number(3), new double[0], row.number(4));
+  }
+
+  /** The published ways from a datum to WGS 84. */
+  static List<DatumShift> shifts(int datumCode) {
+    return EpsgTable.rows("shift", datumCode).map(Epsg::toShift).toList();
+  }
+
+  private static DatumShift toShift(EpsgTable.Row row) {
+    boolean needsGrid = row.cells().get(3).equals("grid");
+    return new DatumShift(
+        numbers(row.cells().get(0)),
+        !row.cells().get(1).isEmpty(),
+        row.number(2),
+        needsGrid ? new double[0] : numbers(row.cells().get(3)),
+        needsGrid);
+  }
+
+  private static double[] numbers(String cell) {
+    return Stream.of(cell.split(" ")).mapToDouble(Double::parseDouble).toArray();
+  }
+
+  private static Optional<EpsgTable.Row> row(String kind, int code) {
+    return EpsgTable.rows(kind, code).findFirst();
   }
 }

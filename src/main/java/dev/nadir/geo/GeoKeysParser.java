@@ -5,14 +5,18 @@ import static java.util.Objects.requireNonNull;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.Set;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Reads a coordinate system from a GeoTIFF's {@link GeoKeys}. The constants are the keys' numbers
  * and codes in the GeoTIFF specification.
  */
 final class GeoKeysParser {
+  private static final Pattern DATUM_NAME = Pattern.compile("Datum = ([^|]+)");
+
+  private static final int GEOGRAPHIC_CITATION = 2049;
   private static final int DATUM_CODE = 2050;
   private static final int ANGULAR_UNIT = 2054;
   private static final int SEMI_MAJOR = 2057;
@@ -26,17 +30,13 @@ final class GeoKeysParser {
   private static final int UTM_NORTH = 16000;
   private static final int UTM_SOUTH = 16100;
 
-  /**
-   * How much a datum's EPSG code exceeds the code of its geographic system, for most systems. For
-   * example, the datum WGS 84 is 6326, and its system is 4326.
-   */
-  private static final int DATUM_TO_SYSTEM = 2000;
-
   /** The EPSG units: metre (9001), foot (9002), US survey foot (9003) and kilometre (9036). */
   private static final Map<Integer, Double> METRES_BY_UNIT_CODE =
       Map.of(9001, 1.0, 9002, 0.3048, 9003, 1200.0 / 3937, 9036, 1000.0);
 
-  private static final Set<Integer> DEGREE_UNIT_CODES = Set.of(0, 9102, 9122);
+  /** No unit, two codes for the degree, and the grad. */
+  private static final Map<Integer, Double> DEGREES_BY_UNIT_CODE =
+      Map.of(0, 1.0, 9102, 1.0, 9122, 1.0, 9105, 0.9);
 
   /** For each PROJ parameter, the keys that may hold it. */
   private static final Map<String, int[]> KEYS_BY_PARAMETER =
@@ -47,8 +47,10 @@ final class GeoKeysParser {
           new int[] {3080, 3084, 3088, 3095},
           "lat_1",
           new int[] {3078},
-          "lat_ts",
-          new int[] {3078},
+          "alpha",
+          new int[] {3094},
+          "gamma",
+          new int[] {3096},
           "lat_2",
           new int[] {3079},
           "k",
@@ -83,7 +85,9 @@ final class GeoKeysParser {
           new Crs(
               geographic,
               "",
-              geographic > 0 ? Optional.empty() : datum(keys).map(CrsDefinition::geographic),
+              geographic > 0
+                  ? Optional.empty()
+                  : datum(keys).map(datum -> CrsDefinition.geographic(datum, angularUnitDeg(keys))),
               0));
     }
     if (model == GeoKeys.MODEL_PROJECTED || unitM > 0) {
@@ -97,37 +101,43 @@ final class GeoKeysParser {
   /** An EPSG system with its unit replaced; nothing if it already has that unit, or is unknown. */
   private static Optional<CrsDefinition> withOtherUnit(int code, double unitM) {
     return Epsg.definition(code)
-        .filter(known -> Math.abs(known.unitM() - unitM) > 1e-9)
+        .filter(known -> Math.abs(known.unit() - unitM) > 1e-9)
         .map(known -> new CrsDefinition(known.datum(), known.method(), known.parameters(), unitM));
   }
 
+  /** NaN for a unit that is not known. */
+  private static double angularUnitDeg(GeoKeys keys) {
+    return DEGREES_BY_UNIT_CODE.getOrDefault(keys.code(ANGULAR_UNIT), Double.NaN);
+  }
+
   private static Optional<Datum> datum(GeoKeys keys) {
-    int code =
-        keys.epsg(GeoKeys.GEOGRAPHIC_CODE) > 0
-            ? keys.epsg(GeoKeys.GEOGRAPHIC_CODE)
-            : keys.epsg(DATUM_CODE) - DATUM_TO_SYSTEM;
-    Optional<Datum> known = Epsg.datum(code);
     double[] shift = keys.numbers(TO_WGS84);
-    if (!DEGREE_UNIT_CODES.contains(keys.code(ANGULAR_UNIT))
-        || (known.isEmpty() && keys.number(SEMI_MAJOR).isEmpty())) {
+    return Epsg.definition(keys.epsg(GeoKeys.GEOGRAPHIC_CODE))
+        .map(CrsDefinition::datum)
+        .or(() -> keys.epsg(DATUM_CODE) == 0 ? Optional.empty() : Epsg.datum(keys.epsg(DATUM_CODE)))
+        .or(() -> customDatum(keys))
+        .filter(datum -> angularUnitDeg(keys) > 0)
+        .map(
+            datum ->
+                datum.with(
+                    shift.length == 3 || shift.length == 7 ? shift : new double[0],
+                    keys.number(PRIME_MERIDIAN).orElse(datum.primeMeridianDeg())));
+  }
+
+  /** A datum with no code may still be named in the keys' text, as GDAL and ArcGIS write it. */
+  private static Optional<Datum> customDatum(GeoKeys keys) {
+    if (keys.number(SEMI_MAJOR).isEmpty()) {
       return Optional.empty();
     }
-    Datum base =
-        known.orElseGet(
-            () -> {
-              double semiMajor = keys.number(SEMI_MAJOR).orElseThrow();
-              double fromAxes =
-                  Datum.ofAxes(semiMajor, keys.number(SEMI_MINOR).orElse(semiMajor), shift, 0)
-                      .inverseFlattening();
-              return new Datum(
-                  semiMajor, keys.number(INVERSE_FLATTENING).orElse(fromAxes), new double[0], 0);
-            });
-    return Optional.of(
-        new Datum(
-            base.semiMajorM(),
-            base.inverseFlattening(),
-            shift.length == 3 || shift.length == 7 ? shift : base.toWgs84(),
-            keys.number(PRIME_MERIDIAN).orElse(base.primeMeridianDeg())));
+    double semiMajor = keys.number(SEMI_MAJOR).getAsDouble();
+    double axisDifference = semiMajor - keys.number(SEMI_MINOR).orElse(semiMajor);
+    double inverseFlattening =
+        keys.number(INVERSE_FLATTENING)
+            .orElse(axisDifference == 0 ? 0 : semiMajor / axisDifference);
+    Datum written = Datum.custom(semiMajor, inverseFlattening, new double[0], 0);
+    Matcher name = DATUM_NAME.matcher(keys.text(GEOGRAPHIC_CITATION));
+    Optional<Datum> named = name.find() ? Epsg.datumNamed(name.group(1)) : Optional.empty();
+    return Optional.of(named.filter(written::hasEllipsoidOf).orElse(written));
   }
 
   private static Optional<CrsDefinition> projection(GeoKeys keys, Datum datum, double unitM) {
@@ -142,7 +152,7 @@ final class GeoKeysParser {
                 .map(value -> ProjectionMethod.isLength(name) ? value * unitM : value)
                 .findFirst();
     return ProjectionMethod.choose(
-            method -> method.geoTiffCode == keys.code(METHOD),
+            method -> method.geoTiffCode != 0 && method.geoTiffCode == keys.code(METHOD),
             name -> parameterValue.apply(name).isPresent())
         .map(method -> CrsDefinition.projected(datum, method, parameterValue, unitM));
   }

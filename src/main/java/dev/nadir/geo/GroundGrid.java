@@ -7,10 +7,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.locationtech.proj4j.BasicCoordinateTransform;
-import org.locationtech.proj4j.CoordinateReferenceSystem;
-import org.locationtech.proj4j.CoordinateTransform;
-import org.locationtech.proj4j.ProjCoordinate;
 
 /**
  * Gives the longitude, latitude and ground size of an image's pixels. One thread uses it at a time.
@@ -28,14 +24,14 @@ public final class GroundGrid {
   private final Affine geotransform;
 
   /** Converts map coordinates to longitude and latitude; null if Nadir cannot project them. */
-  private final @Nullable CoordinateTransform toLonLat;
+  private final @Nullable LonLatTransform toLonLat;
 
   /**
    * The length of one unit of the map coordinates. It is used only if {@link #toLonLat} is null.
    */
   private final double unitM;
 
-  private GroundGrid(Affine geotransform, @Nullable CoordinateTransform toLonLat, double unitM) {
+  private GroundGrid(Affine geotransform, @Nullable LonLatTransform toLonLat, double unitM) {
     this.geotransform = geotransform;
     this.toLonLat = toLonLat;
     this.unitM = unitM;
@@ -55,7 +51,10 @@ public final class GroundGrid {
     }
     // Measuring on the ellipsoid is preferred to measuring on the plane of the map.
     List<GroundGrid> bestFirst = new ArrayList<>();
-    transformToLonLat(crs)
+    LonLatTransform.around(
+            crs,
+            geotransform.x(width / 2.0, height / 2.0),
+            geotransform.y(width / 2.0, height / 2.0))
         .ifPresent(
             toLonLat -> bestFirst.add(new GroundGrid(geotransform, toLonLat, /* unitM= */ 0)));
     crs.unitM()
@@ -72,15 +71,9 @@ public final class GroundGrid {
     return !Double.isNaN(areaM2) && areaM2 > 0;
   }
 
-  private static Optional<CoordinateTransform> transformToLonLat(Crs crs) {
-    return crs.proj()
-        .flatMap(Epsg::parseProjString)
-        .map(
-            system -> {
-              CoordinateReferenceSystem wgs84 =
-                  Epsg.parseProjString("+proj=longlat +datum=WGS84").orElseThrow();
-              return new BasicCoordinateTransform(system, wgs84);
-            });
+  /** Why {@link #lonLat} may be over a metre off, and by how much. */
+  public Optional<String> inaccuracy() {
+    return Optional.ofNullable(toLonLat).flatMap(LonLatTransform::inaccuracy);
   }
 
   /** Whether {@link #lonLat} works. */
@@ -90,22 +83,8 @@ public final class GroundGrid {
 
   /** WGS 84 longitude and latitude in degrees; NaN for a point that is off the Earth. */
   public double[] lonLat(double column, double row) {
-    CoordinateTransform transform = requireNonNull(toLonLat);
-    double x = geotransform.x(column, row);
-    double y = geotransform.y(column, row);
-    // Coordinates in degrees may run from 0 to 360, or hang half a pixel over a pole.
-    boolean degrees = Boolean.TRUE.equals(transform.getSourceCRS().isGeographic());
-    try {
-      ProjCoordinate point =
-          transform.transform(
-              degrees
-                  ? new ProjCoordinate(Math.IEEEremainder(x, 360), Math.max(-90, Math.min(90, y)))
-                  : new ProjCoordinate(x, y),
-              new ProjCoordinate());
-      return new double[] {point.x, point.y};
-    } catch (RuntimeException offTheEarth) {
-      return new double[] {Double.NaN, Double.NaN};
-    }
+    return requireNonNull(toLonLat)
+        .toLonLat(geotransform.x(column, row), geotransform.y(column, row));
   }
 
   /** The size of a pixel at a place in the image. */
@@ -143,17 +122,7 @@ public final class GroundGrid {
       };
     }
     double[] lonLat = lonLat(column, row);
-    double lon = Math.toRadians(lonLat[0]);
-    double lat = Math.toRadians(lonLat[1]);
-    double axisRatioSquared = Math.pow(Datum.WGS84.semiMinorM() / Datum.WGS84.semiMajorM(), 2);
-    double primeVerticalRadiusM =
-        Datum.WGS84.semiMajorM()
-            / Math.sqrt(1 - (1 - axisRatioSquared) * Math.pow(Math.sin(lat), 2));
-    return new double[] {
-      primeVerticalRadiusM * Math.cos(lat) * Math.cos(lon),
-      primeVerticalRadiusM * Math.cos(lat) * Math.sin(lon),
-      primeVerticalRadiusM * axisRatioSquared * Math.sin(lat)
-    };
+    return Datum.WGS84.toGeocentric(lonLat[0], lonLat[1]);
   }
 
   /**

@@ -18,12 +18,11 @@ public record LonLat(double longitude, double latitude) {
 
   /** The point a short distance to the north and east, using the ellipsoid's curvature here. */
   LonLat offsetBy(double northM, double eastM) {
-    double axisRatioSquared = Math.pow(Datum.WGS84.semiMinorM() / Datum.WGS84.semiMajorM(), 2);
-    double latitudeFactor =
-        1 - (1 - axisRatioSquared) * Math.pow(Math.sin(Math.toRadians(latitude)), 2);
-    double eastWestRadiusM = Datum.WGS84.semiMajorM() / Math.sqrt(latitudeFactor);
+    double radians = Math.toRadians(latitude);
     return new LonLat(
-        longitude + Math.toDegrees(eastM / (eastWestRadiusM * Math.cos(Math.toRadians(latitude)))),
-        latitude + Math.toDegrees(northM / (eastWestRadiusM * axisRatioSquared / latitudeFactor)));
+        longitude
+            + Math.toDegrees(
+                eastM / (Datum.WGS84.primeVerticalRadiusM(radians) * Math.cos(radians))),
+        latitude + Math.toDegrees(northM / Datum.WGS84.meridianRadiusM(radians)));
   }
 }

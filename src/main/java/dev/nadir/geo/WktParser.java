@@ -2,34 +2,24 @@ package dev.nadir.geo;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /**
- * Reads a coordinate system from well-known text (WKT) version 1, in GDAL's or Esri's dialect. From
- * version 2 it reads only the EPSG code.
+ * Reads a coordinate system from well-known text (WKT) version 1, in GDAL's or Esri's dialect.
+ * Esri's has no codes, so its systems and datums are looked up by name. From version 2, only the
+ * EPSG code or the name is read.
  */
 final class WktParser {
   private static final Set<String> GEOGRAPHIC_KEYWORDS = Set.of("GEOGCS", "GEOGCRS", "GEODCRS");
   private static final Set<String> PLANAR_KEYWORDS =
       Set.of("PROJCS", "PROJCRS", "LOCAL_CS", "ENGCRS", "BOUNDCRS");
-  private static final Pattern ESRI_UTM =
-      Pattern.compile("(WGS_1984|NAD_1983|ETRS_1989)_UTM_Zone_(\\d{1,2})([NS])");
-  private static final Map<String, Integer> ESRI_CODES =
-      Map.of(
-          "GCS_WGS_1984",
-          4326,
-          "WGS_1984_Web_Mercator_Auxiliary_Sphere",
-          3857,
-          "British_National_Grid",
-          27700);
 
   private WktParser() {}
 
@@ -45,56 +35,66 @@ final class WktParser {
     }
     double unitM =
         geographic ? 0 : node.child("UNIT").map(unit -> unit.number(1)).orElse(Double.NaN);
-    int code =
-        node.child("AUTHORITY", "ID")
-            .filter(id -> id.text(0).equalsIgnoreCase("EPSG") && id.text(1).matches("\\d{1,6}"))
-            .map(id -> Integer.parseInt(id.text(1)))
-            .orElseGet(() -> esriCode(node.text(0), unitM));
     Optional<CrsDefinition> definition =
         geographic
-            ? datum(node).map(CrsDefinition::geographic)
+            ? geographicDefinition(node)
             : node.child("GEOGCS")
-                .flatMap(WktParser::datum)
-                .flatMap(datum -> projection(node, datum, unitM));
+                .flatMap(WktParser::geographicDefinition)
+                .flatMap(base -> projection(node, base, unitM));
+    int code = statedCode(node).orElseGet(() -> codeByName(node, geographic, definition));
     return Optional.of(new Crs(code, text, definition, unitM));
   }
 
-  /** Esri's text has no codes, but its names for the commonest systems are fixed. */
-  private static int esriCode(String name, double unitM) {
-    Matcher utm = ESRI_UTM.matcher(name);
-    if (!utm.matches() || unitM != 1) {
-      return ESRI_CODES.getOrDefault(name, 0);
-    }
-    int zone = Integer.parseInt(utm.group(2));
-    return switch (utm.group(1) + utm.group(3)) {
-      case "WGS_1984N" -> 32600 + zone;
-      case "WGS_1984S" -> 32700 + zone;
-      case "NAD_1983N" -> zone <= 23 ? 26900 + zone : 0;
-      case "ETRS_1989N" -> zone >= 28 && zone <= 38 ? 25800 + zone : 0;
-      default -> 0;
-    };
+  private static Optional<Integer> statedCode(WktNode node) {
+    return node.child("AUTHORITY", "ID")
+        .filter(id -> id.text(0).equalsIgnoreCase("EPSG") && id.text(1).matches("\\d{1,6}"))
+        .map(id -> Integer.parseInt(id.text(1)));
   }
 
-  private static Optional<Datum> datum(WktNode geographic) {
-    boolean degrees =
-        geographic
-            .child("UNIT")
-            .map(unit -> Math.abs(unit.number(1) - Math.PI / 180) < 1e-9)
-            .orElse(true);
+  /** People edit a system and keep its name, so a name counts only if the numbers agree with it. */
+  private static int codeByName(
+      WktNode node, boolean geographic, Optional<CrsDefinition> definition) {
+    int code = Epsg.codeOf(node.text(0), geographic);
+    boolean agrees =
+        definition.isEmpty()
+            || (definition.get().datum().toWgs84().length == 0
+                && Epsg.definition(code).filter(definition.get()::agreesWith).isPresent());
+    return agrees ? code : 0;
+  }
+
+  private static Optional<CrsDefinition> geographicDefinition(WktNode geographic) {
     Optional<WktNode> datum = geographic.child("DATUM");
     Optional<WktNode> ellipsoid = datum.flatMap(node -> node.child("SPHEROID"));
-    if (!degrees || ellipsoid.isEmpty()) {
+    if (ellipsoid.isEmpty()) {
       return Optional.empty();
     }
     double[] toWgs84 =
-        datum
-            .flatMap(node -> node.child("TOWGS84"))
-            .map(WktParser::helmertParameters)
-            .orElse(new double[0]);
-    double primeMeridianDeg =
-        geographic.child("PRIMEM").map(meridian -> meridian.number(1)).orElse(0.0);
-    return Optional.of(
-        new Datum(ellipsoid.get().number(1), ellipsoid.get().number(2), toWgs84, primeMeridianDeg));
+        datum.get().child("TOWGS84").map(WktParser::helmertParameters).orElse(new double[0]);
+    double meridianDeg = geographic.child("PRIMEM").map(meridian -> meridian.number(1)).orElse(0.0);
+    Datum written =
+        Datum.custom(ellipsoid.get().number(1), ellipsoid.get().number(2), toWgs84, meridianDeg);
+    Datum known =
+        registeredDatum(geographic, datum.get())
+            .filter(written::hasEllipsoidOf)
+            .map(registered -> registered.with(toWgs84, meridianDeg))
+            .orElse(written);
+    double unitDeg =
+        geographic.child("UNIT").map(unit -> Math.toDegrees(unit.number(1))).orElse(1.0);
+    return Optional.of(CrsDefinition.geographic(known, Math.abs(unitDeg - 1) < 1e-7 ? 1 : unitDeg));
+  }
+
+  /**
+   * Esri has one name for datums that differ in their prime meridian, so the system's name comes
+   * first.
+   */
+  private static Optional<Datum> registeredDatum(WktNode geographic, WktNode datum) {
+    return statedCode(datum)
+        .flatMap(Epsg::datum)
+        .or(
+            () ->
+                Epsg.definition(Epsg.codeOf(geographic.text(0), /* isGeographic= */ true))
+                    .map(CrsDefinition::datum))
+        .or(() -> Epsg.datumNamed(datum.text(0)));
   }
 
   private static double[] helmertParameters(WktNode toWgs84) {
@@ -103,35 +103,48 @@ final class WktParser {
         .toArray();
   }
 
-  private static Optional<CrsDefinition> projection(WktNode projected, Datum datum, double unitM) {
+  private static Optional<CrsDefinition> projection(
+      WktNode projected, CrsDefinition base, double unitM) {
+    Map<String, Double> written = new HashMap<>();
+    projected.children().stream()
+        .filter(child -> child.keyword().equals("PARAMETER"))
+        .forEach(
+            child -> written.putIfAbsent(child.text(0).toLowerCase(Locale.ROOT), child.number(1)));
     Function<String, OptionalDouble> parameterValue =
-        name ->
-            projected.children().stream()
-                .filter(
-                    child ->
-                        child.keyword().equals("PARAMETER")
-                            && requireNonNull(ProjectionMethod.WKT_NAMES.get(name))
-                                .contains(child.text(0).toLowerCase(Locale.ROOT)))
-                .mapToDouble(
-                    child -> child.number(1) * (ProjectionMethod.isLength(name) ? unitM : 1))
-                .findFirst();
+        name -> {
+          double unit = ProjectionMethod.isAngle(name) ? base.unit() : 1;
+          return requireNonNull(ProjectionMethod.WKT_NAMES.get(name)).stream()
+              .filter(written::containsKey)
+              .mapToDouble(
+                  wktName ->
+                      requireNonNull(written.get(wktName))
+                          * (ProjectionMethod.isLength(name) ? unitM : unit))
+              .findFirst();
+        };
     String methodName =
         projected.child("PROJECTION").map(projection -> projection.text(0)).orElse("");
-    // Esri has one name for both Lambert conics.
     return ProjectionMethod.choose(
-            method ->
-                method.wktNames().stream().anyMatch(methodName::equalsIgnoreCase)
-                    || (method == ProjectionMethod.LAMBERT_1SP
-                        && methodName.equalsIgnoreCase("Lambert_Conformal_Conic")),
+            method -> method.wktNames().stream().anyMatch(methodName::equalsIgnoreCase),
             name -> parameterValue.apply(name).isPresent())
         .map(
             method ->
                 CrsDefinition.projected(
-                    methodName.contains("Auxiliary_Sphere")
-                        ? new Datum(datum.semiMajorM(), 0, new double[0], 0)
-                        : datum,
-                    method,
-                    parameterValue,
-                    unitM));
+                    base.datum(), variantOf(method, projected, written), parameterValue, unitM));
+  }
+
+  /** Tells apart the methods that share a name. */
+  private static ProjectionMethod variantOf(
+      ProjectionMethod method, WktNode projected, Map<String, Double> parameters) {
+    if (method == ProjectionMethod.MERCATOR_1SP
+        && projected.text(0).matches("(?i).*(pseudo|web|google).mercator.*")) {
+      return ProjectionMethod.WEB_MERCATOR;
+    }
+    boolean startsSouth =
+        projected.child("AXIS").filter(axis -> axis.text(1).equalsIgnoreCase("SOUTH")).isPresent();
+    if (method == ProjectionMethod.KROVAK
+        && (startsSouth || parameters.getOrDefault("x_scale", -1.0) > 0)) {
+      return ProjectionMethod.KROVAK_SOUTH_WEST;
+    }
+    return method;
   }
 }

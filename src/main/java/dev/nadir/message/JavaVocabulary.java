@@ -10,6 +10,7 @@ final class JavaVocabulary implements Vocabulary {
       case BACKEND, PRECISION, THREADS, DEVICE, BANDS, RANGE, WHOLE, TTA, SIZE ->
           setting.hyphenated();
       case DLA_CORE -> "dlaCore";
+      case NODATA -> "noData";
       case TILE -> "tilePx";
       case OVERLAP -> "overlapPx";
       case GSD -> "gsdCm";
@@ -27,6 +28,7 @@ final class JavaVocabulary implements Vocabulary {
   public String choice(Setting setting, String value) {
     return switch (setting) {
       case GSD -> value.equals("native") ? "nativeGsd()" : "gsdCm(" + value + ")";
+      case NODATA -> value.equals("none") ? "ignoreNoData()" : "noData(" + value + ")";
       case MODEL -> "Model.named(\"" + value + "\")";
       case BACKEND, PRECISION -> name(setting) + "(" + value.toUpperCase(Locale.ROOT) + ")";
       case THREADS, DEVICE, BANDS, RANGE, DLA_CORE, TILE, OVERLAP, IMAGE_GSD ->

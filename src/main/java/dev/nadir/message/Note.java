@@ -31,6 +31,27 @@ public final class Note implements Message.Source {
     /** The model is unsure of much of the image. */
     UNSURE(true),
 
+    /** The file is damaged, and was decoded as far as possible. */
+    DAMAGED_IMAGE(true),
+
+    /** The image has an empty border that it does not declare as no-data. */
+    UNDECLARED_COLLAR(true),
+
+    /** A band that is tagged as alpha seems to hold data, such as infrared. */
+    ALPHA_IS_DATA(true),
+
+    /** The image seems to hold heights or class ids. */
+    NOT_A_PICTURE(true),
+
+    /**
+     * Longitudes and latitudes may be over a metre off, as the shift from the image's datum is
+     * rough.
+     */
+    ROUGH_DATUM(true),
+
+    /** Which of the image's bands were read, or how their samples were stretched. */
+    SAMPLES(false),
+
     /** The image was resampled for the model. */
     RESAMPLED(false),
     /** The image was placed by its camera's position, and not by a georeference. */
@@ -51,6 +72,9 @@ public final class Note implements Message.Source {
     OUTPUT(false),
     /** What a timing does or does not cover. */
     MEASUREMENT(false),
+    /** How labels were read, or why a score on them may mislead. */
+    LABELS(false),
+
     /** Something about a dataset or a run of training. */
     TRAINING(false);
 

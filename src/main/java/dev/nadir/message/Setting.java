@@ -14,6 +14,8 @@ public enum Setting {
   MODEL_OUTPUT,
   MEAN,
   STD,
+  RAW_SAMPLES,
+  THRESHOLD,
   BACKEND,
   PRECISION,
   THREADS,
@@ -23,6 +25,7 @@ public enum Setting {
   // Reading and tiling.
   BANDS,
   RANGE,
+  NODATA,
   TILE,
   OVERLAP,
   WHOLE,
@@ -57,6 +60,7 @@ public enum Setting {
   // Scoring and training.
   CLASSES,
   CLASS_FIELD,
+  BACKGROUND,
   PREDICTIONS,
   PAPER,
   AS_PAPER,

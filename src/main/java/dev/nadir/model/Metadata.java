@@ -9,8 +9,11 @@ import dev.nadir.classes.LandClass;
 import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.graph.spec.OutputSpec;
 import dev.nadir.json.Json;
+import dev.nadir.pixels.SampleRange;
+import dev.nadir.pixels.SampleType;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -34,6 +37,8 @@ public final class Metadata {
   private static final int MAX_SIZE_MULTIPLE = 4096;
   private static final double MAX_RESOLUTION_CM = 1e7;
   private static final double MAX_THRESHOLD = 1e9;
+
+  private static final int ANY_SIZE = -1;
 
   private final String source;
   private final Map<String, String> entries = new HashMap<>();
@@ -66,9 +71,12 @@ public final class Metadata {
   void requireSegmentationModel() {
     String task = entries.getOrDefault(MetadataKeys.TASK, "segment");
     String type = entries.getOrDefault(MetadataKeys.MODEL_TYPE, task).replace("\"", "");
-    if (!type.toLowerCase(Locale.ROOT).contains("seg")) {
+    if (!type.matches("(?is).*(seg|semantic).*")) {
       throw new BadInputException(
-          source, "says that it is a " + type + " model; Nadir runs segmentation models");
+          source,
+          "says that it is a "
+              + type
+              + " model; Nadir runs segmentation models, which give every pixel a class");
     }
   }
 
@@ -97,7 +105,15 @@ public final class Metadata {
   public Optional<Integer> tilePx() {
     return number(MetadataKeys.TILE_SIZE, MIN_TILE_PX, MAX_ADVISED_TILE_PX)
         .or(() -> number(MetadataKeys.TILES_SIZE, MIN_TILE_PX, MAX_ADVISED_TILE_PX))
-        .map(Double::intValue);
+        .map(Double::intValue)
+        .or(this::ultralyticsSidePx);
+  }
+
+  /** Ultralytics writes the size that it exported for, as in {@code [640, 640]}. */
+  private Optional<Integer> ultralyticsSidePx() {
+    return Json.tree(entries.getOrDefault(MetadataKeys.IMAGE_SIZE, ""))
+        .map(size -> size.isArray() ? size.path(0).intValue() : size.intValue())
+        .filter(side -> side >= MIN_TILE_PX && side <= MAX_ADVISED_TILE_PX);
   }
 
   /** The overlap of tiles that the model's author advises. */
@@ -126,17 +142,58 @@ public final class Metadata {
     return flag(MetadataKeys.CALIBRATED, /* fallback= */ false);
   }
 
-  /**
-   * The bands, counted from 1, that it was trained to read as red, green and blue. Empty if none
-   * were chosen.
-   */
+  /** The bands, counted from 1, that it was trained to read. Empty if none were chosen. */
   public List<Integer> bands() {
-    return list(MetadataKeys.BANDS, 3, band -> band.isInt() && band.intValue() > 0).stream()
+    return list(MetadataKeys.BANDS, ANY_SIZE, band -> band.isInt() && band.intValue() > 0).stream()
         .map(JsonNode::intValue)
         .toList();
   }
 
-  /** For a model with one output channel: the value above which a pixel is of class 1. */
+  /** What its training images called those bands. Empty unless they described them all. */
+  public List<String> bandNames() {
+    return list(MetadataKeys.BAND_NAMES, ANY_SIZE, JsonNode::isTextual).stream()
+        .map(JsonNode::textValue)
+        .toList();
+  }
+
+  /**
+   * For each type of deep samples that it was trained on, the range that was stretched to bytes.
+   */
+  public Map<SampleType, SampleRange> ranges() {
+    Map<SampleType, SampleRange> ranges = new EnumMap<>(SampleType.class);
+    Optional<JsonNode> stored = json(MetadataKeys.RANGES, JsonNode::isObject);
+    for (SampleType type : SampleType.values()) {
+      stored
+          .map(all -> all.get(type.name().toLowerCase(Locale.ROOT)))
+          .ifPresent(range -> ranges.put(type, toRange(range)));
+    }
+    return ranges;
+  }
+
+  private SampleRange toRange(JsonNode ends) {
+    if (!(ends.path(0).doubleValue() < ends.path(1).doubleValue())) {
+      throw malformed(MetadataKeys.RANGES);
+    }
+    return new SampleRange(ends.path(0).doubleValue(), ends.path(1).doubleValue());
+  }
+
+  /** Whether each output channel judges its class by itself, if the file says. */
+  public Optional<Boolean> isMultiLabel() {
+    return json(MetadataKeys.MULTI_LABEL, JsonNode::isBoolean).map(JsonNode::booleanValue);
+  }
+
+  /** The names that the file gives to one output's channels or class ids. */
+  public Map<Integer, String> classNames(int outputIndex) {
+    return ClassNames.parse(
+        entries.getOrDefault(
+            MetadataKeys.CLASS_NAMES, entries.getOrDefault(MetadataKeys.NAMES, "")),
+        outputIndex);
+  }
+
+  /**
+   * For a model with one output channel, or a multi-label one: the value above which a class is
+   * there.
+   */
   public OptionalDouble threshold() {
     return number(MetadataKeys.THRESHOLD, -MAX_THRESHOLD, MAX_THRESHOLD)
         .map(OptionalDouble::of)
@@ -182,16 +239,21 @@ public final class Metadata {
       throw malformed(MetadataKeys.STD);
     }
     boolean bgr = flag(MetadataKeys.BGR, /* fallback= */ false);
+    Optional<Boolean> isRaw =
+        json(MetadataKeys.RAW_SAMPLES, JsonNode::isBoolean).map(JsonNode::booleanValue);
     if (mean.isEmpty() || std.isEmpty()) {
-      return new Normalisation(
-          Normalisation.ZERO_TO_ONE.mean(), Normalisation.ZERO_TO_ONE.std(), bgr);
+      Normalisation usual =
+          new Normalisation(Normalisation.ZERO_TO_ONE.mean(), Normalisation.ZERO_TO_ONE.std(), bgr);
+      return isRaw.orElse(false) ? usual.forRawSamples() : usual;
     }
-    return new Normalisation(mean, std, bgr);
+    return isRaw
+        .map(raw -> new Normalisation(mean, std, bgr, raw))
+        .orElseGet(() -> new Normalisation(mean, std, bgr));
   }
 
-  /** Three numbers that are stored for RGB from 0 to 1, converted for RGB from 0 to 255. */
+  /** Numbers that are stored for samples divided by 255, converted for the samples themselves. */
   private List<Double> onByteScale(String key) {
-    return list(key, 3, JsonNode::isNumber).stream()
+    return list(key, ANY_SIZE, JsonNode::isNumber).stream()
         .map(value -> 255 * value.doubleValue())
         .toList();
   }
@@ -201,12 +263,14 @@ public final class Metadata {
    * a default name or colour.
    */
   public ClassList classes(OutputSpec output, int outputIndex) {
-    String namesText =
-        entries.getOrDefault(
-            MetadataKeys.CLASS_NAMES, entries.getOrDefault(MetadataKeys.NAMES, ""));
-    Map<Integer, String> names = ClassNames.parse(namesText, outputIndex);
+    Map<Integer, String> names = classNames(outputIndex);
     int count = Math.max(2, output.channels());
-    if (output.channels() == 1 && names.size() == 1) {
+    if (output.isMultiLabel()) {
+      Map<Integer, String> shifted = new HashMap<>(Map.of(0, "background"));
+      names.forEach((channel, name) -> shifted.put(channel + 1, name));
+      names = shifted;
+      count++;
+    } else if (output.channels() == 1 && names.size() == 1) {
       names = Map.of(0, "background", 1, names.values().iterator().next());
     } else if (output.isLabels()) {
       // An output of class ids does not show how many there are. With no names, any id may occur.
@@ -261,7 +325,8 @@ public final class Metadata {
   private List<JsonNode> list(String key, int size, Predicate<JsonNode> isValidItem) {
     List<JsonNode> items = new ArrayList<>();
     json(key, JsonNode::isArray).ifPresent(array -> array.forEach(items::add));
-    if (!items.isEmpty() && (items.size() != size || !items.stream().allMatch(isValidItem))) {
+    if (!items.isEmpty()
+        && ((size != ANY_SIZE && items.size() != size) || !items.stream().allMatch(isValidItem))) {
       throw malformed(key);
     }
     return items;

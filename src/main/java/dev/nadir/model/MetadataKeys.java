@@ -18,6 +18,7 @@ final class MetadataKeys {
   static final String RESOLUTION = "resolution";
   static final String TILE_SIZE = "tile_size";
   static final String TILES_SIZE = "tiles_size";
+  static final String IMAGE_SIZE = "imgsz";
   static final String TILES_OVERLAP = "tiles_overlap";
   static final String MEAN = "standardization_mean";
   static final String STD = "standardization_std";
@@ -34,6 +35,10 @@ final class MetadataKeys {
   static final String SIZE_MULTIPLE = "nadir.size_multiple";
   static final String MAX_TILE_PX = "nadir.max_tile_px";
   static final String BANDS = "nadir.bands";
+  static final String BAND_NAMES = "nadir.band_names";
+  static final String RANGES = "nadir.ranges";
+  static final String RAW_SAMPLES = "nadir.raw_samples";
+  static final String MULTI_LABEL = "nadir.multi_label";
   static final String BGR = "nadir.bgr";
   static final String COARSEST_RESOLUTION = "nadir.coarsest_resolution";
   static final String CALIBRATED = "nadir.calibrated";

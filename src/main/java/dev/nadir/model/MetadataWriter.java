@@ -5,9 +5,13 @@ import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
 import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.json.Json;
+import dev.nadir.pixels.SampleRange;
+import dev.nadir.pixels.SampleType;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 
 /**
  * Adds metadata to an ONNX model, for {@link Metadata} to read. Each method returns a changed copy
@@ -32,12 +36,23 @@ public final class MetadataWriter {
     return withEntry(model, MetadataKeys.CALIBRATED, /* value= */ true);
   }
 
-  /**
-   * States the bands that it was trained to read as red, green and blue. An empty list adds
-   * nothing.
-   */
+  /** States the bands that it was trained to read. An empty list adds nothing. */
   public static ModelProto withBands(ModelProto model, List<Integer> bands) {
     return bands.isEmpty() ? model : withEntry(model, MetadataKeys.BANDS, bands);
+  }
+
+  /** States what its training images called those bands. An empty list adds nothing. */
+  public static ModelProto withBandNames(ModelProto model, List<String> names) {
+    return names.isEmpty() ? model : withEntry(model, MetadataKeys.BAND_NAMES, names);
+  }
+
+  /** States how deep samples were stretched to bytes for it. An empty map adds nothing. */
+  public static ModelProto withRanges(ModelProto model, Map<SampleType, SampleRange> ranges) {
+    Map<String, List<Double>> byType = new TreeMap<>();
+    ranges.forEach(
+        (type, range) ->
+            byType.put(type.name().toLowerCase(Locale.ROOT), List.of(range.min(), range.max())));
+    return ranges.isEmpty() ? model : withEntry(model, MetadataKeys.RANGES, byType);
   }
 
   /** States the side of the tile that it should be run on. */
@@ -62,21 +77,28 @@ public final class MetadataWriter {
   public static ModelProto withNormalisation(ModelProto model, Normalisation normalisation) {
     ModelProto withMean = withEntry(model, MetadataKeys.MEAN, dividedBy255(normalisation.mean()));
     ModelProto withStd = withEntry(withMean, MetadataKeys.STD, dividedBy255(normalisation.std()));
-    return withEntry(withStd, MetadataKeys.BGR, normalisation.bgr());
+    ModelProto withOrder = withEntry(withStd, MetadataKeys.BGR, normalisation.bgr());
+    return normalisation.rawSamples()
+        ? withEntry(withOrder, MetadataKeys.RAW_SAMPLES, /* value= */ true)
+        : without(withOrder, MetadataKeys.RAW_SAMPLES);
   }
 
   private static List<Double> dividedBy255(List<Double> values) {
     return values.stream().map(value -> value / 255).toList();
   }
 
-  /** States the names and colours of its classes. */
-  static ModelProto withClasses(ModelProto model, ClassList classes) {
+  /** States the names of its classes. */
+  static ModelProto withClassNames(ModelProto model, ClassList classes) {
     Map<Integer, String> namesById = new LinkedHashMap<>();
     classes.classes().forEach(landClass -> namesById.put(landClass.id(), landClass.name()));
+    return withEntry(model, MetadataKeys.CLASS_NAMES, namesById);
+  }
+
+  /** States the colours that its classes are drawn in. */
+  static ModelProto withColors(ModelProto model, ClassList classes) {
     List<String> colors =
         classes.classes().stream().map(landClass -> ClassList.hexColor(landClass.color())).toList();
-    return withEntry(
-        withEntry(model, MetadataKeys.CLASS_NAMES, namesById), MetadataKeys.COLORS, colors);
+    return withEntry(model, MetadataKeys.COLORS, colors);
   }
 
   /** States the colours that its classes have in label images; none if those hold ids. */
@@ -97,11 +119,12 @@ public final class MetadataWriter {
             model,
             MetadataKeys.NAMES,
             MetadataKeys.THRESHOLD,
+            MetadataKeys.MULTI_LABEL,
             MetadataKeys.LABEL_TABLE,
             MetadataKeys.CALIBRATED);
     ModelProto versioned = withEntry(cleared, MetadataKeys.FORMAT, MetadataKeys.FORMAT_VERSION);
-    return withEntry(
-        withLabelColors(withClasses(versioned, classes), classes), MetadataKeys.TAUGHT, record);
+    ModelProto named = withColors(withClassNames(versioned, classes), classes);
+    return withEntry(withLabelColors(named, classes), MetadataKeys.TAUGHT, record);
   }
 
   /** States that every image is to be resampled to this resolution; or, with 0, that none is. */

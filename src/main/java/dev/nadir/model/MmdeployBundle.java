@@ -6,13 +6,12 @@ import com.fasterxml.jackson.databind.node.BooleanNode;
 import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LandClass;
-import dev.nadir.files.InputFile;
 import dev.nadir.files.SiblingFiles;
 import dev.nadir.graph.spec.Normalisation;
-import dev.nadir.json.Json;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -26,7 +25,8 @@ import java.util.OptionalInt;
  * @param task the kind of model, such as "Segmentor"
  */
 record MmdeployBundle(
-    Path modelFile, String task, Normalisation normalisation, OptionalInt classCount) {
+    Path modelFile, String task, Normalisation normalisation, OptionalInt classCount)
+    implements ExportFolder {
   private static final String DEPLOY_FILE = "deploy.json";
 
   /** With no Normalize step, mmdeploy gives a model OpenCV's bytes as they are, with blue first. */
@@ -43,7 +43,7 @@ record MmdeployBundle(
     if (!Files.exists(deployFile)) {
       return Optional.empty();
     }
-    JsonNode deploy = readJson(deployFile);
+    JsonNode deploy = ExportFolder.readJson(deployFile);
     Optional<Path> modelFile =
         Optional.ofNullable(deploy.path("models").path(0).path("net").textValue())
             .map(name -> SiblingFiles.resolveInside(deployFile, name));
@@ -51,7 +51,7 @@ record MmdeployBundle(
       return Optional.empty();
     }
     Path pipelineFile = deployFile.resolveSibling("pipeline.json");
-    JsonNode tasks = readJson(pipelineFile).path("pipeline").path("tasks");
+    JsonNode tasks = ExportFolder.readJson(pipelineFile).path("pipeline").path("tasks");
     return Optional.of(
         new MmdeployBundle(
             modelFile.orElseThrow(
@@ -61,8 +61,8 @@ record MmdeployBundle(
             readClassCount(tasks)));
   }
 
-  /** A copy of {@code model} whose metadata says what the bundle's JSON files say. */
-  ModelProto addMetadataTo(ModelProto model) {
+  @Override
+  public ModelProto addMetadataTo(ModelProto model) {
     // The order of the entries is part of the model's fingerprint.
     ModelProto described = MetadataWriter.withNormalisation(model, normalisation);
     if (classCount.isPresent()) {
@@ -78,8 +78,8 @@ record MmdeployBundle(
         if (step.path("type").asText().equals("Normalize")) {
           boolean bgr = step.path("to_rgb").equals(BooleanNode.FALSE);
           return new Normalisation(
-              readRgb(pipelineFile, step, "mean", bgr),
-              readRgb(pipelineFile, step, "std", bgr),
+              readPerBand(pipelineFile, step, "mean", bgr),
+              readPerBand(pipelineFile, step, "std", bgr),
               bgr);
         }
       }
@@ -88,21 +88,22 @@ record MmdeployBundle(
   }
 
   /**
-   * Three numbers, which the file lists in the model's order of channels, in the order red, green,
-   * blue.
+   * A number for each band, starting with red. The file lists them in the model's order of
+   * channels.
    */
-  private static List<Double> readRgb(Path pipelineFile, JsonNode step, String key, boolean bgr) {
-    JsonNode values = step.path(key);
-    List<Double> rgb = new ArrayList<>();
-    for (int channel = 0; channel < 3; channel++) {
-      JsonNode value = values.path(bgr ? 2 - channel : channel);
-      if (values.size() != 3 || !value.isNumber()) {
-        throw new BadInputException(
-            pipelineFile, "its Normalize step needs three numbers for " + key);
-      }
-      rgb.add(value.doubleValue());
+  private static List<Double> readPerBand(
+      Path pipelineFile, JsonNode step, String key, boolean bgr) {
+    List<Double> values = new ArrayList<>();
+    step.path(key)
+        .forEach(value -> values.add(value.isNumber() ? value.doubleValue() : Double.NaN));
+    if (values.isEmpty() || values.contains(Double.NaN)) {
+      throw new BadInputException(
+          pipelineFile, "its Normalize step needs a number for each band under " + key);
     }
-    return rgb;
+    if (bgr && values.size() >= 3) {
+      Collections.swap(values, 0, 2);
+    }
+    return values;
   }
 
   private static OptionalInt readClassCount(JsonNode tasks) {
@@ -114,10 +115,5 @@ record MmdeployBundle(
       }
     }
     return OptionalInt.empty();
-  }
-
-  private static JsonNode readJson(Path file) {
-    return Json.tree(InputFile.text(file))
-        .orElseThrow(() -> new BadInputException(file, "is not JSON"));
   }
 }

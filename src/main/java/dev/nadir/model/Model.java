@@ -9,13 +9,19 @@ import dev.nadir.files.Sha256;
 import dev.nadir.files.SiblingFiles;
 import dev.nadir.graph.onnx.OnnxFile;
 import dev.nadir.graph.onnx.OnnxGraph;
+import dev.nadir.graph.spec.FirstLayer;
 import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.Normalisation;
+import dev.nadir.message.Message;
+import dev.nadir.message.Setting;
+import dev.nadir.pixels.SampleFormat;
+import dev.nadir.pixels.SampleType;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -48,6 +54,9 @@ public final class Model {
   private final @Nullable Integer chosenOutput;
 
   private final byte @Nullable [] tensorRtPlan;
+
+  /** Null until it is first asked for. */
+  private volatile @Nullable SampleFormat pixelFormat;
 
   private Model(
       String name,
@@ -92,15 +101,15 @@ public final class Model {
   }
 
   /**
-   * Reads a model from an ONNX file, a folder that mmdeploy exported, or a TensorRT plan ({@code
-   * .engine} or {@code .plan}). If {@code NAME.int8.onnx} lies beside {@code NAME.onnx}, it is
-   * taken as the same model quantized to 8-bit integers.
+   * Reads a model from an ONNX file, a folder from Hugging Face or mmdeploy, or a TensorRT plan
+   * ({@code .engine} or {@code .plan}). If {@code NAME.int8.onnx} lies beside {@code NAME.onnx}, it
+   * is taken as the same model quantized to 8-bit integers.
    *
    * @throws BadInputException if the file is missing or damaged, or is not a segmentation model
    */
   public static Model load(Path path) {
-    Optional<MmdeployBundle> bundle = MmdeployBundle.find(path);
-    Path modelPath = bundle.map(MmdeployBundle::modelFile).orElse(path);
+    Optional<ExportFolder> bundle = ExportFolder.find(path);
+    Path modelPath = bundle.map(ExportFolder::modelFile).orElse(path);
     boolean isPlan = InputFile.extension(modelPath).matches("engine|plan|trt");
     ModelProto onnx = isPlan ? readOnnxBeside(modelPath) : ModelFile.read(modelPath).onnx();
     if (bundle.isPresent()) {
@@ -201,8 +210,55 @@ public final class Model {
   /** The image that it takes. It has no fixed size if the metadata says that other sizes work. */
   @Internal
   public InputSpec inputSpec() {
-    InputSpec declared = InputSpec.readFrom(file.source(), new OnnxGraph(file.onnx()));
+    InputSpec declared = inputSpecOf(file);
     return file.metadata().sizeMultiple().isPresent() ? declared.withAnySize() : declared;
+  }
+
+  /** The input that its own file, or its INT8 file, declares. */
+  @Internal
+  public InputSpec inputSpecOf(ModelFile variant) {
+    return InputSpec.readFrom(variant.source(), new OnnxGraph(variant.onnx()), statedBandCount());
+  }
+
+  /** How many bands its metadata or its normalisation speak of. */
+  private int statedBandCount() {
+    List<Integer> bands = file.metadata().bands();
+    return bands.isEmpty() ? normalisation.mean().size() : bands.size();
+  }
+
+  /** What each pixel must hold for it. */
+  @Internal
+  public SampleFormat pixelFormat() {
+    SampleFormat format = pixelFormat;
+    if (format == null) {
+      format =
+          file.onnx().hasGraph()
+              ? inputSpec().pixelFormat(normalisation)
+              : new SampleFormat(
+                  statedBandCount(),
+                  normalisation.rawSamples() ? SampleType.FLOAT32 : SampleType.UINT8);
+      if (!normalisation.suits(format.bands())) {
+        throw new BadInputException(
+            name,
+            Message.of(
+                "takes " + format.bands() + " band(s), so its ",
+                Setting.MEAN,
+                " and ",
+                Setting.STD,
+                " each need that many numbers, or one for all"));
+      }
+      pixelFormat = format;
+    }
+    return format;
+  }
+
+  /** The number that a tile's sides must be multiples of, as far as that is known without a run. */
+  @Internal
+  public int sizeMultiple() {
+    OnnxGraph graph = new OnnxGraph(file.onnx());
+    return file.metadata()
+        .sizeMultiple()
+        .orElseGet(() -> graph.inputs().isEmpty() ? 1 : FirstLayer.oddPatchPx(graph));
   }
 
   /**
@@ -214,7 +270,7 @@ public final class Model {
     return Optional.ofNullable(tensorRtPlan);
   }
 
-  /** How a pixel's bytes are scaled for it. */
+  /** How a pixel's samples are scaled for it. */
   @Internal
   public Normalisation normalisation() {
     return normalisation;
@@ -249,7 +305,7 @@ public final class Model {
                 + normalisation.std()
                 + ", bgr="
                 + normalisation.bgr()
-                + "]",
+                + (normalisation.rawSamples() ? ", raw]" : "]"),
             outputIndex())
         .toString();
   }
@@ -258,6 +314,26 @@ public final class Model {
   @Internal
   public Model withNormalisation(Normalisation other) {
     return new Model(name, file, int8Reader, other, chosenOutput, tensorRtPlan);
+  }
+
+  /**
+   * The same model, in which a class is there where its probability is above a threshold. With
+   * none, the channel that scores highest always wins.
+   */
+  @Internal
+  public Model withThreshold(OptionalDouble threshold) {
+    ModelProto onnx =
+        MetadataWriter.withEntry(file.onnx(), MetadataKeys.MULTI_LABEL, threshold.isPresent());
+    if (threshold.isPresent()) {
+      onnx = MetadataWriter.withEntry(onnx, MetadataKeys.THRESHOLD, threshold.getAsDouble());
+    }
+    return new Model(
+        name,
+        ModelFile.of(file.source(), onnx),
+        int8Reader,
+        normalisation,
+        chosenOutput,
+        tensorRtPlan);
   }
 
   /**

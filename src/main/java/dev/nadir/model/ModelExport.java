@@ -24,11 +24,12 @@ public final class ModelExport {
       Network network, Weights weights, ClassList classes, @Nullable Object training) {
     ModelProto model = OnnxExport.toOnnx(network, weights);
     model = MetadataWriter.withEntry(model, MetadataKeys.MODEL_TYPE, "Segmentor");
-    model = MetadataWriter.withClasses(model, classes);
+    model = MetadataWriter.withClassNames(model, classes);
     model = MetadataWriter.withEntry(model, MetadataKeys.FORMAT, MetadataKeys.FORMAT_VERSION);
     model = MetadataWriter.withEntry(model, MetadataKeys.NETWORK, network.name());
     model = MetadataWriter.withEntry(model, MetadataKeys.TRAINED, training != null);
     model = MetadataWriter.withEntry(model, MetadataKeys.SIZE_MULTIPLE, network.sizeMultiple());
+    model = MetadataWriter.withColors(model, classes);
     model = MetadataWriter.withLabelColors(model, classes);
     if (network.maxTilePx() > 0) {
       model = MetadataWriter.withEntry(model, MetadataKeys.MAX_TILE_PX, network.maxTilePx());

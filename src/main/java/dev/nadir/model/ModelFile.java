@@ -1,11 +1,14 @@
 package dev.nadir.model;
 
 import ai.onnx.proto.OnnxMl.ModelProto;
+import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.Sha256;
 import dev.nadir.graph.onnx.Nodes;
 import dev.nadir.graph.onnx.OnnxFile;
+import dev.nadir.graph.rewrite.QueryMasksRewrite;
 import dev.nadir.system.Installation;
+import java.nio.file.Files;
 import java.nio.file.Path;
 
 /**
@@ -22,10 +25,16 @@ public record ModelFile(String source, ModelProto onnx, Metadata metadata) {
 
   /** Reads a file, with any weights that it keeps in other files. */
   static ModelFile read(Path file) {
-    return of(
-        file.toString(),
-        OnnxFile.withExternalWeights(
-            file, OnnxFile.parse(file.toString(), InputFile.bytes(file, OnnxFile.MAX_BYTES))));
+    ModelProto onnx;
+    try {
+      onnx = OnnxFile.parse(file.toString(), InputFile.bytes(file, OnnxFile.MAX_BYTES));
+    } catch (BadInputException notOnnx) {
+      if (Files.exists(file)) {
+        OtherFormats.refuse(file);
+      }
+      throw notOnnx;
+    }
+    return of(file.toString(), QueryMasksRewrite.apply(OnnxFile.withExternalWeights(file, onnx)));
   }
 
   /** Reads a file that comes with Nadir. */

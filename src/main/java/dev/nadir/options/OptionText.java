@@ -3,6 +3,7 @@ package dev.nadir.options;
 import dev.nadir.BadInputException;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
+import dev.nadir.pixels.NoDataChoice;
 import dev.nadir.pixels.SampleRange;
 import java.util.Collections;
 import java.util.List;
@@ -36,10 +37,10 @@ public final class OptionText {
     }
   }
 
-  /** Takes "3,2,1", or one band for all three colours. */
+  /** Takes "3,2,1", or one band for all channels. */
   public static void setBands(SegmentOptions.Builder options, @Nullable String text) {
     if (text != null) {
-      List<Double> bands = perChannel(Setting.BANDS, text, "3,2,1");
+      List<Double> bands = numbers(Setting.BANDS, text, "3,2,1");
       if (bands.stream().anyMatch(band -> band < 1 || band != Math.rint(band))) {
         throw new BadInputException(
             Message.of(Setting.BANDS, " takes whole numbers from 1, not '", text, "'"));
@@ -53,6 +54,16 @@ public final class OptionText {
     if (text != null) {
       List<Double> ends = numbers(Setting.RANGE, text, "0,4095", 2);
       options.range(new SampleRange(ends.get(0), ends.get(1)));
+    }
+  }
+
+  /** Takes "0", "255,255,255", "nan" or "none". */
+  public static void setNoData(SegmentOptions.Builder options, @Nullable String text) {
+    if (text != null && text.strip().matches("(?i)none|nan")) {
+      // NaN has no data whatever is chosen.
+      options.noData(NoDataChoice.NONE);
+    } else if (text != null) {
+      options.noData(new NoDataChoice(numbers(Setting.NODATA, text, "0, or 255,255,255, or none")));
     }
   }
 
@@ -84,21 +95,21 @@ public final class OptionText {
    *
    * @param option names the option in a refusal: a {@link Setting}, or plain text
    * @param example a right value, for a refusal to show
-   * @param counts how many numbers there may be
+   * @param counts how many numbers there may be; any, if none is given
    */
   public static List<Double> numbers(
       Object option, String text, String example, Integer... counts) {
     List<String> parts = Stream.of(text.split(",", -1)).map(String::strip).toList();
-    if (!List.of(counts).contains(parts.size())
+    if ((counts.length > 0 && !List.of(counts).contains(parts.size()))
         || !parts.stream().allMatch(NUMBER.asMatchPredicate())) {
       throw malformed(option, text, example);
     }
     return parts.stream().map(Double::valueOf).toList();
   }
 
-  /** A value for each of red, green and blue. One number stands for all three. */
+  /** A value for each band. One number stands for all, and is given three times. */
   public static List<Double> perChannel(Setting option, String text, String example) {
-    List<Double> values = numbers(option, text, example, 1, 3);
+    List<Double> values = numbers(option, text, example);
     return values.size() == 1 ? Collections.nCopies(3, values.get(0)) : values;
   }
 

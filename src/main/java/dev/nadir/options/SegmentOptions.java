@@ -6,9 +6,13 @@ import dev.nadir.engine.Precision;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
 import dev.nadir.message.Setting;
+import dev.nadir.model.Metadata;
 import dev.nadir.model.Model;
+import dev.nadir.pixels.NoDataChoice;
 import dev.nadir.pixels.ReadOptions;
+import dev.nadir.pixels.SampleFormat;
 import dev.nadir.pixels.SampleRange;
+import dev.nadir.pixels.SampleType;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
@@ -39,9 +43,10 @@ import org.jspecify.annotations.Nullable;
  *     #NATIVE_GSD} for the image's own
  * @param imageGsdCm the ground sample distance that the image has, which outranks its georeference
  *     and its tags
- * @param bands the bands for red, green and blue, counted from 1; empty for the model's or the
- *     file's
+ * @param bands the bands that the model is given, counted from 1, or one for all its channels;
+ *     empty for the model's or the file's
  * @param range the sample values that stand for 0 and 255
+ * @param noData what marks the pixels that have no data, in place of what a file declares
  * @param listener is told of warnings and long waits as they happen, from any thread
  */
 public record SegmentOptions(
@@ -60,6 +65,7 @@ public record SegmentOptions(
     @Nullable Double imageGsdCm,
     List<Integer> bands,
     @Nullable SampleRange range,
+    @Nullable NoDataChoice noData,
     Consumer<Note> listener) {
   /** The value of {@link #gsdCm} that shows the model each image at its own resolution. */
   public static final double NATIVE_GSD = 0;
@@ -86,8 +92,8 @@ public record SegmentOptions(
     if (overlapPx != null && overlapPx < 0) {
       throw refusal(Setting.OVERLAP, " must be 0 or more, not " + overlapPx);
     }
-    if (!bands.isEmpty() && (bands.size() != 3 || Collections.min(bands) < 1)) {
-      throw refusal(Setting.BANDS, " takes three whole numbers from 1, not " + bands);
+    if (!bands.isEmpty() && Collections.min(bands) < 1) {
+      throw refusal(Setting.BANDS, " takes whole numbers from 1, not " + bands);
     }
     if (range != null
         && !(range.min() < range.max() && Double.isFinite(range.max() - range.min()))) {
@@ -120,16 +126,41 @@ public record SegmentOptions(
     return builder().backend(Backend.CPU).precision(precision).threads(threads).build();
   }
 
-  /** How images are to be read when no model is involved. */
+  /**
+   * How images are to be read when no model is involved: as RGB, unless other bands were chosen.
+   */
   public ReadOptions readOptions() {
-    return new ReadOptions(bands, range, /* rawValues= */ false);
+    return readOptions(new SampleFormat(bands.size() > 1 ? bands.size() : 3, SampleType.UINT8));
+  }
+
+  private ReadOptions readOptions(SampleFormat format) {
+    List<Integer> oneEach =
+        bands.size() == 1 ? Collections.nCopies(format.bands(), bands.get(0)) : bands;
+    return new ReadOptions(oneEach, range, ReadOptions.Mode.COLORS)
+        .inFormat(format)
+        .withNoData(noData);
   }
 
   /**
-   * How images are to be read for a model. Unless bands were chosen, it gets those it learned on.
+   * How images are to be read for a model. Unless the options say otherwise, it gets them as it did
+   * in training.
    */
   public ReadOptions readOptionsFor(Model model) {
-    return readOptions().withDefaultBands(model.file().metadata().bands());
+    Metadata metadata = model.file().metadata();
+    ReadOptions reading =
+        readOptions(model.pixelFormat())
+            .withDefaultBands(metadata.bands())
+            .withBandNames(bands.isEmpty() ? metadata.bandNames() : List.of())
+            .withSharedRanges(metadata.ranges());
+    if (!reading.bands().isEmpty() && reading.bands().size() != reading.channels()) {
+      throw new BadInputException(
+          model.name(),
+          Message.of(
+              "takes " + reading.channels() + " band(s), and ",
+              Setting.BANDS,
+              " lists " + reading.bands().size()));
+    }
+    return reading;
   }
 
   /** Starts from the defaults. */
@@ -155,6 +186,7 @@ public record SegmentOptions(
     builder.imageGsdCm = imageGsdCm;
     builder.bands = bands;
     builder.range = range;
+    builder.noData = noData;
     builder.listener = listener;
     return builder;
   }
@@ -176,6 +208,7 @@ public record SegmentOptions(
     private @Nullable Double imageGsdCm;
     private List<Integer> bands = List.of();
     private @Nullable SampleRange range;
+    private @Nullable NoDataChoice noData;
     private Consumer<Note> listener = note -> {};
 
     private Builder() {}
@@ -260,6 +293,11 @@ public record SegmentOptions(
       return this;
     }
 
+    public Builder noData(@Nullable NoDataChoice value) {
+      noData = value;
+      return this;
+    }
+
     public Builder listener(Consumer<Note> value) {
       listener = value;
       return this;
@@ -294,6 +332,7 @@ public record SegmentOptions(
           imageGsdCm,
           bands,
           range,
+          noData,
           listener);
     }
   }

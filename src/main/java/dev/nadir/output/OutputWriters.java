@@ -84,13 +84,6 @@ public final class OutputWriters implements AutoCloseable {
               "Nadir cannot spell out this image's custom coordinate system: a .tif mask keeps it,"
                   + " and other outputs have its coordinates without its name."));
     }
-    if (polygons != null && !polygons.isGeoPackage() && !crs.get().hasKnownDatumShift()) {
-      return Optional.of(
-          Note.of(
-              Note.Kind.COORDINATE_SYSTEM,
-              "Nadir has no shift from this image's datum to WGS 84, so the GeoJSON may be hundreds"
-                  + " of metres off; .gpkg is exact."));
-    }
     return Optional.empty();
   }
 

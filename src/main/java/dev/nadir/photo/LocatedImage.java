@@ -95,8 +95,18 @@ public record LocatedImage(
   }
 
   private static LocatedImage byGeoreference(Raster image) {
-    return new LocatedImage(
-        image, centrePixelSize(image), /* isLocatedByCamera= */ false, List.of());
+    List<Note> doubts =
+        image.groundGrid().flatMap(GroundGrid::inaccuracy).stream()
+            .map(
+                cause ->
+                    Note.about(
+                        image.path(),
+                        Note.Kind.ROUGH_DATUM,
+                        cause,
+                        ", as in GeoJSON and KML. The mask, a GeoPackage and a Shapefile keep the"
+                            + " image's own coordinates, and are exact."))
+            .toList();
+    return new LocatedImage(image, centrePixelSize(image), /* isLocatedByCamera= */ false, doubts);
   }
 
   private static Optional<GroundGrid.PixelSize> centrePixelSize(Raster image) {

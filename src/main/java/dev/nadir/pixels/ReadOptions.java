@@ -1,29 +1,42 @@
 package dev.nadir.pixels;
 
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says how a file's stored samples become the pixels that a raster gives. For example, {@code new
- * ReadOptions(List.of(4, 1, 2), null, Mode.COLORS)} shows infrared, red and green as an RGB
- * picture.
+ * Says how a file's stored samples become the pixels that a raster gives. For example, {@code
+ * ReadOptions.COLORS.withDefaultBands(List.of(4, 1, 2))} shows infrared, red and green as RGB.
  *
- * @param bands the bands to read, counted from 1: three for RGB, or any number for {@link
- *     Mode#FLOATS}. If the list is empty, the file's own tags decide.
+ * @param bands the bands to read, counted from 1. If the list is empty, the file's own tags decide.
  * @param range the sample values that become 0 and 255. If it is null, bytes stay as they are, and
- *     a range is chosen for deeper samples. It must be null for {@link Mode#FLOATS}.
+ *     so does every sample in {@link Mode#FLOATS}. In the other modes a range is chosen for deeper
+ *     samples.
  * @param mode what a pixel holds
+ * @param channels how many bands a pixel has; 0 for all but alpha
+ * @param bandNames if a file describes its bands with all these names, those are read, and {@code
+ *     bands} is not used
+ * @param noData null for what the file declares
+ * @param sharedRanges for each type of deep samples, the range to use in place of the image's own
  */
-public record ReadOptions(List<Integer> bands, @Nullable SampleRange range, Mode mode) {
+public record ReadOptions(
+    List<Integer> bands,
+    @Nullable SampleRange range,
+    Mode mode,
+    int channels,
+    List<String> bandNames,
+    @Nullable NoDataChoice noData,
+    Map<SampleType, SampleRange> sharedRanges) {
   /** What a raster gives for each pixel. */
   public enum Mode {
-    /** RGB bytes, as an image viewer shows them. */
+    /** One byte for each band. Three of them are RGB, as an image viewer shows it. */
     COLORS,
+
     /** RGB bytes, with no palette applied: a palette image gives its indices as grey levels. */
     VALUES,
+
     /**
-     * One 32-bit float for each band, with no stretch and no palette. The default bands are all but
-     * alpha, in the file's order.
+     * One 32-bit float for each band, with no palette applied.
      *
      * <p>NaN and infinite samples are given as 0, and so is a pixel that has the no-data value in
      * every band. Resampling and a model would otherwise spread such values to valid pixels.
@@ -45,16 +58,9 @@ public record ReadOptions(List<Integer> bands, @Nullable SampleRange range, Mode
   public static final ReadOptions FLOATS =
       new ReadOptions(List.of(), /* range= */ null, Mode.FLOATS);
 
-  /** Refuses a range for floats. */
-  public ReadOptions {
-    if (mode == Mode.FLOATS && range != null) {
-      throw new IllegalArgumentException("floats are not stretched, so they take no range");
-    }
-  }
-
-  /** Options for RGB bytes: {@link Mode#VALUES} if {@code rawValues}, else {@link Mode#COLORS}. */
-  public ReadOptions(List<Integer> bands, @Nullable SampleRange range, boolean rawValues) {
-    this(bands, range, rawValues ? Mode.VALUES : Mode.COLORS);
+  /** Options for RGB, or for any number of floats. */
+  public ReadOptions(List<Integer> bands, @Nullable SampleRange range, Mode mode) {
+    this(bands, range, mode, mode == Mode.FLOATS ? 0 : 3, List.of(), /* noData= */ null, Map.of());
   }
 
   /** Whether a palette image gives its indices, and not its colours. */
@@ -64,6 +70,31 @@ public record ReadOptions(List<Integer> bands, @Nullable SampleRange range, Mode
 
   /** These options, with {@code defaultBands} if they name no bands themselves. */
   public ReadOptions withDefaultBands(List<Integer> defaultBands) {
-    return bands.isEmpty() ? new ReadOptions(defaultBands, range, mode) : this;
+    return bands.isEmpty()
+        ? new ReadOptions(defaultBands, range, mode, channels, bandNames, noData, sharedRanges)
+        : this;
+  }
+
+  /** These options, for a model that takes pixels of this format. */
+  public ReadOptions inFormat(SampleFormat format) {
+    Mode wanted = format.type() == SampleType.UINT8 ? Mode.COLORS : Mode.FLOATS;
+    return new ReadOptions(bands, range, wanted, format.bands(), bandNames, noData, sharedRanges);
+  }
+
+  /** The format of the pixels that they give. It is not known for 0 {@link #channels}. */
+  public SampleFormat format() {
+    return new SampleFormat(channels, mode == Mode.FLOATS ? SampleType.FLOAT32 : SampleType.UINT8);
+  }
+
+  public ReadOptions withBandNames(List<String> names) {
+    return new ReadOptions(bands, range, mode, channels, names, noData, sharedRanges);
+  }
+
+  public ReadOptions withNoData(@Nullable NoDataChoice choice) {
+    return new ReadOptions(bands, range, mode, channels, bandNames, choice, sharedRanges);
+  }
+
+  public ReadOptions withSharedRanges(Map<SampleType, SampleRange> ranges) {
+    return new ReadOptions(bands, range, mode, channels, bandNames, noData, ranges);
   }
 }

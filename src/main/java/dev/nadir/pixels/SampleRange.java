@@ -11,4 +11,9 @@ public record SampleRange(double min, double max) {
   public byte toByte(double value) {
     return (byte) Math.max(0, Math.min(255, Math.round((value - min) * 255 / (max - min))));
   }
+
+  /** As it is typed, such as {@code 0,4095}. */
+  public String describe() {
+    return ((float) min + "," + (float) max).replaceAll("\\.0\\b", "");
+  }
 }

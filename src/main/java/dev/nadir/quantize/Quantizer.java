@@ -141,8 +141,7 @@ public record Quantizer(Model model, BatchShape tile, int threads, int tileCount
   }
 
   private Engine openEngine(ModelFile file, Precision precision) {
-    OutputSpec outputSpec =
-        OutputProbe.findOutputSpec(model, file, tile.width(), tile.height(), threads);
+    OutputSpec outputSpec = OutputProbe.findOutputSpec(model, file, tile, threads);
     return new CpuEngine(
         PreparedModel.rewrite(
             model, file, outputSpec, tile, RewriteTarget.ONNX_RUNTIME, /* asMask= */ true),

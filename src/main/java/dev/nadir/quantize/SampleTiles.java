@@ -7,6 +7,7 @@ import dev.nadir.pixels.Validity;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
+import dev.nadir.raster.SharedStretch;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -29,10 +30,11 @@ final class SampleTiles {
    * folder} or of its {@code images/}.
    */
   static List<PixelBuffer> read(
-      Path folder, ReadOptions readOptions, int count, int width, int height) {
+      Path folder, ReadOptions requested, int count, int width, int height) {
     Path subfolder = folder.resolve("images");
     List<Path> images =
         new ArrayList<>(ImageFolder.list(Files.isDirectory(subfolder) ? subfolder : folder));
+    ReadOptions readOptions = SharedStretch.over(images, requested);
     Random random = new Random(1);
     Collections.shuffle(images, random);
     List<PixelBuffer> tiles = new ArrayList<>();
@@ -53,7 +55,7 @@ final class SampleTiles {
 
   /** An image that is smaller than the tile is mirrored to fill it. */
   private static PixelBuffer readTile(Raster image, Window window, int width, int height) {
-    PixelBuffer tile = PixelBuffer.allocate(width, height);
+    PixelBuffer tile = PixelBuffer.allocate(width, height, image.format());
     image.read(window, tile, 0, 0);
     tile.reflectAround(window.relativeTo(window));
     return tile;

@@ -2,8 +2,7 @@ package dev.nadir.raster;
 
 import dev.nadir.BadInputException;
 import dev.nadir.geo.Georeference;
-import dev.nadir.message.Message;
-import dev.nadir.message.Setting;
+import dev.nadir.message.Note;
 import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleFormat;
@@ -20,6 +19,7 @@ import dev.nadir.raster.block.RasterLimits;
 import dev.nadir.raster.block.SamplePlane;
 import dev.nadir.raster.gdal.GdalAdvice;
 import java.nio.file.Path;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,20 +45,25 @@ final class BlockRaster extends Raster {
   private final BlockSource source;
   private final BlockLayout layout;
 
-  /** The bands that are read, counted from 0. */
-  private final List<Integer> chosenBands;
-
+  private final StoredImage stored;
   private final PixelConverter converter;
   private final NoDataFinder noDataFinder;
   private final SampleRange range;
-  private final ReadOptions.Mode mode;
+  private final ReadOptions options;
   private final @Nullable NoDataMask noDataMask;
+
+  /** Closes the file and what was opened with it. */
+  private final Runnable closeFiles;
+
   private final Georeference georeference;
   private final Overviews overviews;
   private final BlockReader blocks;
 
   /** The reduced copies that were opened, by their factor. Its own lock guards it. */
-  private final Map<Integer, Optional<Raster>> reductions = new HashMap<>();
+  private final Map<Integer, Optional<BlockRaster>> reductions = new HashMap<>();
+
+  /** The file as RGB bytes, once that was asked for. The lock of {@link #reductions} guards it. */
+  private @Nullable Raster picture;
 
   /**
    * A {@code noDataMask} takes precedence over the source's no-data values and alpha. The no-data
@@ -71,28 +76,38 @@ final class BlockRaster extends Raster {
       @Nullable NoDataMask noDataMask,
       Georeference georeference,
       Overviews overviews) {
-    super(path, source.layout().width(), source.layout().height());
-    BandLayout bands = source.bands();
-    for (int band : options.bands()) {
-      if (band < 1 || band > bands.count()) {
-        throw new BadInputException(
-            path,
-            Message.of(
-                "has " + bands.count() + " band(s), and ",
-                Setting.BANDS,
-                " asks for band " + band));
-      }
-    }
-    this.source = source;
+    this(
+        path,
+        StoredImage.of(path, source, options, noDataMask),
+        options,
+        georeference,
+        overviews,
+        () -> {
+          overviews.close();
+          source.close();
+          Optional.ofNullable(noDataMask).ifPresent(NoDataMask::close);
+        });
+  }
+
+  private BlockRaster(
+      Path path,
+      StoredImage stored,
+      ReadOptions options,
+      Georeference georeference,
+      Overviews overviews,
+      Runnable closeFiles) {
+    super(path, stored.source().layout().width(), stored.source().layout().height());
+    this.stored = stored;
+    this.source = stored.source();
     this.layout = source.layout();
-    this.noDataMask = noDataMask;
-    this.mode = options.mode();
+    this.noDataMask = stored.noDataMask();
+    this.noDataFinder = stored.noDataFinder();
+    this.options = options;
     this.georeference = georeference;
     this.overviews = overviews;
-    this.range = RangeChooser.rangeFor(source, options, noDataMask);
-    this.chosenBands = bands.chosenBy(options);
-    this.converter = PixelConverter.create(bands, options, range);
-    this.noDataFinder = new NoDataFinder(bands, chosenBands);
+    this.closeFiles = closeFiles;
+    this.range = RangeChooser.rangeFor(stored, options);
+    this.converter = PixelConverter.create(source.bands(), stored.chosenBands(), options, range);
     requireBlocksFit(path, layout, format());
     this.blocks =
         new BlockReader(path, source, noDataFinder, format().pixelBytes(), this::fillBlock);
@@ -133,11 +148,66 @@ final class BlockRaster extends Raster {
   }
 
   @Override
+  public BandUse bandUse() {
+    BandLayout bands = source.bands();
+    return new BandUse(
+        bands.count(),
+        bands.type(),
+        stored.chosenBands().stream().map(band -> band + 1).toList(),
+        stored.chosenBands().stream().map(bands::nameOf).toList());
+  }
+
+  @Override
+  Optional<SampleRange> usualSamples() {
+    return RangeChooser.usualSamples(stored);
+  }
+
+  @Override
+  public List<Note> doubts() {
+    StoredImage quickCopy;
+    synchronized (reductions) {
+      quickCopy =
+          reductions.values().stream()
+              .flatMap(Optional::stream)
+              .findFirst()
+              .map(reduced -> reduced.stored)
+              .orElse(stored);
+    }
+    return new ImageDoubts(path(), stored, options).find(quickCopy);
+  }
+
+  @Override
+  public Raster asPicture() {
+    if (format().equals(SampleFormat.RGB_BYTES)) {
+      return this;
+    }
+    synchronized (reductions) {
+      if (picture == null) {
+        List<Integer> chosen = stored.chosenBands();
+        List<Integer> shown =
+            chosen.size() < 3 ? Collections.nCopies(3, chosen.get(0)) : source.bands().colorBands();
+        StoredImage inColor =
+            new StoredImage(source, chosen.size() == 3 ? chosen : shown, noDataFinder, noDataMask);
+        picture =
+            new BlockRaster(
+                path(),
+                inColor,
+                options.inFormat(SampleFormat.RGB_BYTES),
+                georeference,
+                overviews,
+                () -> {});
+      }
+      return picture;
+    }
+  }
+
+  @Override
   public Raster smallestOverview(int minWidth, int minHeight) {
     // An overview must give the same bands with the same stretch, whatever its own tags say.
-    List<Integer> bandsCountedFromOne = chosenBands.stream().map(band -> band + 1).toList();
+    SampleRange sameRange = options.mode() == ReadOptions.Mode.FLOATS ? options.range() : range;
     ReadOptions sameAsImage =
-        new ReadOptions(bandsCountedFromOne, mode == ReadOptions.Mode.FLOATS ? null : range, mode);
+        new ReadOptions(bandUse().numbers(), sameRange, options.mode())
+            .withNoData(options.noData());
     return overviews
         .smallest(minWidth, minHeight, source.bands(), sameAsImage)
         .or(
@@ -146,26 +216,28 @@ final class BlockRaster extends Raster {
         .orElse(this);
   }
 
-  private Optional<Raster> smallestReduction(int maxFactor, ReadOptions options) {
+  private Optional<Raster> smallestReduction(int maxFactor, ReadOptions sameAsImage) {
     // No-data that is marked in the pixels needs them decoded in full anyway.
     if (maxFactor < 2 || (noDataMask == null && noDataFinder.canHaveNoData())) {
       return Optional.empty();
     }
     synchronized (reductions) {
-      return reductions.computeIfAbsent(
-          Integer.highestOneBit(Math.min(maxFactor, MAX_REDUCTION)),
-          factor ->
-              source
-                  .reducedBy(factor)
-                  .map(
-                      reduced ->
-                          new BlockRaster(
-                              path(),
-                              reduced,
-                              options,
-                              /* noDataMask= */ null,
-                              Georeference.NONE,
-                              Overviews.NONE)));
+      return reductions
+          .computeIfAbsent(
+              Integer.highestOneBit(Math.min(maxFactor, MAX_REDUCTION)),
+              factor ->
+                  source
+                      .reducedBy(factor)
+                      .map(
+                          reduced ->
+                              new BlockRaster(
+                                  path(),
+                                  reduced,
+                                  sameAsImage,
+                                  /* noDataMask= */ null,
+                                  Georeference.NONE,
+                                  Overviews.NONE)))
+          .map(Raster.class::cast);
     }
   }
 
@@ -236,20 +308,20 @@ final class BlockRaster extends Raster {
     converter.convert(planes, pixelCount, block.pixels);
     if (noDataMask == null && noDataFinder.canHaveNoData()) {
       blocks.findNoData(planes, window, block);
-      converter.clearNoData(block.noData, pixelCount, block.pixels);
+      // Under alpha lie ordinary samples, and no extreme value such as -9999.
+      if (noDataFinder.marksByValue()) {
+        converter.clearNoData(block.noData, pixelCount, block.pixels);
+      }
     }
   }
 
   @Override
   public void close() {
     blocks.close();
-    overviews.close();
     synchronized (reductions) {
       reductions.values().forEach(reduction -> reduction.ifPresent(Raster::close));
+      Optional.ofNullable(picture).ifPresent(Raster::close);
     }
-    source.close();
-    if (noDataMask != null) {
-      noDataMask.close();
-    }
+    closeFiles.run();
   }
 }

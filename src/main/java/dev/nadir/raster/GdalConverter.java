@@ -60,7 +60,7 @@ final class GdalConverter {
    */
   static TiffFile convert(Path file, String unsupportedFeature) {
     try (TempFolder folder = new TempFolder()) {
-      String source = file.toAbsolutePath().toString();
+      String source = nameForGdal(file);
       Matcher size =
           SIZE_LINE.matcher(run(file, folder, "gdalinfo", "-nomd", "-noct", "-nogcp", source));
       if (size.find()) {
@@ -98,6 +98,18 @@ final class GdalConverter {
               + GdalAdvice.convert(file),
           notInstalled);
     }
+  }
+
+  /** GDAL takes a TIFF's first image, unless it is told where another starts. */
+  private static String nameForGdal(Path file) {
+    if (TiffFile.hasMagic(RasterFiles.magic(file))) {
+      try (TiffFile tiff = TiffFile.open(file, file)) {
+        if (tiff.startsWithThumbnail()) {
+          return "GTIFF_DIR:off:" + tiff.main().offset() + ":" + file.toAbsolutePath();
+        }
+      }
+    }
+    return file.toAbsolutePath().toString();
   }
 
   /** Runs a GDAL program, and returns what it printed. */

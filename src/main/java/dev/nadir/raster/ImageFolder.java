@@ -2,6 +2,7 @@ package dev.nadir.raster;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
+import dev.nadir.raster.tiles.TileDatabase;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,10 +37,16 @@ public final class ImageFolder {
     }
   }
 
-  /** Whether a file's name is that of an image, and is not hidden. */
+  /**
+   * Whether a file's name is that of an image, and is not hidden. A GeoPackage may hold only
+   * shapes.
+   */
   public static boolean isImage(Path file) {
     String extension = InputFile.extension(file);
-    return (EXTENSIONS.contains(extension) || GdalConverter.EXTENSIONS.contains(extension))
+    boolean holdsTiles = extension.matches("gpkg|mbtiles") && TileDatabase.holdsPicture(file);
+    return (EXTENSIONS.contains(extension)
+            || holdsTiles
+            || GdalConverter.EXTENSIONS.contains(extension))
         && !String.valueOf(file.getFileName()).startsWith(".");
   }
 }

@@ -5,6 +5,7 @@ import dev.nadir.annotation.Internal;
 import dev.nadir.geo.AreaGrid;
 import dev.nadir.geo.Georeference;
 import dev.nadir.geo.GroundGrid;
+import dev.nadir.message.Note;
 import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleFormat;
@@ -14,6 +15,7 @@ import dev.nadir.pixels.Window;
 import dev.nadir.raster.block.UnsupportedFormatException;
 import dev.nadir.raster.gdal.GdalAdvice;
 import dev.nadir.raster.tiff.TiffFile;
+import dev.nadir.raster.tiles.TileDatabase;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -66,11 +68,13 @@ public abstract class Raster implements AutoCloseable {
     }
   }
 
-  /** Whether a file begins as a TIFF, a PNG or a JPEG does. */
+  /** Whether a file begins as one of the formats does that Nadir reads without GDAL. */
   @Internal
   public static boolean isNativeFormat(Path file) {
     int magic = RasterFiles.magic(file);
-    return TiffFile.hasMagic(magic) || RasterFiles.isPngOrJpeg(magic);
+    return TiffFile.hasMagic(magic)
+        || RasterFiles.isPngOrJpeg(magic)
+        || magic == TileDatabase.MAGIC;
   }
 
   /** The width in pixels. */
@@ -106,17 +110,38 @@ public abstract class Raster implements AutoCloseable {
     return SampleFormat.RGB_BYTES;
   }
 
+  /** Which of the file's bands are read. */
+  @Internal
+  public BandUse bandUse() {
+    return BandUse.RGB;
+  }
+
+  /** The lowest and highest of the file's samples, apart from outliers and no-data. */
+  Optional<SampleRange> usualSamples() {
+    return Optional.empty();
+  }
+
+  /** The reasons, found in the file itself, why a map of it may be wrong. */
+  @Internal
+  public List<Note> doubts() {
+    return List.of();
+  }
+
+  /** The same image as RGB bytes, for people to look at. It works while this raster is open. */
+  @Internal
+  public Raster asPicture() {
+    return this;
+  }
+
   /**
-   * Refuses a raster that does not give RGB bytes.
+   * A picture of RGB bytes as floats or as grey, for a model that takes those. Any other raster was
+   * opened in the model's format, and is returned as it is.
    *
-   * @param purpose what needs RGB, such as "a preview"
+   * @throws BadInputException if the model needs bands that a picture does not have
    */
   @Internal
-  public final void requireRgb(String purpose) {
-    if (!format().equals(SampleFormat.RGB_BYTES)) {
-      throw new BadInputException(
-          path, "is read as " + format().describe() + ", but " + purpose + " needs RGB bytes");
-    }
+  public final Raster inFormat(SampleFormat wanted) {
+    return wanted.equals(format()) ? this : new ConvertedPicture(this, wanted);
   }
 
   /** Guards {@link #read} against a buffer that would take its bytes for other samples. */

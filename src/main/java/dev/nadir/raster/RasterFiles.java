@@ -14,6 +14,7 @@ import dev.nadir.raster.picture.PngFile;
 import dev.nadir.raster.tiff.TiffFile;
 import dev.nadir.raster.tiff.TiffImage;
 import dev.nadir.raster.tiff.TiffTags;
+import dev.nadir.raster.tiles.TileDatabase;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -50,13 +51,26 @@ final class RasterFiles {
   }
 
   static int magic(Path file) {
-    ByteBuffer start = ByteBuffer.allocate(4);
+    return firstBytes(file, Integer.BYTES).getInt(0);
+  }
+
+  /** Whether a file's first bytes show that its samples have at most 8 bits. */
+  static boolean isPlainlyBytes(Path file) {
+    ByteBuffer start = firstBytes(file, PngFile.BIT_DEPTH_OFFSET + 1);
+    int magic = start.getInt(0);
+    return magic == PngFile.MAGIC
+        ? start.get(PngFile.BIT_DEPTH_OFFSET) <= Byte.SIZE
+        : isPngOrJpeg(magic);
+  }
+
+  private static ByteBuffer firstBytes(Path file, int count) {
+    ByteBuffer start = ByteBuffer.allocate(count);
     try (FileChannel channel = InputFile.open(file)) {
       channel.read(start);
     } catch (IOException e) {
       throw InputFile.unreadable(file, e);
     }
-    return start.getInt(0);
+    return start;
   }
 
   static boolean isPngOrJpeg(int magic) {
@@ -86,13 +100,27 @@ final class RasterFiles {
                       new BlockRaster(
                           file, image, options, noDataMask, georeference, Overviews.NONE)));
     }
+    if (magic == TileDatabase.MAGIC) {
+      TileDatabase tiles = TileDatabase.open(file);
+      return closingOnFailure(
+          tiles,
+          () ->
+              new BlockRaster(
+                  file,
+                  tiles,
+                  options,
+                  /* noDataMask= */ null,
+                  tiles.georeference(),
+                  Overviews.NONE));
+    }
     if (GDAL_MAGIC.contains(magic)
         || GdalConverter.EXTENSIONS.contains(InputFile.extension(file))) {
       throw new UnsupportedFormatException("a format other than GeoTIFF, PNG and JPEG");
     }
     throw new BadInputException(
         file,
-        "is not an image that Nadir reads (GeoTIFF, PNG or JPEG). If it is a raster, "
+        "is not an image that Nadir reads (GeoTIFF, PNG or JPEG; or tiles in a GeoPackage or"
+            + " MBTiles). If it is a raster, "
             + GdalAdvice.convert(file));
   }
 

@@ -26,10 +26,9 @@ public record RgbImage(Path path, PixelBuffer pixels, byte[] noData, List<Intege
 
   /** Reads a window of a raster. */
   public static RgbImage read(Raster raster, Window window) {
-    raster.requireRgb("an image that is held in memory");
     PixelBuffer pixels = PixelBuffer.allocate(window.width(), window.height());
     byte[] noData = new byte[window.area()];
-    raster.read(window, pixels, 0, 0);
+    raster.asPicture().read(window, pixels, 0, 0);
     raster.readNoData(window, noData);
     return new RgbImage(raster.path(), pixels, noData, raster.palette());
   }

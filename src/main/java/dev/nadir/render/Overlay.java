@@ -40,7 +40,7 @@ public final class Overlay {
 
   /** An overlay with the aspect ratio of {@code firstFrame}. Its sides are even, as video needs. */
   public Overlay(Raster firstFrame, Legend legend) {
-    firstFrame.requireRgb("a video overlay");
+
     this.legend = legend;
     double scale =
         Math.min(1, (double) MAX_SIDE_PX / Math.max(firstFrame.width(), firstFrame.height()));
@@ -69,13 +69,13 @@ public final class Overlay {
    * The result is valid until the next call.
    */
   public PixelBuffer paint(Raster image, byte[] mask, ClassCounts counts) {
-    image.requireRgb("a video overlay");
+
     double scale =
         Math.min((output.width() + 1.0) / image.width(), (output.height() + 1.0) / image.height());
     int width = (int) Math.max(1, Math.min(output.width(), scale * image.width()));
     int height = (int) Math.max(1, Math.min(output.height(), scale * image.height()));
     PixelBuffer fitted = new PixelBuffer(width, height, resampledFrame.samples());
-    Raster resampled = image.resampled(width, height);
+    Raster resampled = image.asPicture().resampled(width, height);
     resampled.read(resampled.bounds(), fitted, 0, 0);
     try (PointerScope scope = OpenCv.scope()) {
       Mat classColors = colorMask(image, mask, width, height);

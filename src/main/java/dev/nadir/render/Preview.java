@@ -47,13 +47,13 @@ public final class Preview implements RowWriter {
   private int rowsKept;
 
   /**
-   * Starts a preview of an RGB image. {@code counts} must have received the whole mask before
-   * {@link #finish} is called.
+   * Starts a preview of an image. {@code counts} must have received the whole mask before {@link
+   * #finish} is called.
    */
   public Preview(OutputFile file, Raster image, Legend legend, ClassCounts counts) {
-    image.requireRgb("a preview");
+
     this.file = file;
-    this.image = image;
+    this.image = image.asPicture();
     this.legend = legend;
     this.counts = counts;
     double scale = Math.min(1, (double) MAX_SIDE_PX / Math.max(image.width(), image.height()));

@@ -52,11 +52,12 @@ public final class WebTiles {
 
   /** Cuts a web tile of a level below {@link #FIRST_STORED_LEVEL}. */
   public static byte[] cutTile(Raster image, int level, int column, int row) {
-    image.requireRgb("a web map");
     int side = SIDE_PX << level;
     try (PointerScope scope = OpenCv.scope()) {
       return encodeJpeg(
-          shrink(read(image, new Window(column * side, row * side, side, side)), 1 << level),
+          shrink(
+              read(image.asPicture(), new Window(column * side, row * side, side, side)),
+              1 << level),
           /* isRgb= */ true);
     }
   }
@@ -67,8 +68,8 @@ public final class WebTiles {
   }
 
   /** Makes the stored levels, in one pass down the image. */
-  public static void storeLevels(Raster image, Path folder, Progress progress) {
-    image.requireRgb("a web map");
+  public static void storeLevels(Raster source, Path folder, Progress progress) {
+    Raster image = source.asPicture();
     int top = topLevel(image.width(), image.height());
     OutputFile.createFolder(folder);
     image.sizeCacheForWindowHeight(SIDE_PX);

@@ -26,11 +26,18 @@ public record MapParameters(
         @Parameter(description = "The centimetres a pixel that the image has.", example = "2.5")
         @Nullable String imageGsd,
     @QueryParam("bands")
-        @Parameter(description = "The bands for red, green and blue, from 1.", example = "3,2,1")
+        @Parameter(description = "The bands to give the model, from 1.", example = "3,2,1")
         @Nullable String bands,
     @QueryParam("range")
         @Parameter(description = "The sample values that stand for 0 and 255.", example = "0,4095")
         @Nullable String range,
+    @QueryParam("nodata")
+        @Parameter(
+            description =
+                "The value of pixels that have no data, or 'none', in place of what the file"
+                    + " declares.",
+            example = "0")
+        @Nullable String nodata,
     @QueryParam("overlap")
         @Parameter(
             description = "How many pixels neighbouring tiles overlap.",
@@ -48,7 +55,8 @@ public record MapParameters(
     // Quarkus gives null for a parameter with no value, and a bare "?tta" must not pass for "off".
     String ttaText = tta == null && uri.getQueryParameters().containsKey("tta") ? "" : tta;
     MapRequest request =
-        new MapRequest(models.resolveName(model), gsd, imageGsd, bands, range, overlap, ttaText);
+        new MapRequest(
+            models.resolveName(model), gsd, imageGsd, bands, range, nodata, overlap, ttaText);
     request.applyTo(models.serverOptions());
     return request;
   }

@@ -1,11 +1,13 @@
 package dev.nadir.stream;
 
 import dev.nadir.BadInputException;
+import dev.nadir.files.SystemFiles;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
+import dev.nadir.raster.SharedStretch;
 import dev.nadir.stream.source.FrameSource;
 import dev.nadir.stream.source.PhotoSource;
 import dev.nadir.stream.video.FrameFormat;
@@ -34,7 +36,9 @@ public final class FrameSources {
     if (!VideoSources.isAddress(name)) {
       Path path = Path.of(name);
       if (Files.isDirectory(path)) {
-        return new PhotoSource(path, resultFolder, readOptions);
+        List<Path> present =
+            SystemFiles.find(path, ".*").stream().filter(ImageFolder::isImage).toList();
+        return new PhotoSource(path, resultFolder, SharedStretch.over(present, readOptions));
       }
       if (ImageFolder.isImage(path)) {
         // A damaged photo is refused now, before any output is made.
@@ -52,8 +56,22 @@ public final class FrameSources {
    * @param input words for the message, such as "a video"
    */
   public static void requirePlainRgb(ReadOptions readOptions, String input) {
+    if (readOptions.channels() != 1 && readOptions.channels() != RGB_BANDS.size()) {
+      throw new BadInputException(
+          "the model takes "
+              + readOptions.channels()
+              + " bands, and "
+              + input
+              + " has only red, green and blue");
+    }
+    if (readOptions.noData() != null && !readOptions.noData().values().isEmpty()) {
+      throw new BadInputException(
+          Message.of(
+              Setting.NODATA, " is for files of images; every pixel of " + input + " has data"));
+    }
+    List<Integer> plainBands = RGB_BANDS.subList(0, readOptions.channels());
     if (readOptions.range() != null
-        || !readOptions.withDefaultBands(RGB_BANDS).bands().equals(RGB_BANDS)) {
+        || !readOptions.withDefaultBands(plainBands).bands().equals(plainBands)) {
       throw new BadInputException(
           Message.of(
               Setting.BANDS,

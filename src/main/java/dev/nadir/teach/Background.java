@@ -77,7 +77,7 @@ final class Background {
       }
     }
     if (tiles.size() < MAX_KEPT_TILES) {
-      tiles.add(PixelBuffer.allocate(tile.width(), tile.height()));
+      tiles.add(PixelBuffer.allocate(tile.width(), tile.height(), image.resampled().format()));
       image.read(tile, tiles.get(tiles.size() - 1));
     }
   }

@@ -90,6 +90,11 @@ public final class Teaching implements AutoCloseable {
         EngineFactory.forModel(
             model, SegmentOptions.onCpu(Precision.AUTO, options.threads()), DemoScene::tiles);
     tileSize = TileSize.of(model, options, engines);
+    if (engines.input().batchSize() > 1) {
+      throw new BadInputException(
+          model.name(),
+          "takes only whole batches, so it cannot be taught; export it with a batch of 1");
+    }
     BatchShape tile = new BatchShape(1, tileSize.width(), tileSize.height());
     OutputSpec output = engines.outputSpec(tile.width(), tile.height());
     ClassList own = model.file().metadata().classes(output, model.outputIndex());
@@ -229,7 +234,6 @@ public final class Teaching implements AutoCloseable {
     return openImages.computeIfAbsent(
         image,
         key -> {
-          image.requireRgb("teaching");
           ResampledImage resampled =
               ResampledImage.of(
                   LocatedImage.locate(image), options, backbone.model().file().metadata());
@@ -237,7 +241,8 @@ public final class Teaching implements AutoCloseable {
           if (imageNames.isEmpty()) {
             notes.addAll(resampled.notes());
           }
-          return new TiledImage(image, resampled.raster(), tileSize);
+          return new TiledImage(
+              image, resampled.raster().inFormat(backbone.model().pixelFormat()), tileSize);
         });
   }
 

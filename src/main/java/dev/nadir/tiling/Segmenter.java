@@ -11,6 +11,7 @@ import dev.nadir.message.Progress;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.output.Outputs;
+import dev.nadir.pixels.NoDataChoice;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleRange;
 import dev.nadir.raster.Raster;
@@ -36,10 +37,12 @@ import java.util.function.Consumer;
  */
 public final class Segmenter implements AutoCloseable {
   private final SegmentationCore core;
+  private final ReadOptions readOptions;
   private final boolean overwrite;
 
-  private Segmenter(SegmentationCore core, boolean overwrite) {
+  private Segmenter(SegmentationCore core, ReadOptions readOptions, boolean overwrite) {
     this.core = core;
+    this.readOptions = readOptions;
     this.overwrite = overwrite;
   }
 
@@ -66,7 +69,7 @@ public final class Segmenter implements AutoCloseable {
 
   /**
    * Writes an image's mask as {@link #segment(Raster, Path)} does, and its regions as polygons:
-   * GeoJSON for {@code .geojson}, or a GeoPackage for {@code .gpkg}. Both files appear, or neither.
+   * {@code .geojson}, {@code .gpkg}, {@code .shp} or {@code .kml}. All the files appear, or none.
    *
    * @param minPixels regions with fewer pixels are merged into their largest neighbour
    * @param simplifyPx about how far an outline may move; 0 follows every pixel's edge
@@ -87,7 +90,7 @@ public final class Segmenter implements AutoCloseable {
    * @throws NadirException if the work fails
    */
   public Report segment(Frame frame, FrameResult result) {
-    FrameSources.requirePlainRgb(readOptions(), "a frame in memory");
+    FrameSources.requirePlainRgb(readOptions, "a frame in memory");
     result.fill(core, frame);
     return result.report();
   }
@@ -117,17 +120,13 @@ public final class Segmenter implements AutoCloseable {
   }
 
   private Report writeOutputs(Raster image, Outputs outputs) {
-    if (readOptions().equals(ReadOptions.COLORS)) {
+    if (readOptions.equals(ReadOptions.COLORS)) {
       return toReport(core.segment(image, outputs, Progress.NONE));
     }
     // Raster.open chose the file's usual bands and range, before the model and options were known.
-    try (Raster reopened = Raster.open(image.path(), readOptions())) {
+    try (Raster reopened = Raster.open(image.path(), readOptions)) {
       return toReport(core.segment(reopened, outputs, Progress.NONE));
     }
-  }
-
-  private ReadOptions readOptions() {
-    return core.options().readOptionsFor(core.model());
   }
 
   private Report toReport(ImageResult result) {
@@ -220,6 +219,27 @@ public final class Segmenter implements AutoCloseable {
       return this;
     }
 
+    /** Chooses the bands, counted from 1, for a model that takes any number of them. */
+    public Builder bands(List<Integer> numbers) {
+      options.bands(List.copyOf(numbers));
+      return this;
+    }
+
+    /** Says that a pixel has no data if all its bands have this value, whatever a file declares. */
+    public Builder noData(double value) {
+      options.noData(new NoDataChoice(List.of(value)));
+      return this;
+    }
+
+    /**
+     * Says that every pixel but NaN has data, whatever a file's alpha band, mask or no-data value
+     * says.
+     */
+    public Builder ignoreNoData() {
+      options.noData(NoDataChoice.NONE);
+      return this;
+    }
+
     /** Sets which of a file's sample values are stretched to 0 and to 255. */
     public Builder range(double min, double max) {
       options.range(new SampleRange(min, max));
@@ -273,7 +293,8 @@ public final class Segmenter implements AutoCloseable {
      */
     public Segmenter open() {
       options.listener(asNoteListener(textListener).andThen(noteListener));
-      return new Segmenter(SegmentationCore.open(model, options.build()), overwrite);
+      ReadOptions readOptions = options.build().readOptionsFor(model);
+      return new Segmenter(SegmentationCore.open(model, options.build()), readOptions, overwrite);
     }
 
     private static Consumer<Note> asNoteListener(Consumer<String> lines) {

@@ -85,7 +85,9 @@ class ScalingTest {
             RgbImage.read(Needs.shared("rasters/aerial_15cm_nodata.tif"), ReadOptions.COLORS));
     assertThat(
             Images.rgb(
-                RgbImage.read(deep, new ReadOptions(List.of(), new SampleRange(0, 4080), false))))
+                RgbImage.read(
+                    deep,
+                    new ReadOptions(List.of(), new SampleRange(0, 4080), ReadOptions.Mode.COLORS))))
         .isEqualTo(source);
     assertThat(segment(deep).json("range")).isEqualTo(List.of(0.0, 4095.0));
     assertThat(Cli.run("segment", deep, "-o", folder.resolve("other.tif")).out())

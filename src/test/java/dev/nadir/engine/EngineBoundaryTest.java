@@ -26,9 +26,10 @@ class EngineBoundaryTest {
     noClasses()
         .that()
         .resideOutsideOfPackage(ENGINE)
-        // Quantizing reads tensors from inside a graph, which only ONNX Runtime can give.
+        // Quantizing and teaching read tensors from inside a graph, which only ONNX Runtime can
+        // give.
         .and()
-        .resideOutsideOfPackage("dev.nadir.quantize")
+        .resideOutsideOfPackages("dev.nadir.quantize", "dev.nadir.teach.features")
         .should()
         .dependOnClassesThat(
             resideInAPackage(ENGINE)

@@ -34,7 +34,7 @@ public abstract class EngineContract {
     return PreparedModel.rewrite(
         model,
         model.file(),
-        OutputProbe.findOutputSpec(model, model.file(), WIDTH, HEIGHT, 1),
+        OutputProbe.findOutputSpec(model, model.file(), new BatchShape(1, WIDTH, HEIGHT), 1),
         new BatchShape(tiles, WIDTH, HEIGHT),
         target(),
         asMask);

@@ -21,7 +21,6 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Coordinates and true sizes, against PROJ as GDAL runs it. */
 class GroundTest {
@@ -140,26 +139,11 @@ class GroundTest {
         .isCloseTo(1, within(1e-4));
   }
 
-  @ParameterizedTest
-  @ValueSource(ints = {5880, 29873, 5513, 3140, 3167})
-  void aProjectionThatTheLibraryGetsWrongGivesNoLongitudes(int code) {
-    assertThat(Epsg.proj(code).flatMap(Epsg::parseProjString)).isEmpty();
-  }
-
-  @Test
-  void aDatumWithNoKnownShiftIsRecognised() {
-    assertThat(
-            Stream.of(32633, 2263, 27700, 3857, 26751)
-                .map(code -> Crs.parse("EPSG:" + code).orElseThrow().hasKnownDatumShift()))
-        .containsExactly(true, true, true, true, false);
-  }
-
   @Test
   @Timeout(value = 20, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void anAbsurdMeridianIsNotProjected() {
     String wkt =
-        CrsDefinition.utm(Datum.WGS84, 33, false, 1)
-            .wkt("")
+        WktWriter.toText(CrsDefinition.utm(Datum.WGS84, 33, false, 1), 0)
             .replace("central_meridian\",15", "central_meridian\",1e300");
     Georeference absurd =
         Georeference.NONE.withGeotransform(Affine.IDENTITY).withCrs(Crs.parse(wkt).orElseThrow());

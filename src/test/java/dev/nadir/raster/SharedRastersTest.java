@@ -44,7 +44,9 @@ class SharedRastersTest {
       range = raster.range();
     }
     RgbImage picture =
-        RgbImage.read(file, new ReadOptions(grey ? List.of() : List.of(1, 2, 3), range, false));
+        RgbImage.read(
+            file,
+            new ReadOptions(grey ? List.of() : List.of(1, 2, 3), range, ReadOptions.Mode.COLORS));
 
     assertThat(List.of(picture.width(), picture.height()))
         .isEqualTo(List.of(facts.get("width"), facts.get("height")));

@@ -16,6 +16,7 @@ import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.ScoreKind;
 import dev.nadir.graph.spec.TileOutputLayout;
 import dev.nadir.kernels.Kernels;
+import dev.nadir.pixels.SampleFormat;
 import dev.nadir.system.WorkerPool;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -80,7 +81,8 @@ public final class CpuEngine implements Engine {
       ValueInfoProto declared = prepared.onnx().getGraph().getOutput(0);
       OnnxJavaType type =
           prepared.output().kind() == ScoreKind.LABELS ? OnnxJavaType.UINT8 : OnnxJavaType.FLOAT;
-      input = Map.of(session.inputName(), Session.pixelTensor(pixels, batchShape()));
+      input =
+          Map.of(session.inputName(), Session.pixelTensor(pixels, batchShape(), prepared.input()));
       output =
           Map.of(
               declared.getName(),
@@ -152,6 +154,11 @@ public final class CpuEngine implements Engine {
   }
 
   @Override
+  public SampleFormat inputFormat() {
+    return prepared.input();
+  }
+
+  @Override
   public TileOutputLayout outputLayout() {
     return prepared.output();
   }
@@ -166,7 +173,12 @@ public final class CpuEngine implements Engine {
     return new TimedSession(
         prepared.source(),
         prepared.onnx(),
-        new long[] {batchShape().tiles(), batchShape().height(), batchShape().width(), 3},
+        new long[] {
+          batchShape().tiles(),
+          batchShape().height(),
+          batchShape().width(),
+          prepared.input().bands()
+        },
         threads,
         modes.streams());
   }

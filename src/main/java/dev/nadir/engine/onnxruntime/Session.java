@@ -16,7 +16,10 @@ import dev.nadir.graph.onnx.OnnxGraph;
 import dev.nadir.graph.rewrite.UnsignedQdqRewrite;
 import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.kernels.KernelLibrary;
+import dev.nadir.pixels.SampleFormat;
+import dev.nadir.pixels.SampleType;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
@@ -104,12 +107,13 @@ final class Session implements AutoCloseable {
   }
 
   /** A tensor that is a view of a batch's pixels. */
-  static OnnxTensor pixelTensor(ByteBuffer bytes, BatchShape batch) throws OrtException {
+  static OnnxTensor pixelTensor(ByteBuffer bytes, BatchShape batch, SampleFormat format)
+      throws OrtException {
     return OnnxTensor.createTensor(
         environment(),
-        bytes,
-        new long[] {batch.tiles(), batch.height(), batch.width(), 3},
-        OnnxJavaType.UINT8);
+        bytes.duplicate().order(ByteOrder.nativeOrder()),
+        new long[] {batch.tiles(), batch.height(), batch.width(), format.bands()},
+        format.type() == SampleType.UINT8 ? OnnxJavaType.UINT8 : OnnxJavaType.FLOAT);
   }
 
   @Override

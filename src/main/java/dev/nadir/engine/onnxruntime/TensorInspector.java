@@ -10,9 +10,9 @@ import dev.nadir.graph.onnx.Tensors;
 import dev.nadir.graph.rewrite.InputRewrite;
 import dev.nadir.graph.rewrite.RewriteTarget;
 import dev.nadir.graph.spec.BatchShape;
-import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.model.Model;
 import dev.nadir.model.ModelFile;
+import dev.nadir.pixels.SampleFormat;
 import java.nio.ByteBuffer;
 import java.nio.FloatBuffer;
 import java.util.List;
@@ -32,6 +32,7 @@ public final class TensorInspector implements AutoCloseable {
 
   private final String source;
   private final BatchShape tile;
+  private final SampleFormat format;
   private final List<String> tensorNames;
   private final Session session;
 
@@ -40,21 +41,18 @@ public final class TensorInspector implements AutoCloseable {
       Model model, ModelFile variant, BatchShape tile, List<String> tensorNames, int threads) {
     this.source = variant.source();
     this.tile = tile;
+    this.format = model.pixelFormat();
     this.tensorNames = tensorNames;
     OnnxGraph graph = new OnnxGraph(variant.onnx());
     InputRewrite.apply(
-        graph,
-        InputSpec.readFrom(source, graph),
-        model.normalisation(),
-        tile,
-        RewriteTarget.ONNX_RUNTIME);
+        graph, model.inputSpecOf(variant), model.normalisation(), tile, RewriteTarget.ONNX_RUNTIME);
     graph.setOutputs(tensorNames.stream().map(Tensors::nameOnly).toList());
     this.session = new Session(source, graph.build(), threads, Processor.current());
   }
 
-  /** Runs a tile of direct RGB bytes. */
+  /** Runs a tile, in direct memory and the model's format. A batch is filled with copies of it. */
   public void run(ByteBuffer pixels, TensorConsumer viewer) {
-    try (OnnxTensor input = Session.pixelTensor(pixels, tile);
+    try (OnnxTensor input = Session.pixelTensor(asBatch(pixels), tile, format);
         OrtSession.Result result = session.ortSession().run(Map.of(session.inputName(), input))) {
       for (String name : tensorNames) {
         if (!(result.get(name).orElseThrow() instanceof OnnxTensor tensor)) {
@@ -70,6 +68,18 @@ public final class TensorInspector implements AutoCloseable {
           "fails on a tile of " + tile.width() + " x " + tile.height() + ": " + Session.reason(e),
           e);
     }
+  }
+
+  private ByteBuffer asBatch(ByteBuffer pixels) {
+    if (tile.tiles() == 1) {
+      return pixels;
+    }
+    ByteBuffer batch =
+        ByteBuffer.allocateDirect(Math.multiplyExact(pixels.remaining(), tile.tiles()));
+    while (batch.hasRemaining()) {
+      batch.put(pixels.duplicate());
+    }
+    return batch.flip();
   }
 
   @Override

@@ -8,6 +8,7 @@ import dev.nadir.engine.CheckedPlan;
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.PreparedModel;
+import dev.nadir.engine.TestPattern;
 import dev.nadir.engine.onnxruntime.CpuEngine;
 import dev.nadir.engine.tensorrt.PlanRejectedException;
 import dev.nadir.engine.tensorrt.TensorRtEngine;
@@ -45,6 +46,9 @@ final class OnnxEngineFactory implements EngineFactory {
 
   private @Nullable CheckedPlan lastPlan;
 
+  /** Null until a trial run has found it. */
+  private @Nullable InputSpec input;
+
   OnnxEngineFactory(Model model, SegmentOptions options, ParityTiles parityTiles) {
     this.model = model;
     this.options = options;
@@ -54,8 +58,18 @@ final class OnnxEngineFactory implements EngineFactory {
     }
     variants = new ModelVariants(model, options.precision());
     outputSpecs = new OutputSpecCache(model, options.threads());
-    plans = device instanceof GpuDevice gpu ? new CheckedPlans(gpu, options, parityTiles) : null;
+    plans =
+        device instanceof GpuDevice gpu
+            ? new CheckedPlans(gpu, options, inModelFormat(parityTiles))
+            : null;
     variants.note().ifPresent(notes::add);
+  }
+
+  private ParityTiles inModelFormat(ParityTiles rgbTiles) {
+    return (width, height) ->
+        rgbTiles.create(width, height).stream()
+            .map(rgb -> TestPattern.convert(rgb, model.pixelFormat(), model.normalisation()))
+            .toList();
   }
 
   private void refuseOrExplainCpu(CpuDevice cpu) {
@@ -81,17 +95,36 @@ final class OnnxEngineFactory implements EngineFactory {
 
   @Override
   public InputSpec input() {
-    return model.inputSpec();
+    if (input == null) {
+      Integer requestedPx = options.whole() ? null : options.tilePx();
+      int sidePx =
+          requestedPx != null
+              ? requestedPx
+              : model.file().metadata().tilePx().orElse(device.profile().tilePx());
+      input = new InputTrial(model, outputSpecs).find(sidePx, requestedPx != null);
+    }
+    return input;
+  }
+
+  /** The fewest tiles of this size that the model takes in one run. */
+  private BatchShape smallestBatch(int width, int height) {
+    return new BatchShape(Math.max(1, input().batchSize()), width, height);
+  }
+
+  /** A graph may declare that it takes any batch, and still assume one tile. */
+  private boolean takesAnyBatch(int width, int height) {
+    return input().batchSize() == InputSpec.ANY_SIZE
+        && outputSpecs.find(new BatchShape(2, width, height)).isPresent();
   }
 
   @Override
   public int sizeMultiple() {
-    return outputSpecs.sizeMultiple();
+    return outputSpecs.sizeMultiple(input());
   }
 
   @Override
   public OutputSpec outputSpec(int width, int height) {
-    return outputSpecs.get(model.file(), width, height);
+    return outputSpecs.get(model.file(), smallestBatch(width, height));
   }
 
   @Override
@@ -134,8 +167,8 @@ final class OnnxEngineFactory implements EngineFactory {
         PreparedModel.rewriteForCpu(
             model,
             variant,
-            outputSpecs.get(variant, width, height),
-            new BatchShape(1, width, height),
+            outputSpecs.get(variant, smallestBatch(width, height)),
+            smallestBatch(width, height),
             KernelChoice.current().kernels());
     return new CpuEngine(prepared, precision, options.threads(), workload == Workload.MANY_TILES);
   }
@@ -162,8 +195,11 @@ final class OnnxEngineFactory implements EngineFactory {
 
   /** Opens the first precision whose plan passes its check against the CPU. */
   private Engine openOnGpu(GpuDevice gpu, int width, int height, Workload workload) {
-    boolean batched = workload == Workload.MANY_TILES && model.inputSpec().takesAnyBatchSize();
-    BatchShape batch = new BatchShape(batched ? gpu.profile().batch() : 1, width, height);
+    boolean batched = workload == Workload.MANY_TILES && takesAnyBatch(width, height);
+    BatchShape batch =
+        batched
+            ? new BatchShape(gpu.profile().batch(), width, height)
+            : smallestBatch(width, height);
     boolean asMask = workload == Workload.SINGLE_TILE_MASK;
     List<String> rejections = new ArrayList<>();
     for (Precision precision : gpuPrecisions(gpu)) {
@@ -195,7 +231,7 @@ final class OnnxEngineFactory implements EngineFactory {
   private Engine openReference(Precision planPrecision, int width, int height, boolean asMask) {
     Precision precision = planPrecision == Precision.INT8 ? Precision.INT8 : Precision.FP32;
     PreparedModel prepared =
-        prepare(precision, new BatchShape(1, width, height), RewriteTarget.ONNX_RUNTIME, asMask);
+        prepare(precision, smallestBatch(width, height), RewriteTarget.ONNX_RUNTIME, asMask);
     return new CpuEngine(prepared, precision, options.threads(), /* parallelTiles= */ false);
   }
 
@@ -222,7 +258,7 @@ final class OnnxEngineFactory implements EngineFactory {
   private PreparedModel prepare(
       Precision precision, BatchShape batch, RewriteTarget target, boolean asMask) {
     ModelFile variant = variants.fileFor(precision);
-    OutputSpec output = outputSpecs.get(variant, batch.width(), batch.height());
+    OutputSpec output = outputSpecs.get(variant, smallestBatch(batch.width(), batch.height()));
     return PreparedModel.rewrite(model, variant, output, batch, target, asMask);
   }
 }

@@ -71,7 +71,8 @@ final class PlanEngineFactory implements EngineFactory {
         "",
         DataType.UINT8,
         /* channelsLast= */ true,
-        /* takesAnyBatchSize= */ false,
+        model.pixelFormat().bands(),
+        batch.tiles(),
         batch.width(),
         batch.height());
   }

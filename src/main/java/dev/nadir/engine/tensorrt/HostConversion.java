@@ -4,26 +4,28 @@ import dev.nadir.BadInputException;
 import dev.nadir.classes.LandClass;
 import dev.nadir.files.Float16;
 import dev.nadir.graph.spec.BatchShape;
+import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.graph.spec.ObservedTensor;
 import dev.nadir.graph.spec.OutputSpec;
 import dev.nadir.graph.spec.ScoreKind;
 import dev.nadir.graph.spec.TileOutputLayout;
 import dev.nadir.model.Model;
+import dev.nadir.pixels.SampleFormat;
+import dev.nadir.pixels.SampleType;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.OptionalDouble;
 
 /**
  * Converts tiles and results, on the CPU, for a plan that the user built. Nadir's own plans take
- * RGB bytes and give the layout that the pipeline expects. A user's plan takes and gives whatever
- * its model did. Immutable.
+ * pixels as they are read, and give the layout that the pipeline expects. A user's plan takes and
+ * gives whatever its model did. Immutable.
  */
 final class HostConversion {
 
-  static final int RGB_CHANNELS = 3;
-
   final BatchShape batch;
+  final SampleFormat format;
   final OutputSpec outputSpec;
   final TileOutputLayout layout;
 
@@ -33,11 +35,6 @@ final class HostConversion {
   private final Normalisation normalisation;
   private final OptionalDouble threshold;
 
-  /** For each colour and byte value, the normalised value that the network takes. */
-  private final float[][] floatInputs = new float[RGB_CHANNELS][256];
-
-  private final short[][] halfInputs = new short[RGB_CHANNELS][256];
-
   /**
    * {@code unitRange} is whether a trial run gave only values from 0 to 1, which are then taken as
    * probabilities.
@@ -46,13 +43,14 @@ final class HostConversion {
     this.input = input;
     this.output = output;
     normalisation =
-        input.element() == ElementType.UINT8 ? Normalisation.ZERO_TO_ONE : model.normalisation();
+        input.element() == ElementType.UINT8 ? Normalisation.UNSCALED : model.normalisation();
+    format = model.pixelFormat();
     threshold = model.file().metadata().threshold();
     long[] shape = input.shape();
     // The axes are tile, channel, row, column; or with channels last: tile, row, column, channel.
-    channelsLast = shape.length == 4 && shape[1] != RGB_CHANNELS;
+    channelsLast = shape.length == 4 && InputSpec.hasChannelsLast(shape);
     if (shape.length != 4
-        || shape[channelsLast ? 3 : 1] != RGB_CHANNELS
+        || shape[channelsLast ? 3 : 1] != format.bands()
         || (input.element().isInteger() && input.element() != ElementType.UINT8)) {
       throw new BadInputException(
           model.name(),
@@ -60,7 +58,10 @@ final class HostConversion {
               + input.element()
               + " "
               + Arrays.toString(shape)
-              + "; Nadir gives RGB images, as float, half or uint8");
+              + "; Nadir gives images of "
+              + format.bands()
+              + " bands, as float, half or uint8. For other bands, put the ONNX file of the same"
+              + " name beside it");
     }
     batch =
         new BatchShape(
@@ -91,14 +92,6 @@ final class HostConversion {
             kind == ScoreKind.THRESHOLDED ? 2 : outputSpec.channels(),
             outputSpec.geometry().stride(),
             outputSpec.geometry().marginPx());
-    for (int color = 0; color < RGB_CHANNELS; color++) {
-      double mean = normalisation.mean().get(color);
-      double std = normalisation.std().get(color);
-      for (int value = 0; value < 256; value++) {
-        floatInputs[color][value] = (float) ((value - mean) / std);
-        halfInputs[color][value] = Float16.fromFloat(floatInputs[color][value]);
-      }
-    }
   }
 
   private static ScoreKind scoreKind(OutputSpec outputSpec, boolean unitRange) {
@@ -112,7 +105,9 @@ final class HostConversion {
   }
 
   boolean changesInput() {
-    return input.element() != ElementType.UINT8 || !channelsLast;
+    return input.element() != ElementType.UINT8
+        || !channelsLast
+        || format.type() != SampleType.UINT8;
   }
 
   boolean changesOutput() {
@@ -124,22 +119,29 @@ final class HostConversion {
   }
 
   /**
-   * Writes a batch of RGB bytes in the type and layout of the plan's input. A "plane" is one
-   * channel of one tile, counted from 0: plane 4 is the second channel of the second tile.
+   * Writes a batch of pixels in the type and layout of the plan's input. A "plane" is one channel
+   * of one tile, counted from 0: with RGB, plane 4 is the second channel of the second tile.
    */
   void toInput(ByteBuffer pixels, ByteBuffer tensor) {
     int area = batch.width() * batch.height();
-    for (int plane = 0; plane < RGB_CHANNELS * batch.tiles(); plane++) {
-      int channel = plane % RGB_CHANNELS;
-      int tileStart = plane / RGB_CHANNELS * RGB_CHANNELS * area;
-      int color = normalisation.bgr() ? RGB_CHANNELS - 1 - channel : channel;
+    int bands = format.bands();
+    for (int plane = 0; plane < bands * batch.tiles(); plane++) {
+      int channel = plane % bands;
+      int tileStart = plane / bands * bands * area;
+      int band = normalisation.bandOf(channel, bands);
+      double mean = normalisation.meanOf(band);
+      double std = normalisation.stdOf(band);
       for (int pixel = 0; pixel < area; pixel++) {
-        int value = pixels.get(tileStart + RGB_CHANNELS * pixel + color) & 0xff;
-        int index =
-            channelsLast ? tileStart + RGB_CHANNELS * pixel + channel : plane * area + pixel;
+        int sample = tileStart + bands * pixel + band;
+        float stored =
+            format.type() == SampleType.UINT8
+                ? pixels.get(sample) & 0xff
+                : pixels.getFloat(sample * Float.BYTES);
+        float value = (float) ((stored - mean) / std);
+        int index = channelsLast ? tileStart + bands * pixel + channel : plane * area + pixel;
         switch (input.element()) {
-          case FLOAT -> tensor.putFloat(index * Float.BYTES, floatInputs[color][value]);
-          case HALF -> tensor.putShort(index * Short.BYTES, halfInputs[color][value]);
+          case FLOAT -> tensor.putFloat(index * Float.BYTES, value);
+          case HALF -> tensor.putShort(index * Short.BYTES, Float16.fromFloat(value));
           default -> tensor.put(index, (byte) value);
         }
       }

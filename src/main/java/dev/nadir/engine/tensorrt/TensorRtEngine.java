@@ -14,6 +14,8 @@ import dev.nadir.graph.spec.OutputSpec;
 import dev.nadir.graph.spec.ScoreKind;
 import dev.nadir.graph.spec.TileOutputLayout;
 import dev.nadir.model.Model;
+import dev.nadir.pixels.SampleFormat;
+import dev.nadir.pixels.SampleType;
 import dev.nadir.system.WorkerPool;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -44,6 +46,7 @@ public final class TensorRtEngine implements Engine {
   private final List<Slot> slots = new ArrayList<>();
   private final Precision precision;
   private final BatchShape batch;
+  private final SampleFormat format;
   private final TileOutputLayout output;
 
   /** Null for Nadir's own plans, which need no conversion. */
@@ -79,6 +82,7 @@ public final class TensorRtEngine implements Engine {
       }
       conversion = userModel != null ? conversionFor(userModel, plan, streams.get(0)) : null;
       batch = conversion != null ? conversion.batch : requireNonNull(prepared).batch();
+      format = conversion != null ? conversion.format : requireNonNull(prepared).input();
       output = conversion != null ? conversion.layout : requireNonNull(prepared).output();
       if (prepared != null) {
         requireDeclaredTensors(prepared, plan.input, streams.get(0).output);
@@ -111,7 +115,10 @@ public final class TensorRtEngine implements Engine {
     ElementType outputType =
         prepared.output().kind() == ScoreKind.LABELS ? ElementType.UINT8 : ElementType.FLOAT;
     boolean inputMatches =
-        input.element() == ElementType.UINT8
+        input.element()
+                == (prepared.input().type() == SampleType.UINT8
+                    ? ElementType.UINT8
+                    : ElementType.FLOAT)
             && input.bytes() == (long) prepared.pixelBytes() * tiles;
     boolean outputMatches =
         output.element() == outputType && output.bytes() == (long) prepared.outputBytes() * tiles;
@@ -135,7 +142,7 @@ public final class TensorRtEngine implements Engine {
         new HostConversion(model, plan.input, context.output, /* unitRange= */ false);
     BatchShape size = provisional.batch;
     provisional.toInput(
-        TestPattern.rgbTile(size.width(), size.height() * size.tiles()), context.hostInput);
+        TestPattern.tileFor(model, size.width(), size.height() * size.tiles()), context.hostInput);
     context.start();
     context.await();
     ElementType element = context.output.element();
@@ -149,7 +156,7 @@ public final class TensorRtEngine implements Engine {
   /** A slot whose buffers are the context's pinned memory, unless they must be converted first. */
   private final class GpuSlot implements Slot {
     private final StreamContext context;
-    private final int pixelBytes = batch.width() * batch.height() * HostConversion.RGB_CHANNELS;
+    private final int pixelBytes = batch.width() * batch.height() * format.pixelBytes();
     private final int outputBytes = Math.toIntExact(output.bytesPerTile(batch));
     private final ByteBuffer pixels;
     private final ByteBuffer results;
@@ -158,7 +165,7 @@ public final class TensorRtEngine implements Engine {
       this.context = context;
       pixels =
           conversion != null && conversion.changesInput()
-              ? ByteBuffer.allocateDirect(pixelBytes * batch.tiles())
+              ? ByteBuffer.allocateDirect(pixelBytes * batch.tiles()).order(ByteOrder.nativeOrder())
               : context.hostInput;
       results =
           conversion != null && conversion.changesOutput()
@@ -217,6 +224,11 @@ public final class TensorRtEngine implements Engine {
   @Override
   public BatchShape batchShape() {
     return batch;
+  }
+
+  @Override
+  public SampleFormat inputFormat() {
+    return format;
   }
 
   @Override

@@ -212,6 +212,14 @@ public final class OnnxGraph {
     return node.getOutput(0);
   }
 
+  /** Adds a ReduceMax or a ReduceSum over axis 1, which keeps that axis, and returns its output. */
+  public String appendOverChannels(String op, String tensor) {
+    // Their axes became an input in these versions, and were an attribute before.
+    return opset() >= (op.equals("ReduceSum") ? 13 : 18)
+        ? appendNode(op, List.of(tensor, addConstant(Tensors.ofLongs("channel_axis", 1))))
+        : appendNode(op, List.of(tensor), Nodes.intsAttribute("axes", 1));
+  }
+
   /** Adds nodes at the start. */
   public void prependNodes(List<NodeProto> firstNodes) {
     nodes.addAll(0, firstNodes);

@@ -84,6 +84,16 @@ public final class Tensors {
     return values;
   }
 
+  /** The values of an int64 constant. */
+  public static long[] longValues(TensorProto tensor) {
+    if (!tensor.hasRawData()) {
+      return tensor.getInt64DataList().stream().mapToLong(Long::longValue).toArray();
+    }
+    long[] values = new long[tensor.getRawData().size() / Long.BYTES];
+    raw(tensor).asLongBuffer().get(values);
+    return values;
+  }
+
   /** A constant's dimensions. */
   public static long[] shape(TensorProto tensor) {
     return tensor.getDimsList().stream().mapToLong(Long::longValue).toArray();

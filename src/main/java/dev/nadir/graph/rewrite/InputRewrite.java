@@ -10,15 +10,18 @@ import dev.nadir.graph.onnx.Tensors;
 import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.Normalisation;
+import dev.nadir.pixels.SampleType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Adds nodes in front of a graph, so that it takes a tile's RGB bytes just as they were read. The
- * new nodes reorder the axes and the channels, convert the type, and normalise the values, as far
- * as the model needs.
+ * Adds nodes in front of a graph, so that it takes a tile's pixels just as they were read. The new
+ * nodes reorder the axes and the channels, convert the type, and normalise the values, as far as
+ * the model needs.
  */
 public final class InputRewrite {
   private final OnnxGraph graph;
@@ -38,8 +41,8 @@ public final class InputRewrite {
   }
 
   /**
-   * Rewrites the graph in place. Its input becomes uint8 RGB, of the fixed shape [tiles, height,
-   * width, 3].
+   * Rewrites the graph in place. Its input gets the {@link InputSpec#pixelFormat}, and the fixed
+   * shape [tiles, height, width, bands].
    */
   public static void apply(
       OnnxGraph graph,
@@ -49,7 +52,15 @@ public final class InputRewrite {
       RewriteTarget target) {
     String pixels = graph.reserveName("pixels");
     graph.setInput(
-        Tensors.declare(pixels, DataType.UINT8, batch.tiles(), batch.height(), batch.width(), 3));
+        Tensors.declare(
+            pixels,
+            input.pixelFormat(normalisation).type() == SampleType.UINT8
+                ? DataType.UINT8
+                : DataType.FLOAT,
+            batch.tiles(),
+            batch.height(),
+            batch.width(),
+            input.channels()));
     InputRewrite rewrite = new InputRewrite(graph, input, normalisation, pixels);
     Optional<NodeProto> quantize =
         target != RewriteTarget.TENSORRT && normalisation.equals(Normalisation.ZERO_TO_ONE)
@@ -103,16 +114,16 @@ public final class InputRewrite {
       reorderAxesAndChannels();
       cast(DataType.FLOAT);
     }
-    if (input.type() != DataType.UINT8) {
+    if (input.takesFloats()) {
       // Nadir's kernels take the image pixel by pixel. In that order ONNX Runtime is slow to
       // apply three operands to each pixel, and quick to apply a row of them to each row.
       int columns = target == RewriteTarget.OWN_KERNELS ? batch.width() : 1;
-      applyPerChannel("Sub", normalisation.mean(), /* neutral= */ 0, columns);
-      applyPerChannel("Div", normalisation.std(), /* neutral= */ 1, columns);
+      applyPerChannel("Sub", normalisation::meanOf, /* neutral= */ 0, columns);
+      applyPerChannel("Div", normalisation::stdOf, /* neutral= */ 1, columns);
     }
-    // A model that takes bytes begins with its own cast, so on TensorRT it can be given floats.
-    if (input.type() == DataType.FLOAT16
-        || (input.type() == DataType.UINT8 && target != RewriteTarget.TENSORRT)) {
+    // A model that takes integers begins with its own cast, so on TensorRT it can be given floats.
+    if (input.type() != DataType.FLOAT
+        && (input.takesFloats() || target != RewriteTarget.TENSORRT)) {
       cast(input.type());
     }
     connectTo(input.name());
@@ -123,9 +134,13 @@ public final class InputRewrite {
       addNode("Transpose", List.of(), Nodes.toChannelsFirst());
     }
     if (normalisation.bgr()) {
+      long[] order =
+          IntStream.range(0, input.channels())
+              .mapToLong(channel -> normalisation.bandOf(channel, input.channels()))
+              .toArray();
       addNode(
           "Gather",
-          List.of(graph.addConstant(Tensors.ofLongs("bgr", 2, 1, 0))),
+          List.of(graph.addConstant(Tensors.ofLongs("bgr", order))),
           Nodes.intAttribute("axis", input.channelsLast() ? 3 : 1));
     }
   }
@@ -138,15 +153,20 @@ public final class InputRewrite {
    * Applies {@code op} with one operand for each channel, unless all are {@code neutral} and so
    * change nothing. The operands are stored for as many pixels of a row as {@code columns} says.
    */
-  private void applyPerChannel(String op, List<Double> rgb, double neutral, int columns) {
-    if (rgb.stream().anyMatch(operand -> operand != neutral)) {
-      float[] values = new float[3 * columns];
+  private void applyPerChannel(
+      String op, IntToDoubleFunction operandOfBand, double neutral, int columns) {
+    int channels = input.channels();
+    if (IntStream.range(0, channels)
+        .anyMatch(band -> operandOfBand.applyAsDouble(band) != neutral)) {
+      float[] values = new float[channels * columns];
       for (int i = 0; i < values.length; i++) {
-        int channel = input.channelsLast() ? i % 3 : i / columns;
-        values[i] = rgb.get(normalisation.bgr() ? 2 - channel : channel).floatValue();
+        int channel = input.channelsLast() ? i % channels : i / columns;
+        values[i] = (float) operandOfBand.applyAsDouble(normalisation.bandOf(channel, channels));
       }
       long[] shape =
-          input.channelsLast() ? new long[] {1, 1, columns, 3} : new long[] {1, 3, 1, columns};
+          input.channelsLast()
+              ? new long[] {1, 1, columns, channels}
+              : new long[] {1, channels, 1, columns};
       addNode(op, List.of(graph.addConstant(Tensors.ofFloats("normalisation", values, shape))));
     }
   }

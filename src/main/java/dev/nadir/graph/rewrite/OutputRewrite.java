@@ -12,6 +12,7 @@ import dev.nadir.graph.spec.ScoreKind;
 import dev.nadir.graph.spec.TileOutputLayout;
 import java.util.List;
 import java.util.OptionalDouble;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -53,14 +54,17 @@ public final class OutputRewrite {
     int marginPx = spec.geometry().marginPx();
     ScoreKind kind = spec.isProbabilities() ? ScoreKind.PROBABILITIES : ScoreKind.LOGITS;
     TileOutputLayout layout = new TileOutputLayout(kind, spec.channels(), stride, marginPx);
-    rewrite.cast(DataType.FLOAT);
-    rewrite.reorderAxes(spec, layout);
+    rewrite.lastOutput = appendPlanes(graph, spec, batch.tiles());
     if (spec.geometry().needsResize()) {
       rewrite.resizeToTile(spec.geometry(), spec.isLabels());
     }
     if (spec.isLabels()) {
       rewrite.cast(DataType.UINT8);
       layout = new TileOutputLayout(ScoreKind.LABELS, 1, stride, marginPx);
+    } else if (spec.isMultiLabel()) {
+      rewrite.addNoClassChannel(
+          spec.isProbabilities(), threshold.orElse(ScoreKind.DEFAULT_THRESHOLD));
+      layout = new TileOutputLayout(ScoreKind.PROBABILITIES, spec.channels() + 1, stride, marginPx);
     } else if (spec.channels() == 1) {
       rewrite.addThresholdChannel(spec.isProbabilities(), threshold);
       layout = new TileOutputLayout(ScoreKind.THRESHOLDED, 2, stride, marginPx);
@@ -74,19 +78,55 @@ public final class OutputRewrite {
     return layout;
   }
 
-  /** Brings the tensor into the shape [tiles, channels, rows, columns]. */
-  private void reorderAxes(OutputSpec spec, TileOutputLayout layout) {
-    if (spec.axes().isEmpty()) {
-      OutputGeometry geometry = spec.geometry();
-      long rows = geometry.needsResize() ? geometry.height() : layout.valuesAlong(batch.height());
-      long columns = geometry.needsResize() ? geometry.width() : layout.valuesAlong(batch.width());
-      addNode(
-          "Reshape",
-          List.of(graph.addConstant(Tensors.ofLongs("shape", batch.tiles(), 1, rows, columns))));
-    } else if (!spec.axes().equals(OutputSpec.NCHW)) {
-      long[] order = spec.axes().stream().mapToLong(Integer::longValue).toArray();
-      addNode("Transpose", List.of(), Nodes.intsAttribute("perm", order));
+  /**
+   * Appends nodes that give a spec's tensor as floats of the shape [tiles, channels, rows,
+   * columns], and returns their output. {@code tiles} may be -1, for any number.
+   */
+  public static String appendPlanes(OnnxGraph graph, OutputSpec spec, int tiles) {
+    String planes =
+        graph.appendNode(
+            "Cast",
+            List.of(spec.tensorName()),
+            Nodes.intAttribute("to", DataType.FLOAT.getNumber()));
+    List<Integer> axes = spec.axes().isEmpty() ? OutputSpec.NCHW : spec.axes();
+    if (spec.axes().isEmpty() || spec.isFlattened()) {
+      long[] lengths = {tiles, spec.channels(), spec.geometry().height(), spec.geometry().width()};
+      long[] shape =
+          IntStream.range(0, lengths.length)
+              .mapToLong(axis -> lengths[axes.indexOf(axis)])
+              .toArray();
+      planes =
+          graph.appendNode(
+              "Reshape", List.of(planes, graph.addConstant(Tensors.ofLongs("shape", shape))));
     }
+    long[] order = axes.stream().mapToLong(Integer::longValue).toArray();
+    return axes.equals(OutputSpec.NCHW)
+        ? planes
+        : graph.appendNode("Transpose", List.of(planes), Nodes.intsAttribute("perm", order));
+  }
+
+  /**
+   * Puts a channel for "no class" before those of a multi-label model. The odds are scaled so that
+   * the threshold becomes one half. One less the highest of them then wins just where none reaches
+   * it.
+   */
+  private void addNoClassChannel(boolean isProbabilities, double threshold) {
+    if (!isProbabilities) {
+      addNode("Sigmoid", List.of());
+    }
+    String one = thresholdConstant(1);
+    String against = graph.appendNode("Sub", List.of(one, lastOutput));
+    String weightAgainst =
+        graph.appendNode("Mul", List.of(against, thresholdConstant((float) threshold)));
+    String weightFor =
+        graph.appendNode("Mul", List.of(lastOutput, thresholdConstant((float) (1 - threshold))));
+    String scaled =
+        graph.appendNode(
+            "Div", List.of(weightFor, graph.appendNode("Add", List.of(weightFor, weightAgainst))));
+    String noClass =
+        graph.appendNode("Sub", List.of(one, graph.appendOverChannels("ReduceMax", scaled)));
+    lastOutput =
+        graph.appendNode("Concat", List.of(noClass, scaled), Nodes.intAttribute("axis", 1));
   }
 
   private void declareOutput(TileOutputLayout layout) {

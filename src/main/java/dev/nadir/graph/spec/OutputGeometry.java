@@ -15,7 +15,10 @@ import java.util.Optional;
  *     graph must then be extended to resize the output to the tile, so the stride is 1.
  */
 public record OutputGeometry(int width, int height, int stride, int marginPx, boolean needsResize) {
-  private static final int MAX_STRIDE = 64;
+  static final int MAX_STRIDE = 64;
+
+  /** An output of an odd size is taken for a map only if it has this many values a side. */
+  private static final int MIN_ODD_SIDE = 32;
 
   /** The geometry of an output of this size, or nothing if it cannot be a map of the tile. */
   static Optional<OutputGeometry> infer(BatchShape tile, long outputWidth, long outputHeight) {
@@ -39,19 +42,38 @@ public record OutputGeometry(int width, int height, int stride, int marginPx, bo
         && stride <= MAX_STRIDE
         && Math.abs(width * stride - tile.width()) < stride
         && Math.abs(height * stride - tile.height()) < stride) {
-      return Optional.of(
-          new OutputGeometry(
-              width, height, /* stride= */ 1, /* marginPx= */ 0, /* needsResize= */ true));
+      return Optional.of(resized(width, height));
     }
     int croppedPx = tile.width() - width;
     boolean isCentreCrop =
         croppedPx % 2 == 0
             && croppedPx == tile.height() - height
             && croppedPx < Math.min(width, height);
-    return isCentreCrop
-        ? Optional.of(
-            new OutputGeometry(
-                width, height, /* stride= */ 1, croppedPx / 2, /* needsResize= */ false))
+    if (isCentreCrop) {
+      return Optional.of(
+          new OutputGeometry(
+              width, height, /* stride= */ 1, croppedPx / 2, /* needsResize= */ false));
+    }
+    boolean hasTileShape = (long) width * tile.height() == (long) height * tile.width();
+    return hasTileShape && Math.min(width, height) >= MIN_ODD_SIDE
+        ? Optional.of(resized(width, height))
+        : Optional.empty();
+  }
+
+  /** An output that covers the whole tile, and is no whole fraction of it. */
+  public static OutputGeometry resized(int width, int height) {
+    return new OutputGeometry(
+        width, height, /* stride= */ 1, /* marginPx= */ 0, /* needsResize= */ true);
+  }
+
+  /** The geometry of an output that lists this many places one after the other, row by row. */
+  static Optional<OutputGeometry> inferFlattened(BatchShape tile, long places) {
+    int stride = (int) Math.round(Math.sqrt((double) tile.width() * tile.height() / places));
+    return places > 0
+            && stride >= 1
+            && places * stride * stride == (long) tile.width() * tile.height()
+        ? infer(tile, tile.width() / stride, tile.height() / stride)
+            .filter(found -> found.stride == stride)
         : Optional.empty();
   }
 }

@@ -3,12 +3,14 @@ package dev.nadir.graph.spec;
 import static java.util.Objects.requireNonNull;
 
 import ai.onnx.proto.OnnxMl.ValueInfoProto;
+import dev.nadir.classes.LandClass;
 import dev.nadir.graph.onnx.OnnxGraph;
 import dev.nadir.graph.onnx.Tensors;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -25,6 +27,9 @@ import java.util.stream.Stream;
  * @param channels the length of the channel axis
  * @param isLabels whether the tensor holds class ids, and not scores
  * @param isProbabilities whether its values are from 0 to 1
+ * @param isFlattened whether it has fewer than four axes, and must be reshaped before {@code axes}
+ *     holds
+ * @param isMultiLabel whether each channel says by itself if a class is there, so that none may be
  */
 public record OutputSpec(
     String tensorName,
@@ -32,12 +37,33 @@ public record OutputSpec(
     int channels,
     OutputGeometry geometry,
     boolean isLabels,
-    boolean isProbabilities) {
+    boolean isProbabilities,
+    boolean isFlattened,
+    boolean isMultiLabel) {
   /** The {@link #axes} of a tensor in the order batch, channel, height, width. */
   public static final List<Integer> NCHW = List.of(0, 1, 2, 3);
 
   /** The {@link #axes} of a tensor in the order batch, height, width, channel. */
   private static final List<Integer> NHWC = List.of(0, 3, 1, 2);
+
+  /** A tensor that needs no reshaping, and whose channels compete for each pixel. */
+  public OutputSpec(
+      String tensorName,
+      List<Integer> axes,
+      int channels,
+      OutputGeometry geometry,
+      boolean isLabels,
+      boolean isProbabilities) {
+    this(
+        tensorName,
+        axes,
+        channels,
+        geometry,
+        isLabels,
+        isProbabilities,
+        /* isFlattened= */ false,
+        /* isMultiLabel= */ false);
+  }
 
   /**
    * The tensors that a probe, which is a trial run on one tile, must observe for {@link
@@ -91,6 +117,11 @@ public record OutputSpec(
     int rank = shape.length;
     if (rank == 2 || (rank == 3 && shape[0] == 1)) {
       return OutputGeometry.infer(tile, shape[rank - 1], shape[rank - 2])
+          .or(
+              () ->
+                  shape[rank - 2] == 1
+                      ? OutputGeometry.inferFlattened(tile, shape[rank - 1])
+                      : Optional.empty())
           .map(
               geometry ->
                   new OutputSpec(
@@ -98,32 +129,106 @@ public record OutputSpec(
                       List.of(),
                       1,
                       geometry,
-                      tensor.hasIntegerType(),
-                      tensor.isWithinZeroToOne()));
+                      tensor.holdsWholeNumbers(),
+                      tensor.isWithinZeroToOne()))
+          .or(() -> rank == 3 ? fromFlattenedScores(name, tensor, tile) : Optional.empty());
+    }
+    if (rank == 3) {
+      ObservedTensor withBatch =
+          new ObservedTensor(
+              new long[] {1, shape[0], shape[1], shape[2]},
+              tensor.holdsWholeNumbers(),
+              tensor.isWithinZeroToOne());
+      return fromShape(name, withBatch, tile).map(OutputSpec::flattened);
     }
     if (rank != 4 || shape[0] != 1) {
       return Optional.empty();
     }
-    // If both axis orders fit, the one with fewer channels is the more likely.
+    return withFewerChannels(
+        axes -> {
+          long[] lengths = axes.stream().mapToLong(axis -> shape[axis]).toArray();
+          return OutputGeometry.infer(tile, lengths[3], lengths[2])
+              .map(geometry -> of(name, tensor, axes, lengths[1], geometry));
+        });
+  }
+
+  /** Keras models often give [batch, pixels, classes]. */
+  private static Optional<OutputSpec> fromFlattenedScores(
+      String name, ObservedTensor tensor, BatchShape tile) {
+    return withFewerChannels(
+        axes -> {
+          int channelAxis = axes.equals(NCHW) ? 1 : 2;
+          long places = tensor.shape()[3 - channelAxis];
+          long channels = tensor.shape()[channelAxis];
+          return OutputGeometry.inferFlattened(tile, places)
+              .filter(geometry -> channels < places && channels <= LandClass.NO_DATA)
+              .map(geometry -> of(name, tensor, axes, channels, geometry).flattened());
+        });
+  }
+
+  /** If both axis orders fit, the one with fewer channels is the more likely. */
+  private static Optional<OutputSpec> withFewerChannels(
+      Function<List<Integer>, Optional<OutputSpec>> inAxisOrder) {
     return Stream.of(NCHW, NHWC)
-        .flatMap(axes -> inAxisOrder(axes, name, tensor, tile).stream())
+        .flatMap(axes -> inAxisOrder.apply(axes).stream())
+        .filter(spec -> spec.channels >= 1)
         .min(Comparator.comparingInt(OutputSpec::channels));
   }
 
-  private static Optional<OutputSpec> inAxisOrder(
-      List<Integer> axes, String name, ObservedTensor tensor, BatchShape tile) {
-    long channels = tensor.shape()[axes.get(1)];
-    long rows = tensor.shape()[axes.get(2)];
-    long columns = tensor.shape()[axes.get(3)];
-    if (channels < 1) {
-      return Optional.empty();
-    }
-    boolean isLabels = tensor.hasIntegerType() && channels == 1;
-    return OutputGeometry.infer(tile, columns, rows)
-        .map(
-            geometry ->
-                new OutputSpec(
-                    name, axes, (int) channels, geometry, isLabels, tensor.isWithinZeroToOne()));
+  private static OutputSpec of(
+      String name,
+      ObservedTensor tensor,
+      List<Integer> axes,
+      long channels,
+      OutputGeometry geometry) {
+    return new OutputSpec(
+        name,
+        axes,
+        (int) channels,
+        geometry,
+        tensor.holdsWholeNumbers() && channels == 1,
+        tensor.isWithinZeroToOne());
+  }
+
+  private OutputSpec flattened() {
+    return new OutputSpec(
+        tensorName,
+        axes,
+        channels,
+        geometry,
+        isLabels,
+        isProbabilities,
+        /* isFlattened= */ true,
+        isMultiLabel);
+  }
+
+  OutputSpec asLabels() {
+    return new OutputSpec(
+        tensorName,
+        axes,
+        channels,
+        geometry,
+        /* isLabels= */ true,
+        isProbabilities,
+        isFlattened,
+        isMultiLabel);
+  }
+
+  public OutputSpec asMultiLabel() {
+    return new OutputSpec(
+        tensorName,
+        axes,
+        channels,
+        geometry,
+        isLabels,
+        isProbabilities,
+        isFlattened,
+        /* isMultiLabel= */ true);
+  }
+
+  public OutputSpec withGeometry(OutputGeometry other) {
+    return new OutputSpec(
+        tensorName, axes, channels, other, isLabels, isProbabilities, isFlattened, isMultiLabel);
   }
 
   /**

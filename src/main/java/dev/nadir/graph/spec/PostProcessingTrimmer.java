@@ -23,7 +23,9 @@ final class PostProcessingTrimmer {
     "Cast", "Squeeze", "Unsqueeze", "Reshape", "Identity", "Transpose"
   };
 
-  private static final String[] POST_PROCESSING_OPS = {"Softmax", "LogSoftmax", "ArgMax", "Resize"};
+  private static final String[] POST_PROCESSING_OPS = {
+    "Softmax", "LogSoftmax", "ArgMax", "TopK", "Resize", "Upsample"
+  };
 
   private final OnnxGraph graph;
   private final Map<String, ObservedTensor> observed;
@@ -57,8 +59,8 @@ final class PostProcessingTrimmer {
    * itself.
    */
   OutputSpec trim(OutputSpec declared) {
-    OutputSpec spec = scoresBeforeArgMax(declared).orElse(declared);
-    if (spec.axes().isEmpty() || spec.isLabels()) {
+    OutputSpec spec = declared.channels() == 1 ? beforeArgMax(declared) : declared;
+    if (spec.axes().isEmpty() || spec.isLabels() || spec.isFlattened()) {
       return spec;
     }
     boolean upsampleTrimmed = false;
@@ -83,26 +85,45 @@ final class PostProcessingTrimmer {
   }
 
   /**
-   * The scores that the class ids in {@code classIds} were chosen from, if an argmax over channels
-   * chose them.
+   * The scores that an output was chosen from, if an argmax over channels chose it. If the choice
+   * was resized, the output is marked as class ids, whatever its type.
    */
-  private Optional<OutputSpec> scoresBeforeArgMax(OutputSpec classIds) {
-    String tensor = classIds.tensorName();
-    Optional<NodeProto> reshape = graph.producer(tensor, RESHAPING_OPS);
-    while (reshape.isPresent() && observed.containsKey(reshape.get().getInput(0))) {
-      tensor = reshape.get().getInput(0);
-      reshape = graph.producer(tensor, RESHAPING_OPS);
+  private OutputSpec beforeArgMax(OutputSpec declared) {
+    String tensor = declared.tensorName();
+    String lastWholeIds = tensor;
+    Optional<NodeProto> step = graph.producer(tensor);
+    while (step.isPresent()
+        && (Nodes.isOp(step.get(), RESHAPING_OPS) || Nodes.isOp(step.get(), "Resize", "Upsample"))
+        && observed.containsKey(step.get().getInput(0))) {
+      tensor = step.get().getInput(0);
+      // Interpolating between ids 1 and 3 would make up class 2.
+      boolean interpolates =
+          !Nodes.isOp(step.get(), RESHAPING_OPS) && !Nodes.isNearestResize(step.get());
+      lastWholeIds = interpolates ? tensor : lastWholeIds;
+      step = graph.producer(tensor);
     }
-    Optional<NodeProto> argMax = graph.producer(tensor, "ArgMax");
-    if (argMax.isEmpty()) {
-      return Optional.empty();
+    String choice = tensor;
+    // TopK's first output holds the best scores, and its second their indices.
+    NodeProto argMax =
+        step.filter(
+                node ->
+                    Nodes.isOp(node, "ArgMax")
+                        || (Nodes.isOp(node, "TopK") && !node.getOutput(0).equals(choice)))
+            .orElse(null);
+    if (argMax == null) {
+      return declared;
     }
-    String scoresName = argMax.get().getInput(0);
-    long axis = Nodes.readInt(argMax.get(), "axis", 0);
-    return Optional.ofNullable(observed.get(scoresName))
-        .flatMap(scores -> OutputSpec.fromShape(scoresName, scores, tile))
+    long axis = Nodes.readInt(argMax, "axis", Nodes.isOp(argMax, "TopK") ? -1 : 0);
+    OutputSpec classIds = specOf(lastWholeIds).orElse(declared).asLabels();
+    return specOf(argMax.getInput(0))
         .filter(
-            scores -> scores.isChannelAxis(axis) && scores.geometry().equals(classIds.geometry()));
+            scores -> scores.isChannelAxis(axis) && scores.geometry().equals(declared.geometry()))
+        .orElse(classIds);
+  }
+
+  private Optional<OutputSpec> specOf(String tensor) {
+    return Optional.ofNullable(observed.get(tensor))
+        .flatMap(found -> OutputSpec.fromShape(tensor, found, tile));
   }
 
   /** The input of {@code node}, if the node only copies it or reorders its axes. */

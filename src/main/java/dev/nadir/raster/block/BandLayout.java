@@ -1,12 +1,12 @@
 package dev.nadir.raster.block;
 
-import dev.nadir.pixels.ReadOptions;
+import dev.nadir.pixels.NoDataChoice;
 import dev.nadir.pixels.SampleType;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
 
 /**
  * What an image's bands mean. Bands count from 0 here.
@@ -19,6 +19,7 @@ import java.util.stream.IntStream;
  * @param palette 0xRRGGBB for each stored value; empty when there is none
  * @param transparent the stored values that the palette makes fully transparent
  * @param inverted whether 0 is white
+ * @param names the description of each band, which may be empty; or no descriptions at all
  */
 public record BandLayout(
     int count,
@@ -29,7 +30,8 @@ public record BandLayout(
     List<Double> noData,
     List<Integer> palette,
     Set<Integer> transparent,
-    boolean inverted) {
+    boolean inverted,
+    List<String> names) {
   /** The value of {@link #alpha} for an image that has no alpha band. */
   public static final int NO_ALPHA = -1;
 
@@ -46,19 +48,26 @@ public record BandLayout(
         List.of(),
         List.of(),
         Set.of(),
-        false);
+        false,
+        List.of());
   }
 
   /** A copy with a no-data value for each band, which replaces a palette's transparency. */
   public BandLayout withNoData(List<Double> values) {
     return new BandLayout(
-        count, type, bits, colorBands, alpha, values, palette, Set.of(), inverted);
+        count, type, bits, colorBands, alpha, values, palette, Set.of(), inverted, names);
+  }
+
+  /** A copy with other bands as red, green and blue. */
+  public BandLayout withColorBands(List<Integer> rgb) {
+    return new BandLayout(
+        count, type, bits, rgb, alpha, noData, palette, transparent, inverted, names);
   }
 
   /** A copy with a palette. */
   public BandLayout withPalette(List<Integer> colors, Set<Integer> transparentIndices) {
     return new BandLayout(
-        count, type, bits, colorBands, alpha, noData, colors, transparentIndices, inverted);
+        count, type, bits, colorBands, alpha, noData, colors, transparentIndices, inverted, names);
   }
 
   /**
@@ -71,15 +80,23 @@ public record BandLayout(
     return values.size() == count ? withNoData(values) : this;
   }
 
-  /** The bands that {@code options} read, counted from 0, in the order of a pixel's channels. */
-  public List<Integer> chosenBy(ReadOptions options) {
-    if (!options.bands().isEmpty()) {
-      return options.bands().stream().map(band -> band - 1).toList();
+  /**
+   * A copy in which only the user's choice marks no-data. {@code chosenBands} are those that are
+   * read.
+   */
+  public BandLayout withNoDataChoice(NoDataChoice choice, List<Integer> chosenBands) {
+    List<Double> given = choice.values();
+    List<Double> values = new ArrayList<>();
+    for (int band = 0; band < count && !given.isEmpty(); band++) {
+      values.add(given.get(Math.max(0, chosenBands.indexOf(band)) % given.size()));
     }
-    if (options.mode() == ReadOptions.Mode.FLOATS) {
-      return IntStream.range(0, count).filter(band -> band != alpha).boxed().toList();
-    }
-    return colorBands;
+    return new BandLayout(
+        count, type, bits, colorBands, NO_ALPHA, values, palette, Set.of(), inverted, names);
+  }
+
+  /** A band's description; empty if it has none. */
+  public String nameOf(int band) {
+    return band < names.size() ? names.get(band) : "";
   }
 
   private static Optional<Double> parseNumber(String text) {

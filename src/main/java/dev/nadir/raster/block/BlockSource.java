@@ -28,6 +28,11 @@ public interface BlockSource extends AutoCloseable {
     return Optional.empty();
   }
 
+  /** Whether its data is damaged in a way that its decoder passes over in silence. */
+  default boolean hasHiddenDamage() {
+    return false;
+  }
+
   /** A decoder with buffers of its own, for one thread at a time. */
   Decoder newDecoder();
 

@@ -2,17 +2,22 @@ package dev.nadir.raster.block;
 
 import dev.nadir.pixels.LittleEndian;
 import dev.nadir.pixels.SampleFormat;
+import dev.nadir.pixels.SampleRange;
 import dev.nadir.pixels.SampleType;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Converts samples to 32-bit floats, as {@link ReadOptions.Mode#FLOATS} describes. Immutable. */
 final class FloatConverter implements PixelConverter {
   private final BandLayout bands;
   private final List<Integer> chosenBands;
   private final SampleFormat format;
+  private final @Nullable SampleRange range;
 
-  FloatConverter(BandLayout bands, List<Integer> chosenBands) {
+  /** With a {@code range}, samples are stretched as they are for bytes. */
+  FloatConverter(BandLayout bands, List<Integer> chosenBands, @Nullable SampleRange range) {
+    this.range = range;
     this.bands = bands;
     this.chosenBands = chosenBands;
     this.format = new SampleFormat(chosenBands.size(), SampleType.FLOAT32);
@@ -32,7 +37,8 @@ final class FloatConverter implements PixelConverter {
       int from = plane.first();
       int to = channel * Float.BYTES;
       for (int i = 0; i < pixelCount; i++, from += plane.step(), to += pixelBytes) {
-        float sample = (float) storedType.get(plane.data(), from);
+        double stored = storedType.get(plane.data(), from);
+        float sample = range == null ? (float) stored : range.toByte(stored) & 0xff;
         LittleEndian.INTS.set(
             target, to, Float.isFinite(sample) ? Float.floatToRawIntBits(sample) : 0);
       }
@@ -41,10 +47,6 @@ final class FloatConverter implements PixelConverter {
 
   @Override
   public void clearNoData(byte[] noData, int pixelCount, byte[] target) {
-    if (bands.noData().isEmpty()) {
-      // Under alpha lie ordinary samples, and no extreme value such as -9999.
-      return;
-    }
     int pixelBytes = format.pixelBytes();
     for (int i = 0; i < pixelCount; i++) {
       if (noData[i] != 0) {

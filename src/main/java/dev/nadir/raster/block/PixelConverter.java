@@ -6,12 +6,16 @@ import dev.nadir.pixels.SampleRange;
 import java.util.List;
 
 /** Converts the samples of a decoded block to the pixels that a raster gives. Immutable. */
-public sealed interface PixelConverter permits RgbConverter, FloatConverter {
-  /** The converter that {@code options} ask for. Only RGB uses {@code range}. */
-  static PixelConverter create(BandLayout bands, ReadOptions options, SampleRange range) {
+public sealed interface PixelConverter permits ByteConverter, FloatConverter {
+  /**
+   * The converter of {@code chosenBands} that {@code options} ask for. Only bytes use {@code
+   * range}.
+   */
+  static PixelConverter create(
+      BandLayout bands, List<Integer> chosenBands, ReadOptions options, SampleRange range) {
     return options.mode() == ReadOptions.Mode.FLOATS
-        ? new FloatConverter(bands, bands.chosenBy(options))
-        : new RgbConverter(bands, options, range);
+        ? new FloatConverter(bands, chosenBands, options.range())
+        : new ByteConverter(bands, chosenBands, options, range);
   }
 
   /** The format of the converted pixels. */

@@ -10,7 +10,9 @@ import dev.nadir.geo.ControlPoint;
 import dev.nadir.geo.Crs;
 import dev.nadir.geo.Georeference;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -34,6 +36,23 @@ final class AuxXml {
       return List.of();
     }
     return XmlReader.findAll(xml, "NoDataValue").stream().map(XmlElement::text).toList();
+  }
+
+  /** The description of each band that has one, by the band's number counted from 0. */
+  static Map<Integer, String> readBandNames(Path file) {
+    String xml = InputFile.text(file, MAX_FILE_BYTES);
+    Map<Integer, String> names = new HashMap<>();
+    if (XmlReader.mayContain(xml, "Description")) {
+      String band = "";
+      for (XmlElement element : XmlReader.findAll(xml, "PAMRasterBand", "Description")) {
+        if (element.name().equals("PAMRasterBand")) {
+          band = element.attribute("band", "");
+        } else if (band.matches("\\d{1,3}")) {
+          names.putIfAbsent(Integer.parseInt(band) - 1, element.text());
+        }
+      }
+    }
+    return names;
   }
 
   /** Returns {@code known} with those parts replaced that the file gives. */

@@ -73,6 +73,13 @@ public final class GeoSidecars {
         .orElse(List.of());
   }
 
+  /** The descriptions in an image's {@code .aux.xml}, by band, counted from 0. */
+  public static Map<Integer, String> readBandNames(Path image) {
+    return SiblingFiles.findWithSuffix(image, AuxXml.ENDING)
+        .map(AuxXml::readBandNames)
+        .orElse(Map.of());
+  }
+
   /** The paths that a mask's sidecars would have, whether or not it needs them. */
   public static List<Path> possiblePathsFor(Path mask) {
     return isPng(mask) ? List.of(auxPath(mask), pngWorldFilePath(mask)) : List.of(auxPath(mask));

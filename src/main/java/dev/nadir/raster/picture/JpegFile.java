@@ -52,6 +52,10 @@ public final class JpegFile {
    */
   public static BlockSource decode(Path file, boolean turnUpright) {
     byte[] jpeg = InputFile.bytes(file, DecodedImage.MAX_FILE_BYTES);
+    return new CheckedJpeg(decode(file, jpeg, turnUpright), jpeg);
+  }
+
+  private static BlockSource decode(Path file, byte[] jpeg, boolean turnUpright) {
     Window size =
         declaredSize(ByteBuffer.wrap(jpeg))
             .orElseThrow(

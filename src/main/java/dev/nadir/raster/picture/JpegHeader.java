@@ -16,9 +16,9 @@ import org.bytedeco.opencv.opencv_core.Mat;
  * @param sections each starts with its marker and its length
  */
 record JpegHeader(List<ByteBuffer> sections) {
-  private static final char BASELINE_FRAME = 0xffc0;
+  static final char BASELINE_FRAME = 0xffc0;
   private static final char PROGRESSIVE_FRAME = 0xffc2;
-  private static final char START_OF_SCAN = 0xffda;
+  static final char START_OF_SCAN = 0xffda;
   private static final char EXIF = 0xffe1;
   private static final int MARKER_BYTES = 2;
 
@@ -34,18 +34,26 @@ record JpegHeader(List<ByteBuffer> sections) {
     for (int offset = MARKER_BYTES; offset + 2 * MARKER_BYTES <= jpeg.length; ) {
       char marker = file.getChar(offset);
       int length = MARKER_BYTES + file.getChar(offset + MARKER_BYTES);
-      if (marker == START_OF_SCAN) {
-        return new JpegHeader(sections);
-      }
+
       if (marker < BASELINE_FRAME
           || marker == Character.MAX_VALUE
           || length > jpeg.length - offset) {
         break;
       }
       sections.add(file.slice(offset, length));
+      if (marker == START_OF_SCAN) {
+        return new JpegHeader(sections);
+      }
       offset += length;
     }
     return new JpegHeader(List.of());
+  }
+
+  /**
+   * The sections that have this marker. The last of all, which starts the pixels, is the scan's.
+   */
+  List<ByteBuffer> sectionsMarked(int marker) {
+    return sections.stream().filter(section -> section.getChar(0) == marker).toList();
   }
 
   /** Whether it has three bands of 8 bits, in one of the usual codings. */

@@ -33,6 +33,9 @@ public final class PngFile {
   /** The header's colour type for an image with a palette. */
   public static final int INDEXED = 3;
 
+  /** Where in the file its header gives the bits of a sample. */
+  public static final int BIT_DEPTH_OFFSET = 24;
+
   private static final int SIGNATURE_BYTES = 8;
 
   /** A chunk has a length, a type and a checksum of four bytes each, besides its data. */

@@ -3,13 +3,10 @@ package dev.nadir.raster.tiff;
 import dev.nadir.pixels.OpenCv;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.picture.JpegFile;
+import dev.nadir.raster.picture.WebpHeader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.Optional;
 import org.bytedeco.javacpp.PointerScope;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgcodecs;
@@ -23,7 +20,6 @@ final class PictureChunkReader implements ChunkReader {
       HexFormat.of().parseHex("ffd8ffee000e41646f626500640000000000");
 
   private static final int MARKER_BYTES = 2;
-  private static final int WEBP_HEADER_BYTES = 30;
 
   private final TiffImage image;
   private final int reduction;
@@ -43,7 +39,7 @@ final class PictureChunkReader implements ChunkReader {
     ByteBuffer picture = ByteBuffer.wrap(stored, 0, (int) image.length(chunk));
     boolean webp = image.compression == TiffCompression.WEBP;
     Window size =
-        (webp ? webpSize(picture) : JpegFile.declaredSize(picture))
+        (webp ? WebpHeader.declaredSize(picture) : JpegFile.declaredSize(picture))
             .orElseThrow(() -> new IOException("it is corrupt or cut short"));
     if (size.width() != image.layout().blockWidth()
         || size.height() < rows
@@ -127,24 +123,5 @@ final class PictureChunkReader implements ChunkReader {
         .put(picture)
         .put(directory.encode(directoryOffset, 0))
         .flip();
-  }
-
-  /** The size in the header of a lossy, a lossless or an extended WebP. */
-  private static Optional<Window> webpSize(ByteBuffer picture) {
-    ByteBuffer webp =
-        ByteBuffer.wrap(Arrays.copyOf(picture.array(), WEBP_HEADER_BYTES + 1))
-            .order(ByteOrder.LITTLE_ENDIAN);
-    return switch (new String(webp.array(), 8, 8, StandardCharsets.US_ASCII)) {
-      case "WEBPVP8 " ->
-          Optional.of(new Window(0, 0, webp.getShort(26) & 0x3fff, webp.getShort(28) & 0x3fff));
-      case "WEBPVP8L" ->
-          Optional.of(
-              new Window(
-                  0, 0, (webp.getInt(21) & 0x3fff) + 1, (webp.getInt(21) >> 14 & 0x3fff) + 1));
-      case "WEBPVP8X" ->
-          Optional.of(
-              new Window(0, 0, (webp.getInt(24) & 0xffffff) + 1, (webp.getInt(27) & 0xffffff) + 1));
-      default -> Optional.empty();
-    };
   }
 }

@@ -2,6 +2,7 @@ package dev.nadir.raster.tiff;
 
 import dev.nadir.BadInputException;
 import dev.nadir.pixels.SampleType;
+import dev.nadir.raster.block.BandChoice;
 import dev.nadir.raster.block.BandLayout;
 import dev.nadir.raster.block.RasterLimits;
 import dev.nadir.raster.block.UnsupportedFormatException;
@@ -10,9 +11,11 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -28,6 +31,10 @@ final class TiffBands {
           "<Item name=\"COLORINTERP\" sample=\"(\\d{1,3})\"[^>]{0,40}>(\\w{1,20})</Item>");
   private static final Pattern NO_DATA_ITEM =
       Pattern.compile("<Item name=\"NODATA_VALUES\">([^<]{1,4000})</Item>");
+
+  private static final Pattern DESCRIPTION_ITEM =
+      Pattern.compile(
+          "<Item name=\"DESCRIPTION\" sample=\"(\\d{1,3})\"[^>]{0,40}>([^<]{1,200})</Item>");
 
   private TiffBands() {}
 
@@ -59,28 +66,64 @@ final class TiffBands {
     int photometric = image.integer(TiffTags.PHOTOMETRIC, TiffTags.BLACK_IS_ZERO);
     List<Integer> palette =
         photometric == TiffTags.PALETTE && type.bytes <= 2 ? palette(image) : List.of();
-    long[] extraSamples = image.integers(TiffTags.EXTRA_SAMPLES);
-    boolean lastIsAlpha =
-        (extraSamples.length > 0 && extraSamples[extraSamples.length - 1] != 0)
-            || bandByColor.getOrDefault("Alpha", -1) == count - 1;
-    boolean hasAlpha = count > 1 && count != 3 && lastIsAlpha;
-    List<Integer> color =
-        Stream.of("Red", "Green", "Blue").map(bandByColor::get).filter(Objects::nonNull).toList();
-    if (color.size() < 3) {
-      color = BandLayout.standard(palette.isEmpty() ? count : 1, type, bits).colorBands();
-    }
-    return new BandLayout(
+    List<String> names = isNoDataMask ? List.of() : descriptions(file, metadata, count);
+    BandLayout layout =
+        new BandLayout(
             count,
             type,
             bits,
-            color,
-            hasAlpha ? count - 1 : BandLayout.NO_ALPHA,
+            BandLayout.standard(palette.isEmpty() ? count : 1, type, bits).colorBands(),
+            alphaBand(image, count, bandByColor, names),
             List.of(),
             palette,
             Set.of(),
-            photometric == TiffTags.WHITE_IS_ZERO)
+            photometric == TiffTags.WHITE_IS_ZERO,
+            names);
+    // GDAL tags the first three bands of any 8-bit file as RGB, so descriptions are trusted first.
+    List<Integer> tagged =
+        Stream.of("Red", "Green", "Blue").map(bandByColor::get).filter(Objects::nonNull).toList();
+    return Stream.of(BandChoice.describedAsRgb(layout), tagged)
+        .filter(color -> color.size() == 3)
+        .findFirst()
+        .map(layout::withColorBands)
+        .orElse(layout)
         .withDeclaredNoData(noData(taggedImage, metadata, count))
         .withDeclaredNoData(isNoDataMask ? List.of() : GeoSidecars.readNoData(file.path()));
+  }
+
+  /** The descriptions in GDAL's sidecar, or else those in its tag. */
+  private static List<String> descriptions(TiffFile file, String metadata, int count) {
+    String[] names = new String[count];
+    Arrays.fill(names, "");
+    BiConsumer<Integer, String> describe =
+        (band, name) -> {
+          if (band >= 0 && band < count) {
+            names[band] = name.strip();
+          }
+        };
+    DESCRIPTION_ITEM
+        .matcher(metadata)
+        .results()
+        .forEach(item -> describe.accept(Integer.valueOf(item.group(1)), item.group(2)));
+    GeoSidecars.readBandNames(file.path()).forEach(describe);
+    return List.of(names);
+  }
+
+  /** A band that is described as something else, such as infrared, is no alpha whatever its tag. */
+  private static int alphaBand(
+      TiffDirectory image, int count, Map<String, Integer> bandByColor, List<String> names) {
+    long[] extraSamples = image.integers(TiffTags.EXTRA_SAMPLES);
+    for (int band = count - 1; band >= (count > 2 ? 3 : 1); band--) {
+      int extra = band - (count - extraSamples.length);
+      boolean isTagged =
+          (extra >= 0 && extraSamples[extra] != 0) || bandByColor.getOrDefault("Alpha", -1) == band;
+      String name = band < names.size() ? names.get(band).toLowerCase(Locale.ROOT) : "";
+      if (name.equals("alpha")
+          || (isTagged && !name.matches(".*(\\bn?ir\\b|infra|edge|therm).*"))) {
+        return band;
+      }
+    }
+    return BandLayout.NO_ALPHA;
   }
 
   private static SampleType sampleType(int bits, int format) {

@@ -30,10 +30,12 @@ public final class TiffDirectory {
 
   private final TiffFile file;
   private final Map<Integer, Entry> entries = new HashMap<>();
+  private final long offset;
   private final long next;
 
   TiffDirectory(TiffFile file, long offset) {
     this.file = file;
+    this.offset = offset;
     int countBytes = file.isBigTiff() ? Long.BYTES : Short.BYTES;
     ByteBuffer head = file.read(offset, countBytes);
     long count = file.isBigTiff() ? head.getLong() : head.getChar();
@@ -58,6 +60,17 @@ public final class TiffDirectory {
   /** Where the next directory is, or 0. */
   long next() {
     return next;
+  }
+
+  /** Where it starts in the file. */
+  public long offset() {
+    return offset;
+  }
+
+  /** The pixels of its image; 0 if that is a no-data mask. */
+  long picturePixels() {
+    boolean isNoDataMask = (integer(TiffTags.SUBFILE_TYPE, 0) & TiffTags.SUBFILE_NO_DATA_MASK) != 0;
+    return isNoDataMask ? 0 : (long) integer(TiffTags.WIDTH, 0) * integer(TiffTags.HEIGHT, 0);
   }
 
   boolean has(int tag) {

@@ -28,6 +28,7 @@ public final class TiffFile implements AutoCloseable {
   private final List<TiffDirectory> directories = new ArrayList<>();
   private ByteOrder order = ByteOrder.LITTLE_ENDIAN;
   private boolean bigTiff;
+  private int mainIndex;
 
   private TiffFile(Path path, FileChannel channel) throws IOException {
     this.path = path;
@@ -76,6 +77,18 @@ public final class TiffFile implements AutoCloseable {
     if (directories.isEmpty()) {
       throw damaged("it holds no image");
     }
+    // Cameras list a thumbnail first, and the picture in a later directory or in one below it.
+    for (long below : directories.get(0).integers(TiffTags.SUB_DIRECTORIES)) {
+      if (below > 0
+          && below < size
+          && visitedOffsets.add(below)
+          && directories.size() < MAX_DIRECTORIES) {
+        directories.add(new TiffDirectory(this, below));
+      }
+    }
+    for (int i = 1; i < directories.size(); i++) {
+      mainIndex = directories.get(i).picturePixels() > main().picturePixels() ? i : mainIndex;
+    }
   }
 
   /** The user's name for the file. */
@@ -100,14 +113,22 @@ public final class TiffFile implements AutoCloseable {
     return bigTiff ? buffer.getLong() : Integer.toUnsignedLong(buffer.getInt());
   }
 
-  /** The full-size image. */
+  /** The full-size image, which is the largest. */
   public TiffDirectory main() {
-    return directories.get(0);
+    return directories.get(mainIndex);
   }
 
-  /** The smaller copies of the main image. */
+  /** Whether a smaller image comes before the main one. */
+  public boolean startsWithThumbnail() {
+    return mainIndex > 0;
+  }
+
+  /**
+   * The smaller copies of the main image. A thumbnail is none, as it may be cut or have borders.
+   */
   public List<TiffDirectory> overviews() {
     return directories.stream()
+        .skip(mainIndex)
         .filter(
             directory -> directory.integer(TiffTags.SUBFILE_TYPE, 0) == TiffTags.SUBFILE_OVERVIEW)
         .toList();

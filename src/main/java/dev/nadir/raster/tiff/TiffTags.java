@@ -27,6 +27,7 @@ public final class TiffTags {
   public static final int TILE_HEIGHT = 323;
   public static final int TILE_OFFSETS = 324;
   public static final int TILE_BYTE_COUNTS = 325;
+  static final int SUB_DIRECTORIES = 330;
   static final int EXTRA_SAMPLES = 338;
   public static final int SAMPLE_FORMAT = 339;
   static final int JPEG_TABLES = 347;

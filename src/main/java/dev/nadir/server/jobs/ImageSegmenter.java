@@ -41,7 +41,8 @@ public final class ImageSegmenter {
   /** Refuses a file whose first bytes are not those of an image that the server reads. */
   public static void requireImage(Path file, String shownName) {
     if (!Raster.isNativeFormat(file)) {
-      throw HttpProblem.unsupportedMediaType(shownName, " is not a GeoTIFF, PNG or JPEG image");
+      throw HttpProblem.unsupportedMediaType(
+          shownName, " is not a GeoTIFF, PNG or JPEG image, a GeoPackage or MBTiles");
     }
   }
 

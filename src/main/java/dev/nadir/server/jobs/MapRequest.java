@@ -15,8 +15,9 @@ import org.jspecify.annotations.Nullable;
  * @param model the name of a model in the {@link ModelPool}
  * @param gsd the ground sample distance that the model is shown, such as "12.5" or "native"
  * @param imageGsd the ground sample distance that the image has, such as "2.5"
- * @param bands the bands for red, green and blue, such as "3,2,1"
+ * @param bands the bands to give the model, such as "3,2,1"
  * @param range the sample values that stand for 0 and 255, such as "0,4095"
+ * @param nodata the value of pixels that have no data, such as "0", or "none"
  * @param overlap how many pixels the model's neighbouring tiles overlap, such as "64"
  * @param tta "true" or "false", for test-time augmentation
  */
@@ -27,6 +28,7 @@ public record MapRequest(
     @Nullable String imageGsd,
     @Nullable String bands,
     @Nullable String range,
+    @Nullable String nodata,
     @Nullable String overlap,
     @Nullable String tta) {
   /** The settings that a request can carry. */
@@ -37,6 +39,7 @@ public record MapRequest(
           Setting.IMAGE_GSD,
           Setting.BANDS,
           Setting.RANGE,
+          Setting.NODATA,
           Setting.OVERLAP,
           Setting.TTA);
 
@@ -51,6 +54,7 @@ public record MapRequest(
     OptionText.setImageGsd(options, imageGsd);
     OptionText.setBands(options, bands);
     OptionText.setRange(options, range);
+    OptionText.setNoData(options, nodata);
     OptionText.setOverlap(options, overlap);
     OptionText.setTta(options, tta);
     return options.build();

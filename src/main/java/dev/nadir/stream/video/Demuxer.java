@@ -78,6 +78,10 @@ final class Demuxer implements AutoCloseable {
     Ffmpeg.check(avformat.avformat_find_stream_info(context, (AVDictionary) null));
     int best =
         avformat.av_find_best_stream(context, avutil.AVMEDIA_TYPE_VIDEO, -1, -1, (AVCodec) null, 0);
+    // FFmpeg prefers the stream that is marked as the default, which may be a small preview.
+    for (int index = 0; best >= 0 && index < context.nb_streams(); index++) {
+      best = pixelsOf(context.streams(index)) > pixelsOf(context.streams(best)) ? index : best;
+    }
     if (best < 0
         || !isVideo(context.streams(best))
         || TEXT_FORMATS.contains(context.iformat().name().getString())) {
@@ -89,6 +93,10 @@ final class Demuxer implements AutoCloseable {
   private void useVideoStream(int index) {
     videoIndex = index;
     codecId = video().codecpar().codec_id();
+  }
+
+  private static long pixelsOf(AVStream stream) {
+    return isVideo(stream) ? (long) stream.codecpar().width() * stream.codecpar().height() : 0;
   }
 
   private static boolean isVideo(AVStream stream) {

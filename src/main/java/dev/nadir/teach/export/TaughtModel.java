@@ -4,14 +4,9 @@ import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.classes.ClassList;
 import dev.nadir.engine.ClassAgreement;
 import dev.nadir.engine.Engine;
-import dev.nadir.engine.Precision;
-import dev.nadir.engine.PreparedModel;
-import dev.nadir.engine.onnxruntime.CpuEngine;
-import dev.nadir.engine.onnxruntime.OutputProbe;
+import dev.nadir.engine.select.SingleTileEngine;
 import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.Normalisation;
-import dev.nadir.graph.spec.OutputSpec;
-import dev.nadir.kernels.KernelChoice;
 import dev.nadir.model.MetadataWriter;
 import dev.nadir.model.Model;
 import dev.nadir.model.ModelFile;
@@ -57,21 +52,13 @@ public record TaughtModel(
     String sha256 = model.file().graphSha256();
     ModelFile unmeasured =
         ModelFile.of(source.source(), MetadataWriter.markQuantized(int8, sha256, 0));
-    try (Engine reference = open(model, model.file(), tile);
-        Engine quantized = open(model, unmeasured, tile)) {
+    try (Engine reference = SingleTileEngine.open(model, model.file(), tile, options.threads());
+        Engine quantized = SingleTileEngine.open(model, unmeasured, tile, options.threads())) {
       tiles.forEach(pixels -> agreement.compare(reference, quantized, pixels.samples()));
     }
     return new Int8Form(
         MetadataWriter.markQuantized(int8, sha256, agreement.agreedShare()),
         agreement.agreedShare());
-  }
-
-  private Engine open(Model model, ModelFile file, BatchShape tile) {
-    OutputSpec output =
-        OutputProbe.findOutputSpec(model, file, tile.width(), tile.height(), options.threads());
-    PreparedModel prepared =
-        PreparedModel.rewriteForCpu(model, file, output, tile, KernelChoice.current().kernels());
-    return new CpuEngine(prepared, Precision.AUTO, options.threads(), /* parallelTiles= */ false);
   }
 
   private ModelProto withHead(ModelFile source) {

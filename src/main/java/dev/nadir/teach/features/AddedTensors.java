@@ -7,6 +7,7 @@ import dev.nadir.graph.onnx.Nodes;
 import dev.nadir.graph.onnx.OnnxGraph;
 import dev.nadir.graph.onnx.Quantization;
 import dev.nadir.graph.onnx.Tensors;
+import dev.nadir.graph.rewrite.OutputRewrite;
 import dev.nadir.graph.rewrite.UnsignedQdqRewrite;
 import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.OutputSpec;
@@ -25,7 +26,10 @@ public record AddedTensors(OnnxGraph graph, Model model) {
   /** The model's own scores, as logits: one channel for each class. */
   public static final String SCORES = "nadir_teach_scores";
 
-  /** The mean colour of each cell, as brightness, red less green, and green less blue. */
+  /**
+   * The mean colour of each cell, as brightness, red less green, and green less blue; or the mean
+   * of each band.
+   */
   public static final String COLOR = "nadir_teach_color";
 
   /** Ground differs far less in hue than in brightness, so a head learns better from these. */
@@ -39,11 +43,15 @@ public record AddedTensors(OnnxGraph graph, Model model) {
   /** Adds both tensors. */
   public void add(OutputSpec output, int colorStride) {
     name(logits(output), SCORES);
-    String weights = graph.addConstant(Tensors.ofFloats("from_rgb", FROM_RGB, RGB, RGB, 1, 1));
+
     InputSpec input = model.inputSpec();
     String means =
         meansOfBytes(input, colorStride).orElseGet(() -> meansOfFloats(input, colorStride));
-    name(graph.appendNode("Conv", List.of(means, weights)), COLOR);
+    if (input.channels() == RGB) {
+      String weights = graph.addConstant(Tensors.ofFloats("from_rgb", FROM_RGB, RGB, RGB, 1, 1));
+      means = graph.appendNode("Conv", List.of(means, weights));
+    }
+    name(means, COLOR);
   }
 
   private void name(String tensor, String name) {
@@ -51,16 +59,7 @@ public record AddedTensors(OnnxGraph graph, Model model) {
   }
 
   private String logits(OutputSpec output) {
-    String scores = asFloats(output.tensorName());
-    if (output.axes().isEmpty()) {
-      long[] shape = {-1, 1, output.geometry().height(), output.geometry().width()};
-      scores =
-          graph.appendNode(
-              "Reshape", List.of(scores, graph.addConstant(Tensors.ofLongs("shape", shape))));
-    } else if (!output.axes().equals(OutputSpec.NCHW)) {
-      long[] order = output.axes().stream().mapToLong(Integer::longValue).toArray();
-      scores = graph.appendNode("Transpose", List.of(scores), Nodes.intsAttribute("perm", order));
-    }
+    String scores = OutputRewrite.appendPlanes(graph, output, /* tiles= */ -1);
     if (output.channels() > 1) {
       return output.isProbabilities() ? logarithm(scores) : scores;
     }
@@ -113,7 +112,9 @@ public record AddedTensors(OnnxGraph graph, Model model) {
   /** In an INT8 model the means are an INT8 convolution, so that the image never becomes floats. */
   private Optional<String> meansOfBytes(InputSpec input, int stride) {
     Optional<NodeProto> dequantize =
-        graph.dequantized(input.name()).filter(node -> !input.channelsLast());
+        graph
+            .dequantized(input.name())
+            .filter(node -> !input.channelsLast() && input.channels() == RGB);
     if (dequantize.isEmpty()) {
       return Optional.empty();
     }

@@ -33,6 +33,10 @@ public record Backbone(
       throw new BadInputException(
           model.name(), "gives classes and no scores, so it cannot be taught");
     }
+    if (output.isMultiLabel()) {
+      throw new BadInputException(
+          model.name(), "judges each class by itself (it is multi-label), so it cannot be taught");
+    }
     if (output.geometry().marginPx() > 0 || output.geometry().needsResize()) {
       throw new BadInputException(
           model.name(),
@@ -47,7 +51,7 @@ public record Backbone(
     List<FeatureLayer> inner = LayerChoice.of(model, upgraded, tile, threads);
     List<FeatureLayer> layers = new ArrayList<>();
     layers.add(new FeatureLayer(AddedTensors.SCORES, stride, Math.max(2, output.channels())));
-    layers.add(new FeatureLayer(AddedTensors.COLOR, colorStride, 3));
+    layers.add(new FeatureLayer(AddedTensors.COLOR, colorStride, model.inputSpec().channels()));
     layers.addAll(inner);
     Optional<ModelFile> int8 =
         int8FormOf(model, inner)

@@ -31,7 +31,7 @@ public final class FeatureCache implements AutoCloseable {
   /** Loads the backbone, for tiles of this size. */
   public FeatureCache(Backbone backbone, BatchShape tile, int threads) {
     this.backbone = backbone;
-    pixels = PixelBuffer.allocate(tile.width(), tile.height());
+    pixels = PixelBuffer.allocate(tile.width(), tile.height(), backbone.model().pixelFormat());
     List<String> tensors = backbone.layers().stream().map(FeatureLayer::tensor).toList();
     inspector = new TensorInspector(backbone.model(), backbone.file(), tile, tensors, threads);
   }

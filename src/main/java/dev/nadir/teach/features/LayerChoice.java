@@ -99,7 +99,7 @@ final class LayerChoice {
         new TensorInspector(
             model, ModelFile.of(file.source(), graph.build()), tile, shapes, threads)) {
       inspector.run(
-          TestPattern.rgbTile(tile.width(), tile.height()),
+          TestPattern.tileFor(model, tile.width(), tile.height()),
           (name, rank, shape) ->
               asLayer(tensorByShape.getOrDefault(name, name), shape.orElseThrow(), tile)
                   .ifPresent(layers::add));

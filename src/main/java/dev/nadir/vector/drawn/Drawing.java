@@ -66,7 +66,10 @@ public record Drawing(Path file, String crsText, List<Shape> shapes) {
       return PixelLocator.inImageSystem(geotransform.get());
     }
     return Crs.parse(crsText.isEmpty() ? "EPSG:4326" : crsText)
-        .flatMap(from -> PixelLocator.between(from, imageCrs.get(), geotransform.get()))
+        .flatMap(
+            from ->
+                PixelLocator.between(
+                    from, imageCrs.get(), geotransform.get(), image.width(), image.height()))
         .orElseThrow(
             () ->
                 new BadInputException(

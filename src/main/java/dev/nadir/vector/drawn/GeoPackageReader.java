@@ -3,8 +3,7 @@ package dev.nadir.vector.drawn;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nadir.BadInputException;
-import dev.nadir.files.InputFile;
-import java.io.IOException;
+import dev.nadir.files.UserDatabase;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -23,7 +22,6 @@ import org.locationtech.jts.geom.Point;
 import org.locationtech.jts.geom.Polygon;
 import org.locationtech.jts.io.ParseException;
 import org.locationtech.jts.io.WKBReader;
-import org.sqlite.SQLiteConfig;
 
 /** Reads every layer of features in a GeoPackage, which is an SQLite database. */
 final class GeoPackageReader {
@@ -49,23 +47,16 @@ final class GeoPackageReader {
   }
 
   static List<Drawing> read(Path file) {
-    try {
-      InputFile.open(file).close();
-    } catch (IOException e) {
-      throw InputFile.unreadable(file, e);
-    }
-    SQLiteConfig readOnly = new SQLiteConfig();
-    readOnly.setReadOnly(true);
     GeoPackageReader reader = new GeoPackageReader(file);
     List<Drawing> drawings = new ArrayList<>();
-    try (Connection database = readOnly.createConnection("jdbc:sqlite:" + file.toUri());
+    try (Connection database = UserDatabase.open(file);
         Statement query = database.createStatement();
         ResultSet layer = query.executeQuery(LAYERS)) {
       while (layer.next()) {
         List<Shape> shapes =
             reader.readLayer(
                 database, layer.getString("table_name"), layer.getString("column_name"));
-        drawings.add(new Drawing(file, crsTextOf(layer), shapes));
+        drawings.add(new Drawing(file, UserDatabase.crsTextOf(layer), shapes));
       }
     } catch (SQLException e) {
       throw new BadInputException(
@@ -74,23 +65,11 @@ final class GeoPackageReader {
     return drawings;
   }
 
-  private static String crsTextOf(ResultSet layer) throws SQLException {
-    if ("EPSG".equalsIgnoreCase(layer.getString("organization"))) {
-      return "EPSG:" + layer.getInt("organization_coordsys_id");
-    }
-    String definition = requireNonNullElse(layer.getString("definition"), "");
-    // GDAL gives a layer with no coordinate system a local one.
-    boolean isUndefined =
-        layer.getInt("srs_id") <= 0 || definition.matches("(?s)(|undefined|LOCAL_CS.*|ENGCRS.*)");
-    return isUndefined ? "" : definition;
-  }
-
   private List<Shape> readLayer(Connection database, String table, String geometryColumn)
       throws SQLException {
     List<Shape> shapes = new ArrayList<>();
     try (Statement query = database.createStatement();
-        ResultSet row =
-            query.executeQuery("SELECT * FROM \"" + table.replace("\"", "\"\"") + "\"")) {
+        ResultSet row = query.executeQuery("SELECT * FROM " + UserDatabase.quoted(table))) {
       while (row.next()) {
         feature++;
         Map<String, String> fields = new LinkedHashMap<>();

@@ -43,7 +43,7 @@ class CpuEngineTest extends EngineContract {
     return PreparedModel.rewrite(
         model,
         int8File,
-        OutputProbe.findOutputSpec(model, int8File, 512, 512, 1),
+        OutputProbe.findOutputSpec(model, int8File, new BatchShape(1, 512, 512), 1),
         new BatchShape(1, 512, 512),
         RewriteTarget.ONNX_RUNTIME,
         false);

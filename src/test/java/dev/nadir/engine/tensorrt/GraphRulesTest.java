@@ -64,7 +64,8 @@ class GraphRulesTest {
     return PreparedModel.rewrite(
             model,
             variant,
-            OutputProbe.findOutputSpec(model, variant, tile.width(), tile.height(), 1),
+            OutputProbe.findOutputSpec(
+                model, variant, new BatchShape(1, tile.width(), tile.height()), 1),
             tile,
             RewriteTarget.TENSORRT,
             asMask)

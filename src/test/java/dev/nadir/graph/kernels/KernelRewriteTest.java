@@ -48,7 +48,7 @@ class KernelRewriteTest {
     return PreparedModel.rewriteForCpu(
         model,
         variant,
-        OutputProbe.findOutputSpec(model, variant, WIDTH, HEIGHT, 1),
+        OutputProbe.findOutputSpec(model, variant, new BatchShape(1, WIDTH, HEIGHT), 1),
         new BatchShape(1, WIDTH, HEIGHT),
         kernels);
   }

@@ -86,7 +86,7 @@ class Int8RewritesTest {
     assertThat(graph.build().getGraph().getNodeList()).noneMatch(Nodes::isNearestResize);
     InputRewrite.apply(
         graph,
-        InputSpec.readFrom("test", graph),
+        InputSpec.readFrom("test", graph, 3),
         Normalisation.ZERO_TO_ONE,
         batch,
         RewriteTarget.ONNX_RUNTIME);

@@ -94,7 +94,7 @@ class JobQueueTest {
   }
 
   private static MapRequest request(String model, String bands) {
-    return new MapRequest(model, null, null, bands, null, null, null);
+    return new MapRequest(model, null, null, bands, null, null, null, null);
   }
 
   /** A pool whose engines open only once {@code mayOpen} is complete. */
@@ -192,7 +192,8 @@ class JobQueueTest {
 
   @Test
   void aRestartResumesAJobWithItsOptions() throws Exception {
-    MapRequest request = new MapRequest(TEST_MODEL, "native", "5", "2,1,3", "0,200", "8", "true");
+    MapRequest request =
+        new MapRequest(TEST_MODEL, "native", "5", "2,1,3", "0,200", "none", "8", "true");
     try (Jobs neverReady = new Jobs(delayedPool(new CompletableFuture<>()))) {
       Job job = neverReady.queue.addFromDataFolder("a.png", request);
       Cli.waitUntil(() -> job.state() == JobState.RUNNING);

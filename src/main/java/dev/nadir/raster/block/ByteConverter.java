@@ -8,8 +8,8 @@ import dev.nadir.pixels.SampleType;
 import java.util.Arrays;
 import java.util.List;
 
-/** Converts samples to RGB bytes, through the image's palette or a linear stretch. Immutable. */
-final class RgbConverter implements PixelConverter {
+/** Converts samples to bytes, through the image's palette or a linear stretch. Immutable. */
+final class ByteConverter implements PixelConverter {
   /** Samples of up to this size are converted through a look-up table. */
   private static final int MAX_LOOKUP_SAMPLE_BYTES = 2;
 
@@ -20,14 +20,17 @@ final class RgbConverter implements PixelConverter {
   /** Whether the first three bands are already the wanted bytes. */
   private final boolean isIdentity;
 
-  /** For red, green and blue: the byte that each stored value becomes. */
-  private final byte[][] lookupTables = new byte[3][];
+  /** For each channel: the byte that each stored value becomes. */
+  private final byte[][] lookupTables;
 
-  RgbConverter(BandLayout bands, ReadOptions options, SampleRange range) {
+  ByteConverter(
+      BandLayout bands, List<Integer> chosenBands, ReadOptions options, SampleRange range) {
     this.bands = bands;
     this.range = range;
-    this.chosenBands = bands.chosenBy(options);
-    boolean usesPalette = !bands.palette().isEmpty() && !options.rawValues();
+    this.chosenBands = chosenBands;
+    this.lookupTables = new byte[chosenBands.size()][];
+    boolean usesPalette =
+        !bands.palette().isEmpty() && !options.rawValues() && chosenBands.size() <= 3;
     boolean inverted = bands.inverted() && !options.rawValues();
     this.isIdentity =
         bands.type() == SampleType.UINT8
@@ -65,40 +68,42 @@ final class RgbConverter implements PixelConverter {
 
   @Override
   public SampleFormat format() {
-    return SampleFormat.RGB_BYTES;
+    return new SampleFormat(chosenBands.size(), SampleType.UINT8);
   }
 
   @Override
-  public void convert(List<SamplePlane> planes, int pixelCount, byte[] rgb) {
+  public void convert(List<SamplePlane> planes, int pixelCount, byte[] target) {
     SamplePlane red = planes.get(chosenBands.get(0));
     if (isIdentity && red.step() == 3 && planes.get(2).first() == red.first() + 2) {
-      System.arraycopy(red.data(), red.first(), rgb, 0, 3 * pixelCount);
+      System.arraycopy(red.data(), red.first(), target, 0, 3 * pixelCount);
       return;
     }
-    for (int channel = 0; channel < 3; channel++) {
-      convertChannel(planes.get(chosenBands.get(channel)), pixelCount, rgb, channel);
+    for (int channel = 0; channel < chosenBands.size(); channel++) {
+      convertChannel(planes.get(chosenBands.get(channel)), pixelCount, target, channel);
     }
   }
 
-  private void convertChannel(SamplePlane plane, int pixelCount, byte[] rgb, int channel) {
+  private void convertChannel(SamplePlane plane, int pixelCount, byte[] target, int channel) {
     byte[] data = plane.data();
     byte[] table = lookupTables[channel];
+    int channels = chosenBands.size();
     int step = plane.step();
     int offset = plane.first();
     switch (bands.type().bytes) {
       case Byte.BYTES -> {
         for (int i = 0; i < pixelCount; i++, offset += step) {
-          rgb[3 * i + channel] = table[data[offset] & 0xff];
+          target[channels * i + channel] = table[data[offset] & 0xff];
         }
       }
       case Short.BYTES -> {
         for (int i = 0; i < pixelCount; i++, offset += step) {
-          rgb[3 * i + channel] = table[(short) LittleEndian.SHORTS.get(data, offset) & 0xffff];
+          target[channels * i + channel] =
+              table[(short) LittleEndian.SHORTS.get(data, offset) & 0xffff];
         }
       }
       default -> {
         for (int i = 0; i < pixelCount; i++, offset += step) {
-          rgb[3 * i + channel] = range.toByte(bands.type().get(data, offset));
+          target[channels * i + channel] = range.toByte(bands.type().get(data, offset));
         }
       }
     }
