@@ -19,7 +19,9 @@ function fillPanel(job, result, setClassColor) {
     createElement('p', {className: index < firstDoubt ? 'quiet' : 'warning'}, note)));
   byId('get-mask').setAttribute('href', `api/jobs/${job.id}/mask.tif`);
   byId('get-geojson').setAttribute('href', `api/jobs/${job.id}/polygons.geojson`);
-  byId('get-gpkg').setAttribute('href', `api/jobs/${job.id}/polygons.gpkg`);
+  for (const ending of ['gpkg', 'zip', 'kml']) {
+    byId(`get-${ending}`).setAttribute('href', `api/jobs/${job.id}/polygons.${ending}`);
+  }
   byId('legend').replaceChildren(...result.classes.map((landClass) => {
     const checkbox = createElement('input', {type: 'checkbox', checked: true});
     const swatch = createElement('span', {className: 'swatch'});

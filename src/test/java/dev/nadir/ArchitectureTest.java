@@ -44,7 +44,7 @@ class ArchitectureTest {
           "render vector pipeline quantize",
           "output",
           "core",
-          "summary folder",
+          "summary folder labels",
           "stream eval",
           "teach",
           "tiling",
@@ -87,7 +87,7 @@ class ArchitectureTest {
   @CsvSource({
     "ai.onnxruntime, engine.onnxruntime",
     "org.bytedeco.pytorch, train.torch",
-    "org.bytedeco.opencv, pixels raster.. render demo train.data eval server tiling",
+    "org.bytedeco.opencv, pixels raster.. render demo train.data labels.tools eval server tiling",
     "com.sun.jna, engine.tensorrt",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, photo",

@@ -1,18 +1,21 @@
 package dev.nadir.classes;
 
-import de.siegmar.fastcsv.reader.CsvRecord;
 import dev.nadir.BadInputException;
+import dev.nadir.files.InputFile;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Reads a class list from a CSV file such as this one. {@code docs/training.md} describes the
- * format.
+ * Reads a class list from a CSV file such as this one, or from plain lines. {@code
+ * docs/training.md} describes the format.
  *
  * <pre>
  * id,name,color
@@ -25,7 +28,7 @@ public final class ClassFile {
 
   /** Such as {@code 60 16 152} or {@code (60, 16, 152)}. */
   private static final Pattern DECIMAL_COLOR =
-      Pattern.compile("\\(?(\\d{1,3})[ ,;]+(\\d{1,3})[ ,;]+(\\d{1,3})\\)?");
+      Pattern.compile("(?i)(?:rgb)?[(\\[]?(\\d{1,3})[\\h,;]+(\\d{1,3})[\\h,;]+(\\d{1,3})[)\\]]?");
 
   /**
    * What may stand between the names in the column "allows", as in "soil or grass" and
@@ -33,15 +36,14 @@ public final class ClassFile {
    */
   private static final String ALLOWS_SEPARATOR = "(?i)[|,;+]|\\hor\\h";
 
-  private final CsvTable table;
   private final boolean hasLabelColors;
-  private final Map<Integer, LandClass> rowsById = new TreeMap<>();
-  private final Map<Integer, Integer> labelColorsById = new TreeMap<>();
+  private final List<LandClass> classes = new ArrayList<>();
+  private final List<Integer> labelColors = new ArrayList<>();
+  private final List<Integer> labelIds = new ArrayList<>();
   private final Map<Integer, List<String>> allowedById = new TreeMap<>();
 
-  private ClassFile(CsvTable table) {
-    this.table = table;
-    hasLabelColors = table.rows().stream().anyMatch(row -> !labelColorText(row).isEmpty());
+  private ClassFile(List<ClassRow> rows) {
+    hasLabelColors = rows.stream().anyMatch(row -> !labelColorText(row).isEmpty());
   }
 
   /**
@@ -64,47 +66,58 @@ public final class ClassFile {
    * @throws BadInputException if the file has a mistake
    */
   public static LabelTable readLabels(Path file) {
-    CsvTable table = new CsvTable(file);
-    int rowCount = table.rows().size();
-    if (rowCount < 2 || rowCount > LandClass.NO_DATA) {
+    String text = InputFile.text(file);
+    List<ClassRow> rows =
+        CsvTable.read(file, text)
+            .or(() -> ClassLines.read(file, text))
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        file,
+                        "has no header; it needs a line such as "
+                            + String.join(",", CsvTable.COLUMNS)
+                            + ", or else one name on each line"));
+    if (rows.size() < 2 || rows.size() > LandClass.NO_DATA) {
       throw new BadInputException(
-          file, "lists " + rowCount + " classes; a model has 2 to " + LandClass.NO_DATA);
+          file, "lists " + rows.size() + " classes; a model has 2 to " + LandClass.NO_DATA);
     }
-    ClassFile reader = new ClassFile(table);
-    table.rows().forEach(reader::readRow);
-    ClassList rows =
-        new ClassList(
-            List.copyOf(reader.rowsById.values()), List.copyOf(reader.labelColorsById.values()));
-    return new LabelTable(rows, reader.allowedById);
+    ClassFile reader = new ClassFile(rows);
+    rows.stream()
+        .sorted(Comparator.comparingInt(row -> labelIdOf(row).orElse(0)))
+        .forEach(reader::readRow);
+    return new LabelTable(
+        new ClassList(List.copyOf(reader.classes), List.copyOf(reader.labelColors)),
+        reader.allowedById,
+        reader.labelIds);
   }
 
-  private void readRow(CsvRecord row) {
-    if (table.hasMoreCellsThanHeader(row)) {
-      throw table.errorAt(
-          row,
-          "has more cells than the header; put a name or a colour that holds commas in quotes");
-    }
-    int id = table.hasColumn("id") ? parseId(row) : rowsById.size();
-    String name = table.cell(row, "name");
+  /** Rows come in the order of their ids in the labels. A model numbers them from 0. */
+  private void readRow(ClassRow row) {
+    int id = classes.size();
+    int labelId = labelIdOf(row).orElse(id);
+    String name = row.cell("name");
     if (name.isEmpty()
-        || rowsById.containsKey(id)
-        || rowsById.values().stream().anyMatch(other -> other.name().equals(name))) {
-      throw table.errorAt(row, "each class needs an id and a name of its own");
+        || labelIds.contains(labelId)
+        || classes.stream().anyMatch(other -> other.name().equals(name))) {
+      throw row.error("each class needs an id and a name of its own");
     }
-    String colorText = table.cell(row, "color");
-    int color = colorText.isEmpty() ? ClassList.defaultColor(id) : parseColor(row, colorText);
-    rowsById.put(id, new LandClass(id, name, color));
-
+    String colorText = row.cell("color");
+    classes.add(
+        new LandClass(
+            id,
+            name,
+            colorText.isEmpty() ? ClassList.defaultColor(id) : parseColor(row, colorText)));
+    labelIds.add(labelId);
     List<String> allowedNames =
-        Stream.of(table.cell(row, "allows").split(ALLOWS_SEPARATOR))
-            .map(CsvTable::trim)
+        Stream.of(row.cell("allows").split(ALLOWS_SEPARATOR))
+            .map(ClassRow::trim)
             .filter(part -> !part.isEmpty())
             .toList();
     if (!allowedNames.isEmpty()) {
       allowedById.put(id, allowedNames);
     }
     if (hasLabelColors) {
-      labelColorsById.put(id, parseLabelColor(row, allowedNames.isEmpty()));
+      labelColors.add(parseLabelColor(row, allowedNames.isEmpty()));
     }
   }
 
@@ -112,36 +125,42 @@ public final class ClassFile {
    * A table with no column of label colours has labels in the colours that its classes are drawn
    * in.
    */
-  private String labelColorText(CsvRecord row) {
-    return table.cell(row, table.hasColumn("label_color") ? "label_color" : "color");
+  private static String labelColorText(ClassRow row) {
+    return row.cell(row.hasColumn("label_color") ? "label_color" : "color");
   }
 
-  private int parseLabelColor(CsvRecord row, boolean isClass) {
+  private int parseLabelColor(ClassRow row, boolean isClass) {
     String text = labelColorText(row);
     if (text.isEmpty() && !isClass) {
       return LabelTable.NO_COLOR;
     }
     int color = parseColor(row, text);
-    if (labelColorsById.containsValue(color)) {
-      throw table.errorAt(row, "two classes have the label colour " + ClassList.hexColor(color));
+    if (labelColors.contains(color)) {
+      throw row.error("two classes have the label colour " + ClassList.hexColor(color));
     }
     return color;
   }
 
-  private int parseId(CsvRecord row) {
-    String text = table.cell(row, "id");
-    int maxId = table.rows().size() - 1;
-    // A spreadsheet may write 3 as 3.0 or 3,00.
-    if (text.matches("\\d{1,9}([.,]0+)?")) {
-      int id = Integer.parseInt(text.replaceFirst("[.,].*", ""));
-      if (id <= maxId) {
-        return id;
-      }
+  private static Optional<Integer> labelIdOf(ClassRow row) {
+    if (!row.hasColumn("id")) {
+      return Optional.empty();
     }
-    throw table.errorAt(row, "the id is '" + text + "', but ids must run from 0 to " + maxId);
+    String text = row.cell("id");
+    return Optional.of(
+        parseId(text)
+            .orElseThrow(
+                () -> row.error("the id is '" + text + "', but ids must be from 0 to 255")));
   }
 
-  private int parseColor(CsvRecord row, String text) {
+  /** A number from 0 to 255. A spreadsheet may write 3 as 3.0 or 3,00. */
+  static Optional<Integer> parseId(String text) {
+    return Optional.of(text)
+        .filter(digits -> digits.matches("\\d{1,9}([.,]0+)?"))
+        .map(digits -> Integer.valueOf(digits.replaceFirst("[.,].*", "")))
+        .filter(id -> id <= 255);
+  }
+
+  private static int parseColor(ClassRow row, String text) {
     Matcher hex = HEX_COLOR.matcher(text);
     if (hex.matches()) {
       return Integer.parseInt(hex.group(1), 16);
@@ -155,6 +174,6 @@ public final class ClassFile {
         return red << 16 | green << 8 | blue;
       }
     }
-    throw table.errorAt(row, "'" + text + "' is not a colour; write #3c1098 or 60 16 152");
+    throw row.error("'" + text + "' is not a colour; write #3c1098 or 60 16 152");
   }
 }

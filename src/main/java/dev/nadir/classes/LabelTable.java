@@ -4,22 +4,43 @@ import dev.nadir.BadInputException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 
 /**
  * What each value in a dataset's label images means. Most rows of the table are one class. A row
  * may instead allow several: under a label "land or vegetation", either class counts as right.
  *
- * @param rows every row, with the id and the colour that it has in the label images
+ * @param rows every row, numbered from 0, with the colour that it has in the label images
  * @param allowedClasses for each row that allows several classes, their names, by the row's id. A
  *     row that is a class has no entry.
+ * @param labelIds the id that each row has in the labels, which need not count from 0
  */
-public record LabelTable(ClassList rows, Map<Integer, List<String>> allowedClasses) {
+public record LabelTable(
+    ClassList rows, Map<Integer, List<String>> allowedClasses, List<Integer> labelIds) {
   /** The label colour of a row that was given none, and so can be marked only by its id. */
   public static final int NO_COLOR = -1;
+
+  /** A table whose labels hold the rows' own numbers. */
+  public LabelTable(ClassList rows, Map<Integer, List<String>> allowedClasses) {
+    this(rows, allowedClasses, rows.classes().stream().map(LandClass::id).toList());
+  }
 
   /** The table in which every label is one of these classes. */
   public static LabelTable of(ClassList classes) {
     return new LabelTable(classes, Map.of());
+  }
+
+  /** Whether the labels' ids are other than 0, 1, 2 and so on. */
+  public boolean hasOwnIds() {
+    return rows.classes().stream().anyMatch(row -> labelIds.get(row.id()) != row.id());
+  }
+
+  /** The row that stands for whatever is no other class, if its name says so. */
+  public OptionalInt background() {
+    return rows.classes().stream()
+        .filter(row -> row.name().matches("(?i)_*background_*"))
+        .mapToInt(LandClass::id)
+        .findFirst();
   }
 
   /** The rows that are classes, numbered from 0. */

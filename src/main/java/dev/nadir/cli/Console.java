@@ -47,6 +47,11 @@ final class Console {
     }
   }
 
+  /** Prints one line of JSON, whatever form was asked for. */
+  void printJson(Object value) {
+    command.commandLine().getOut().println(Json.write(value));
+  }
+
   /** Prints a result that holds the server's token, which {@link #result} would hide. */
   void announce(Object value, String secretLine, String line) {
     command

@@ -38,6 +38,13 @@ final class EvalCommand implements Runnable {
   private @Nullable Path classFile;
 
   @Option(
+      names = "--background",
+      order = 2,
+      paramLabel = "CLASS",
+      description = "The class of every pixel that has no label. Default: those are left out.")
+  private @Nullable String background;
+
+  @Option(
       names = {"-o", "--output"},
       order = 3,
       paramLabel = "DIR",
@@ -73,6 +80,7 @@ final class EvalCommand implements Runnable {
             segmentFlags.options(console),
             predictions,
             classFile,
+            background,
             paperNetwork,
             asPaper);
     EvaluationFiles files = output == null ? null : new EvaluationFiles(output, force);
@@ -81,6 +89,7 @@ final class EvalCommand implements Runnable {
       result = Evaluation.run(request, files, bar);
     }
 
+    result.notes().forEach(console::note);
     List<String> protocol = protocolLines(result);
     EvaluationResult.Document document = result.toDocument(protocol, Console::wording);
     List<String> lines = new ArrayList<>(protocol);

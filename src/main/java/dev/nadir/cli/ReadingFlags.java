@@ -40,11 +40,6 @@ final class ReadingFlags {
     return options;
   }
 
-  /** How images are to be read by a command that segments no image. */
-  ReadOptions readOptions() {
-    return applyTo(SegmentOptions.builder()).build().readOptions();
-  }
-
   /**
    * How images are to be read for a model, which gets the bands that it learned on unless others
    * are chosen.

@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -52,21 +53,34 @@ final class RunCommand implements Callable<Integer> {
                 core.set(SegmentationCore.open(model, options));
                 return core.get();
               },
-              loop -> new StatusUpdater(loop, status, System.nanoTime()));
+              loop ->
+                  new StatusUpdater(
+                      loop, status, System.nanoTime(), runFlags.printsLog() ? console : null));
       RunSummary summary = new RunSummary(model, source.name(), result);
       status.close();
-      console.result(summary.json(), summary.lines());
+      if (runFlags.printsLog()) {
+        summary.lines().forEach(console::note);
+      } else {
+        console.result(summary.json(), summary.lines());
+      }
       return result.linesLost() == 0 ? 0 : Main.FAILED;
     } finally {
       Optional.ofNullable(core.get()).ifPresent(SegmentationCore::close);
     }
   }
 
-  /** Keeps the status line up to date, also while no frames come. */
-  private record StatusUpdater(FrameLoop loop, StatusLine status, long startNs)
-      implements FrameSink {
+  /**
+   * Keeps the status line up to date, also while no frames come. Each frame's line goes to {@code
+   * log}, if there is one.
+   */
+  private record StatusUpdater(
+      FrameLoop loop, StatusLine status, long startNs, @Nullable Console log) implements FrameSink {
     @Override
-    public void accept(SegmentedFrame frame) {}
+    public void accept(SegmentedFrame frame) {
+      if (log != null) {
+        log.printJson(frame.logEntry());
+      }
+    }
 
     @Override
     public void doPeriodicWork() {

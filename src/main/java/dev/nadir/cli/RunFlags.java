@@ -22,7 +22,9 @@ final class RunFlags {
       names = {"-o", "--output"},
       order = 1,
       paramLabel = "DIR",
-      description = "The folder for frames.jsonl and the footprints. A later run carries on in it.")
+      description =
+          "The folder for frames.jsonl and the footprints. A later run carries on in it. With -,"
+              + " the log goes to standard output.")
   private @Nullable Path folder;
 
   @Option(names = "--masks", order = 2, description = "Also write each frame's mask, to DIR/masks.")
@@ -106,13 +108,25 @@ final class RunFlags {
     return LoopOptions.DEFAULTS.withLimits(maxFrames, durationS).withFovDeg(camera.fovDeg());
   }
 
+  /** Whether {@code -o -} asks for the log on standard output, in place of a folder. */
+  boolean printsLog() {
+    return Path.of("-").equals(folder);
+  }
+
   private RunOutputs outputs() {
-    if (masks && folder == null) {
+    // A path has only one slash where an address has two.
+    if (folder != null
+        && folder.toString().matches("(?i)(udp|tcp|rtsps?|rtmps?|rtp|srt|https?):/.*")) {
+      throw new BadInputException(
+          "-o takes a folder; to send the overlay to an address, use --stream");
+    }
+    Path resultFolder = printsLog() ? null : folder;
+    if (masks && resultFolder == null) {
       throw new BadInputException("--masks needs a folder; add -o DIR");
     }
     if (!format.matches("tif|png")) {
       throw new BadInputException("--format must be tif or png, not '" + format + "'");
     }
-    return new RunOutputs(folder, masks ? format : null, video, force, stream, reserveMb);
+    return new RunOutputs(resultFolder, masks ? format : null, video, force, stream, reserveMb);
   }
 }

@@ -51,7 +51,7 @@ final class SegmentCommand implements Callable<Integer> {
       names = "--polygons",
       order = 4,
       paramLabel = "FILE",
-      description = "Also write the regions as polygons: .geojson or .gpkg.")
+      description = "Also write the regions as polygons: .geojson, .gpkg, .shp or .kml.")
   private @Nullable Path polygons;
 
   @Option(

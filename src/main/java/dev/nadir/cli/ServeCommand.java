@@ -91,6 +91,9 @@ final class ServeCommand implements Runnable {
     if (sourceName == null) {
       flight.refuseWithoutSource();
     }
+    if (flight.printsLog()) {
+      throw new BadInputException("-o - goes only with 'nadir run'; name a folder");
+    }
     Model model = segmentFlags.model(console);
     SegmentOptions options = segmentFlags.options(console);
     FrameSource source =

@@ -4,13 +4,14 @@ import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassFile;
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
-import dev.nadir.eval.Dataset;
 import dev.nadir.files.OutputFile;
+import dev.nadir.labels.Dataset;
 import dev.nadir.message.Progress;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.raster.Raster;
+import dev.nadir.raster.SharedStretch;
 import dev.nadir.teach.Judgement;
 import dev.nadir.teach.LessonFiles;
 import dev.nadir.teach.Teaching;
@@ -53,8 +54,8 @@ final class TeachCommand implements Runnable {
       order = 2,
       paramLabel = "FILE",
       description =
-          "The image's strokes: a GeoPackage, a GeoJSON, or a label image with 255 where nothing is"
-              + " painted.")
+          "The image's strokes: a GeoPackage, GeoJSON, Shapefile or KML, or a label image with 255"
+              + " where nothing is painted.")
   private @Nullable Path labels;
 
   @Option(
@@ -109,9 +110,11 @@ final class TeachCommand implements Runnable {
     try (Teaching teaching = new Teaching(model, options, classList)) {
       LabelTable table =
           folderTable.or(() -> givenTable).orElseGet(() -> LabelTable.of(teaching.classes()));
+      StrokeFiles strokes = new StrokeFiles(dataset.labels(), table, classField);
       try (ProgressBar bar = console.progress("images")) {
-        addStrokes(teaching, dataset, new StrokeFiles(dataset.labels(), table, classField), bar);
+        addStrokes(teaching, dataset, strokes, bar);
       }
+      strokes.notes().forEach(console::note);
       Judgement judgement = teaching.judge();
       OptionalDouble int8Agreement = teaching.save(files);
       TeachSummary summary =
@@ -139,7 +142,7 @@ final class TeachCommand implements Runnable {
           input,
           "has over " + MAX_IMAGES + " images, which is the limit; 'nadir train' learns from more");
     }
-    return dataset;
+    return dataset.withReadOptions(SharedStretch.over(dataset.images(), reading));
   }
 
   private static void addStrokes(

@@ -13,6 +13,7 @@ import dev.nadir.train.Learner;
 import dev.nadir.train.ModelDescription;
 import dev.nadir.train.Teacher;
 import dev.nadir.train.Trainer;
+import dev.nadir.train.TrainingBands;
 import dev.nadir.train.TrainingJob;
 import dev.nadir.train.TrainingResult;
 import dev.nadir.train.data.DataSelection;
@@ -129,6 +130,14 @@ final class TrainCommand implements Callable<Integer> {
       description = "For dinov2: also write the head alone, as safetensors.")
   private @Nullable Path head;
 
+  @Option(
+      names = "--raw-samples",
+      order = 43,
+      description =
+          "Learn from the samples as they are stored, each band on its own scale, and not stretched"
+              + " to bytes.")
+  private boolean rawSamples;
+
   @Mixin private TrainingDataFlags dataFlags;
   @Mixin private RecipeFlags recipeFlags;
   @Mixin private ReadingFlags readingFlags;
@@ -198,11 +207,15 @@ final class TrainCommand implements Callable<Integer> {
             .options()
             .toRecipe(
                 network, fineTuning, severalFolders, () -> Checkpoint.existsWithAdamW(output));
-    ReadOptions readOptions = readingFlags.readOptions();
-    TrainingData data = selection.open(Networks.paperOf(network), readOptions);
+    SegmentOptions given = readingFlags.applyTo(SegmentOptions.builder()).build();
+    ReadOptions readOptions =
+        TrainingBands.readOptions(given, rawSamples, from == null ? null : ModelCatalog.find(from));
+    TrainingData listed = selection.open(Networks.paperOf(network), readOptions);
+    TrainingData data =
+        Checkpoint.existsWithoutSharedStretch(output) ? listed : listed.withOneStretch();
     ModelDescription description =
         new ModelDescription(
-            selection.labelTableForModel(data.classes()), readOptions.bands(), resolutionCm);
+            selection.labelTableForModel(data.classes()), TrainingBands.of(data), resolutionCm);
     return new TrainingJob(
         recipe,
         data,

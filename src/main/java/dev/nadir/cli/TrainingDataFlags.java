@@ -18,6 +18,13 @@ final class TrainingDataFlags {
   private @Nullable Path classFile;
 
   @Option(
+      names = "--background",
+      order = 1,
+      paramLabel = "CLASS",
+      description = "The class of every pixel that has no label. Default: those are left out.")
+  private @Nullable String background;
+
+  @Option(
       names = "--unlabelled",
       order = 2,
       paramLabel = "DIR",
@@ -52,6 +59,7 @@ final class TrainingDataFlags {
   private List<String> heldOut = new ArrayList<>();
 
   DataSelection selection(List<Path> folders) {
-    return new DataSelection(folders, classFile, unlabelled, weights, validation, heldOut);
+    return new DataSelection(
+        folders, classFile, background, unlabelled, weights, validation, heldOut);
   }
 }

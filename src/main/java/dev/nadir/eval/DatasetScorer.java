@@ -3,13 +3,18 @@ package dev.nadir.eval;
 import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
+import dev.nadir.labels.Dataset;
+import dev.nadir.labels.LabelReader;
+import dev.nadir.labels.Labels;
 import dev.nadir.mask.RowSink;
 import dev.nadir.message.Message;
+import dev.nadir.message.Note;
 import dev.nadir.message.Progress;
 import dev.nadir.message.Setting;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,6 +22,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +33,8 @@ final class DatasetScorer {
   private final Dataset dataset;
   private final LabelCodes codes;
   private final LabelReader labelReader;
+  private final LabelTable table;
+  private final List<Note> predictionNotes = new ArrayList<>();
   private final UnaryOperator<Labels> toCodes;
   private final ConfusionMatrix confusion;
   private final Map<String, ConfusionMatrix> byPlace = new LinkedHashMap<>();
@@ -46,10 +54,11 @@ final class DatasetScorer {
     codes = new LabelCodes(classes);
     // Another tool's model may give two classes one name, so its own list is matched by id.
     toCodes =
-        table.equals(LabelTable.of(classes))
+        table.rows().equals(classes) && table.allowedClasses().isEmpty()
             ? UnaryOperator.identity()
             : codes.add(table, dataset.folder());
-    labelReader = LabelReader.forFiles(dataset.labels(), table.rows());
+    this.table = table;
+    labelReader = LabelReader.forLabels(dataset, table);
     confusion = new ConfusionMatrix(codes);
   }
 
@@ -84,8 +93,10 @@ final class DatasetScorer {
 
   /** Scores the masks in a folder, matched to the images by file name without the extension. */
   void scoreMasks(Path folder, Progress progress) {
-    List<Path> files = Dataset.matchByStem(dataset.images(), folder, "prediction");
-    LabelReader predictions = LabelReader.forFiles(files, codes.classes());
+    List<Path> files = dataset.matchingFilesIn(folder);
+    LabelReader predictions =
+        LabelReader.forPredictions(
+            files, table.rows().equals(codes.classes()) ? table : LabelTable.of(codes.classes()));
     Iterator<Path> next = files.iterator();
     scoreImages(
         (image, sink) -> {
@@ -95,6 +106,27 @@ final class DatasetScorer {
           }
         },
         progress);
+    predictionNotes.addAll(predictions.notes());
+    if (files.stream()
+        .map(file -> file.toAbsolutePath().normalize())
+        .toList()
+        .equals(
+            dataset.labels().stream().map(file -> file.toAbsolutePath().normalize()).toList())) {
+      predictionNotes.add(
+          Note.about(
+              folder,
+              Note.Kind.LABELS,
+              "these are the labels themselves, so the score says nothing of any model"));
+    }
+  }
+
+  /** How the files were read, and why the scores may mislead. */
+  List<Note> notes() {
+    return Stream.of(
+            labelReader.notes(), predictionNotes, ScoreDoubts.find(dataset.folder(), confusion))
+        .flatMap(List::stream)
+        .distinct()
+        .toList();
   }
 
   /** The classes that predictions are of. */

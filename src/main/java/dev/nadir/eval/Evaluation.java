@@ -10,7 +10,9 @@ import dev.nadir.classes.LandClass;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.core.SegmentationInfo;
 import dev.nadir.core.TileSize;
+import dev.nadir.labels.Dataset;
 import dev.nadir.message.Message;
+import dev.nadir.message.Note;
 import dev.nadir.message.Progress;
 import dev.nadir.message.Setting;
 import dev.nadir.nets.Networks;
@@ -18,13 +20,18 @@ import dev.nadir.nets.Networks.Paper;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.photo.LocatedImage;
 import dev.nadir.pipeline.Sinks;
+import dev.nadir.pixels.ReadOptions;
+import dev.nadir.raster.SharedStretch;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +45,7 @@ public final class Evaluation {
   private final Paper paper;
   private final Optional<IsprsBenchmark> benchmark;
   private final Dataset dataset;
+  private final List<Note> notes = new ArrayList<>();
 
   /** The labels' meanings, if the user or the benchmark states them. */
   private final Optional<LabelTable> statedTable;
@@ -50,10 +58,16 @@ public final class Evaluation {
     benchmark =
         IsprsBenchmark.find(
             request.folder(), paper, options.readOptions().inFormat(request.model().pixelFormat()));
-    dataset =
+    Dataset listed =
         benchmark.isPresent()
             ? benchmark.get().test()
             : Dataset.open(request.folder(), options.readOptionsFor(request.model()));
+    ReadOptions reading =
+        request.predictions() == null
+            ? SharedStretch.over(listed.images(), listed.readOptions())
+            : listed.readOptions();
+    dataset = listed.withReadOptions(reading).withBackground(request.background());
+    notes.addAll(SharedStretch.describe(reading));
     Path classFile = request.classFile();
     statedTable =
         classFile != null
@@ -160,12 +174,48 @@ public final class Evaluation {
     if (stated != null) {
       return scorer(fitsModel.test(stated) ? classes : stated.classes(), stated);
     }
+    Optional<LabelTable> own = Dataset.readLabelTable(request.folder());
+    if (request.predictions() != null) {
+      // The model only supplies classes here, so the dataset's own list comes first, unless it is a
+      // part of the model's.
+      Optional<LabelTable> standsAlone =
+          own.or(
+                  () ->
+                      dataset
+                          .tableFromAnnotations()
+                          .filter(table -> !namesOnlyClassesOf(classes, table)))
+              .filter(
+                  table ->
+                      !fitsModel.test(table)
+                          || (table.allowedClasses().isEmpty()
+                              && table.rows().size() == classes.size()));
+      if (standsAlone.isPresent()) {
+        return scorer(standsAlone.get().classes(), standsAlone.get());
+      }
+    }
+    own.filter(fitsModel.negate()).ifPresent(table -> notes.add(unusedListNote(table, classes)));
     return scorer(
         classes,
-        Dataset.readLabelTable(request.folder())
-            .filter(fitsModel)
+        own.filter(fitsModel)
             .or(() -> request.model().file().metadata().labelTable().filter(fitsModel))
             .orElse(LabelTable.of(classes)));
+  }
+
+  /** The first row of a table from annotations is a background that they do not name. */
+  private static boolean namesOnlyClassesOf(ClassList classes, LabelTable fromAnnotations) {
+    return fromAnnotations.rows().names().stream()
+        .skip(1)
+        .allMatch(name -> classes.idOf(name).isPresent());
+  }
+
+  private Note unusedListNote(LabelTable table, ClassList classes) {
+    return Note.about(
+        request.folder(),
+        Note.Kind.LABELS,
+        "its class list names '" + table.namesMissingFrom(classes).get(0),
+        "', which the model does not have, so the labels are read as the model's own classes. To"
+            + " match the list to those by order, give it with ",
+        Setting.CLASSES);
   }
 
   private DatasetScorer scorer(ClassList classes, LabelTable table) {
@@ -182,6 +232,7 @@ public final class Evaluation {
         dataset.images().size(),
         scorer.confusion(),
         Scores.compute(scorer.confusion(), scorer.byPlace(), leftOut),
+        Stream.concat(notes.stream(), scorer.notes().stream()).toList(),
         modelRun,
         benchmark.orElse(null),
         published.orElse(null));

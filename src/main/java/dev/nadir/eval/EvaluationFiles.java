@@ -4,6 +4,7 @@ import dev.nadir.files.Csv;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.json.Json;
+import dev.nadir.labels.Dataset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -6,6 +6,8 @@ import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LandClass;
 import dev.nadir.files.InputFile;
+import dev.nadir.labels.Dataset;
+import dev.nadir.labels.LabelReader;
 import dev.nadir.nets.Networks.Paper;
 import dev.nadir.pixels.ReadOptions;
 import java.io.IOException;
@@ -73,7 +75,7 @@ public final class IsprsBenchmark {
   private static ClassList classes() {
     List<String> names =
         List.of("impervious surfaces", "building", "low vegetation", "tree", "car", "clutter");
-    List<Integer> colors = List.of(0xffffff, 0x0000ff, 0x00ffff, 0x00ff00, 0xffff00, 0xff0000);
+    List<Integer> colors = LabelReader.ISPRS_COLORS;
     return new ClassList(
         IntStream.range(0, names.size())
             .mapToObj(id -> new LandClass(id, names.get(id), colors.get(id)))

@@ -4,6 +4,7 @@ import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
 import dev.nadir.classes.LandClass;
+import dev.nadir.labels.Labels;
 import dev.nadir.pixels.Window;
 import java.nio.file.Path;
 import java.util.ArrayList;

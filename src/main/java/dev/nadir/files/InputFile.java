@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Locale;
+import java.util.Optional;
 
 /** Opens files that the user named, and says plainly why one cannot be read. */
 public final class InputFile {
@@ -52,19 +53,41 @@ public final class InputFile {
     }
   }
 
-  /** Reads a small text file in UTF-8, or in UTF-16 as Windows saves it. Lines end in LF. */
+  /**
+   * Reads a small text file in UTF-8, or in UTF-16 or Windows-1252 as Windows saves it. Lines end
+   * in LF.
+   */
   public static String text(Path file) {
     return text(file, MAX_TEXT_BYTES);
   }
 
   /** Reads a text file as {@link #text(Path)} does, with a limit of {@code maxBytes}. */
   public static String text(Path file, int maxBytes) {
-    byte[] bytes = bytes(file, maxBytes);
+    return decode(bytes(file, maxBytes))
+        .orElseThrow(
+            () -> new BadInputException(file, "is not UTF-8 or UTF-16 text; save it as UTF-8"))
+        .replace("\uFEFF", "")
+        .replace("\r\n", "\n")
+        .replace('\r', '\n');
+  }
+
+  /** The text of some bytes, in the first usual encoding that fits them; nothing if none does. */
+  public static Optional<String> decode(byte[] bytes) {
+    // Nearly any bytes are valid Windows-1252, so control characters must tell binary data from
+    // text.
+    return decode(bytes, charset(bytes))
+        .or(
+            () ->
+                decode(bytes, Charset.forName("windows-1252"))
+                    .filter(
+                        text -> text.chars().allMatch(c -> c >= ' ' || Character.isWhitespace(c))));
+  }
+
+  private static Optional<String> decode(byte[] bytes, Charset charset) {
     try {
-      String text = charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-      return text.replace("\uFEFF", "").replace("\r\n", "\n").replace('\r', '\n');
-    } catch (CharacterCodingException e) {
-      throw new BadInputException(file, "is not UTF-8 or UTF-16 text; save it as UTF-8", e);
+      return Optional.of(charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString());
+    } catch (CharacterCodingException otherEncoding) {
+      return Optional.empty();
     }
   }
 

@@ -165,6 +165,17 @@ public final class OutputFile implements AutoCloseable {
     }
   }
 
+  /** Replaces the file's first bytes, for a header that tells of what comes after it. */
+  public void rewriteStart(ByteBuffer header) {
+    try {
+      for (long position = 0; header.hasRemaining(); ) {
+        position += channel().write(header, position);
+      }
+    } catch (IOException e) {
+      throw failure(e);
+    }
+  }
+
   /**
    * Flushes the content to the disk. A job with several outputs can do this for all of them before
    * it commits any.

@@ -40,14 +40,19 @@ public final class XmlReader {
     return found.or(() -> parse(XmlSalvage.rebuild(xml, wanted), wanted)).orElse(List.of());
   }
 
-  /** Returns nothing if the document is not well-formed. */
-  private static Optional<List<XmlElement>> parse(String xml, List<String> wanted) {
+  /** A parser that reads nothing but this text. */
+  static XMLStreamReader open(String xml) throws XMLStreamException {
     XMLInputFactory factory = XMLInputFactory.newDefaultFactory();
     factory.setProperty(XMLInputFactory.SUPPORT_DTD, false);
     factory.setProperty(XMLInputFactory.IS_SUPPORTING_EXTERNAL_ENTITIES, false);
     factory.setProperty(XMLInputFactory.IS_NAMESPACE_AWARE, false);
+    return factory.createXMLStreamReader(new StringReader(xml));
+  }
+
+  /** Returns nothing if the document is not well-formed. */
+  private static Optional<List<XmlElement>> parse(String xml, List<String> wanted) {
     try {
-      XMLStreamReader reader = factory.createXMLStreamReader(new StringReader(xml));
+      XMLStreamReader reader = open(xml);
       List<XmlElement> elements = new ArrayList<>();
       while (reader.hasNext()) {
         if (reader.isStartElement() && wanted.contains(reader.getLocalName())) {

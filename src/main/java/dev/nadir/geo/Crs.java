@@ -55,6 +55,15 @@ public final class Crs {
         : Optional.of(givenWkt);
   }
 
+  /**
+   * The same in the older form of WKT where possible, which is all that a Shapefile's readers take.
+   */
+  public Optional<String> wktVersion1() {
+    return givenWkt.matches("(?s)(PROJCS|GEOGCS).*")
+        ? wkt()
+        : definition().map(known -> WktWriter.toText(known, epsg)).or(this::wkt);
+  }
+
   /** The text that identifies it best to GDAL: {@code EPSG:code} if it has a code, or else WKT. */
   public Optional<String> text() {
     return epsg > 0 ? Optional.of("EPSG:" + epsg) : wkt();

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -20,7 +21,14 @@ import java.util.Optional;
  * short command's time. So only {@link #read} starts it, and the rest use Jackson's streaming API.
  */
 public final class Json {
-  private static final JsonFactory FACTORY = new JsonFactory();
+  /**
+   * Each reader limits its file's size. One string may be most of that, such as an embedded photo.
+   */
+  private static final JsonFactory FACTORY =
+      JsonFactory.builder()
+          .streamReadConstraints(
+              StreamReadConstraints.builder().maxStringLength(Integer.MAX_VALUE).build())
+          .build();
 
   /** The JVM initialises this class, and so makes the mapper, when it is first used. */
   private static final class Mapper {

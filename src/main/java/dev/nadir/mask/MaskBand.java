@@ -4,6 +4,7 @@ import dev.nadir.classes.LandClass;
 import dev.nadir.files.Markup;
 import dev.nadir.mask.deflate.RunDeflater;
 import dev.nadir.pixels.LittleEndian;
+import dev.nadir.raster.gdal.AttributeTable;
 import dev.nadir.raster.tiff.TiffDirectoryWriter;
 import dev.nadir.raster.tiff.TiffTags;
 import java.nio.charset.StandardCharsets;
@@ -39,6 +40,11 @@ record MaskBand(List<LandClass> classes) implements CogBand {
           .append(Markup.escapeForGdal(Markup.escapeForGdal(landClass.name())))
           .append("</Item>\n");
     }
+    // GDAL 3.12 and later read the table from here, so it stays with a mask that is copied alone.
+    metadata
+        .append("<Item name=\"DEFAULT_RASTER_ATTRIBUTE_TABLE\" sample=\"0\" role=\"rat\">")
+        .append(AttributeTable.toXml(classes))
+        .append("</Item>\n");
     directory
         .shorts(TiffTags.BITS_PER_SAMPLE, 8)
         .shorts(TiffTags.PHOTOMETRIC, TiffTags.PALETTE)

@@ -1,5 +1,6 @@
 package dev.nadir.model;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
@@ -14,7 +15,12 @@ import org.jspecify.annotations.Nullable;
 /** Converts a {@link LabelTable} to and from the JSON array that a model's metadata holds it in. */
 final class LabelTableJson {
   /** One item of the array. Its index is its id, and its colours are 0xRRGGBB. */
-  record Row(String name, int color, @Nullable Integer labelColor, List<String> allows) {}
+  record Row(
+      String name,
+      int color,
+      @Nullable Integer labelColor,
+      List<String> allows,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Integer labelId) {}
 
   private LabelTableJson() {}
 
@@ -28,7 +34,8 @@ final class LabelTableJson {
               row.name(),
               row.color(),
               labelColor,
-              table.allowedClasses().getOrDefault(row.id(), List.of())));
+              table.allowedClasses().getOrDefault(row.id(), List.of()),
+              table.hasOwnIds() ? table.labelIds().get(row.id()) : null));
     }
     return rows;
   }
@@ -37,6 +44,7 @@ final class LabelTableJson {
   static Optional<LabelTable> parse(JsonNode array) {
     List<LandClass> rows = new ArrayList<>();
     List<Integer> labelColors = new ArrayList<>();
+    List<Integer> labelIds = new ArrayList<>();
     Map<Integer, List<String>> allowed = new TreeMap<>();
     for (JsonNode row : array) {
       if (!row.path("name").isTextual()
@@ -45,6 +53,7 @@ final class LabelTableJson {
         return Optional.empty();
       }
       int id = rows.size();
+      labelIds.add(row.path("labelId").asInt(id));
       rows.add(new LandClass(id, row.path("name").textValue(), row.path("color").intValue()));
       if (row.path("labelColor").isInt()) {
         labelColors.add(row.path("labelColor").intValue());
@@ -57,6 +66,6 @@ final class LabelTableJson {
     if (lacksSomeLabelColors || rows.isEmpty() || rows.size() > LandClass.NO_DATA) {
       return Optional.empty();
     }
-    return Optional.of(new LabelTable(new ClassList(rows, labelColors), allowed));
+    return Optional.of(new LabelTable(new ClassList(rows, labelColors), allowed, labelIds));
   }
 }

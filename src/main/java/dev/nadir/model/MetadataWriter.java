@@ -62,10 +62,11 @@ public final class MetadataWriter {
 
   /**
    * Stores what its training labels mean, so that it can be scored without the file of that table.
-   * If every label is one class, the model's classes already say as much, and nothing is added.
+   * If every label is one class, under that class's id, the model's classes already say as much,
+   * and nothing is added.
    */
   public static ModelProto withLabelTable(ModelProto model, LabelTable table) {
-    return table.allowedClasses().isEmpty()
+    return table.allowedClasses().isEmpty() && !table.hasOwnIds()
         ? model
         : withEntry(model, MetadataKeys.LABEL_TABLE, LabelTableJson.rowsOf(table));
   }

@@ -133,7 +133,8 @@ public record SegmentOptions(
     return readOptions(new SampleFormat(bands.size() > 1 ? bands.size() : 3, SampleType.UINT8));
   }
 
-  private ReadOptions readOptions(SampleFormat format) {
+  /** How images are to be read, to give pixels of this format. */
+  public ReadOptions readOptions(SampleFormat format) {
     List<Integer> oneEach =
         bands.size() == 1 ? Collections.nCopies(format.bands(), bands.get(0)) : bands;
     return new ReadOptions(oneEach, range, ReadOptions.Mode.COLORS)

@@ -1,5 +1,6 @@
 package dev.nadir.output;
 
+import dev.nadir.classes.LandClass;
 import dev.nadir.files.OutputFile;
 import dev.nadir.geo.Crs;
 import dev.nadir.mask.ClassCounts;
@@ -31,6 +32,7 @@ public final class OutputWriters implements AutoCloseable {
   private final Raster image;
   private final List<OutputFile> files = new ArrayList<>();
   private final List<RowWriter> writers = new ArrayList<>();
+  private List<LandClass> classes = List.of();
 
   public OutputWriters(Outputs outputs, Raster image) {
     outputs.check(image.path());
@@ -40,6 +42,7 @@ public final class OutputWriters implements AutoCloseable {
 
   /** Opens the writers. {@code counts} gets the mask too. */
   public Sinks open(Legend legend, ClassCounts counts) {
+    classes = legend.classes();
     List<RowSink> mask = new ArrayList<>(List.of(counts));
     mask.add(
         closeLater(
@@ -53,11 +56,7 @@ public final class OutputWriters implements AutoCloseable {
     if (outputs.polygons() != null) {
       mask.add(
           closeLater(
-              new PolygonWriter(
-                  reserve(outputs.polygons().file()),
-                  outputs.polygons(),
-                  image,
-                  legend.classes())));
+              new PolygonWriter(this::reserve, outputs.polygons(), image, legend.classes())));
     }
     return new Sinks(
         mask,
@@ -109,6 +108,20 @@ public final class OutputWriters implements AutoCloseable {
           .filter(outputs.replaceable())
           .forEach(stale -> stale.toFile().delete());
     }
+    if (outputs.polygons() != null && Files.exists(outputs.polygons().file())) {
+      outputs.polygons().companions().stream()
+          .filter(outputs.replaceable())
+          .forEach(stale -> stale.toFile().delete());
+    }
+    // A GIS rewrites the legend's file as it likes, so that is not among the files that are
+    // recorded.
+    GeoSidecars.legendPathFor(outputs.mask())
+        .ifPresent(
+            path ->
+                OutputFile.write(
+                    path,
+                    /* overwrite= */ true,
+                    GeoSidecars.legendText(classes).getBytes(StandardCharsets.UTF_8)));
     for (int i = files.size() - 1; i >= 0; i--) {
       files.get(i).commit();
     }

@@ -102,7 +102,13 @@ public final class PhotoTags {
 
   /** Whether the orientation tag has viewers rotate or mirror the stored pixels. */
   public boolean isTurned() {
-    return exifNumber(ExifIFD0Directory.class, ExifDirectoryBase.TAG_ORIENTATION) > 1;
+    return orientation() > 1;
+  }
+
+  /** EXIF's orientation, from 1 for upright to 8. From 5 on, turning upright swaps the sides. */
+  public int orientation() {
+    double tag = exifNumber(ExifIFD0Directory.class, ExifDirectoryBase.TAG_ORIENTATION);
+    return tag > 1 && tag <= 8 ? (int) tag : 1;
   }
 
   /**

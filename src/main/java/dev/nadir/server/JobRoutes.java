@@ -2,7 +2,7 @@ package dev.nadir.server;
 
 import dev.nadir.server.jobs.HttpProblem;
 import dev.nadir.server.jobs.Job;
-import dev.nadir.server.jobs.JobPolygons;
+import dev.nadir.server.jobs.JobFiles;
 import dev.nadir.server.jobs.JobQueue;
 import dev.nadir.server.jobs.JobState;
 import dev.nadir.server.jobs.JobStatus;
@@ -49,19 +49,15 @@ public final class JobRoutes {
   private final ModelPool models;
   private final UploadReceiver uploads;
   private final JobViewer viewer;
-  private final JobPolygons polygons;
+  private final JobFiles files;
 
   JobRoutes(
-      JobQueue jobs,
-      ModelPool models,
-      UploadReceiver uploads,
-      JobViewer viewer,
-      JobPolygons polygons) {
+      JobQueue jobs, ModelPool models, UploadReceiver uploads, JobViewer viewer, JobFiles files) {
     this.jobs = jobs;
     this.models = models;
     this.uploads = uploads;
     this.viewer = viewer;
-    this.polygons = polygons;
+    this.files = files;
   }
 
   @GET
@@ -158,7 +154,7 @@ public final class JobRoutes {
       content = @Content(schema = @Schema(type = SchemaType.OBJECT)))
   public Response geoJson(@PathParam("id") String id) {
     Job job = jobs.get(id);
-    return download(job, polygons.geoJsonFile(job));
+    return download(job, files.polygons(job, "geojson"));
   }
 
   @GET
@@ -171,7 +167,46 @@ public final class JobRoutes {
       content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
   public Response geoPackage(@PathParam("id") String id) {
     Job job = jobs.get(id);
-    return download(job, polygons.geoPackageFile(job));
+    return download(job, files.polygons(job, "gpkg"));
+  }
+
+  @GET
+  @Path("{id}/polygons.kml")
+  @Produces("application/vnd.google-earth.kml+xml")
+  @Operation(summary = "A finished job's polygons, as KML.")
+  @APIResponse(
+      responseCode = "200",
+      description = "The polygons.",
+      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
+  public Response kml(@PathParam("id") String id) {
+    Job job = jobs.get(id);
+    return download(job, files.polygons(job, "kml"));
+  }
+
+  @GET
+  @Path("{id}/polygons.zip")
+  @Produces("application/zip")
+  @Operation(summary = "A finished job's polygons, as a zipped Shapefile.")
+  @APIResponse(
+      responseCode = "200",
+      description = "The polygons.",
+      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
+  public Response shapefile(@PathParam("id") String id) {
+    Job job = jobs.get(id);
+    return download(job, files.polygons(job, "zip"));
+  }
+
+  @GET
+  @Path("{id}/mask.tif.aux.xml")
+  @Produces("application/xml")
+  @Operation(summary = "The class names and attribute table, to save beside a finished job's mask.")
+  @APIResponse(
+      responseCode = "200",
+      description = "The sidecar.",
+      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
+  public Response legend(@PathParam("id") String id) {
+    Job job = jobs.get(id);
+    return download(job, files.legend(job));
   }
 
   /** Sends a file under the image's name: the mask of "field.tif" is saved as "field.mask.tif". */

@@ -6,6 +6,7 @@ import dev.nadir.message.Message;
 import dev.nadir.model.Model;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,5 +49,20 @@ public record EngineSummary(
   public EngineSummary withModelName(String name) {
     return new EngineSummary(
         name, trained, calibrated, backend, precision, kernels, device, notes, typedNotes);
+  }
+
+  /** The same, with these notes after its own. */
+  public EngineSummary withMoreNotes(List<NoteSummary> more) {
+    List<NoteSummary> all = Stream.concat(typedNotes.stream(), more.stream()).distinct().toList();
+    return new EngineSummary(
+        model,
+        trained,
+        calibrated,
+        backend,
+        precision,
+        kernels,
+        device,
+        NoteSummary.texts(all),
+        all);
   }
 }

@@ -63,11 +63,11 @@ record BatchSupply(
     return new BatchSupply(
         augmenter(recipe, training),
         () -> {
-          Batch batch = Batch.allocate(recipe.batchSize(), recipe.cropPx());
+          Batch batch = Batch.allocate(recipe.batchSize(), recipe.cropPx(), training.format());
           return teacherClasses == 0 ? batch : batch.withTeacherMaps(teacherClasses);
         },
-        Augmenter.unaugmented(validation),
-        () -> Batch.allocate(validationBatchSize, validationSidePx),
+        Augmenter.unaugmented(validation, training.scaling()),
+        () -> Batch.allocate(validationBatchSize, validationSidePx, training.format()),
         Math.max(1, MAX_VALIDATION_PIXELS / stepPixels),
         List.of());
   }
@@ -103,7 +103,7 @@ record BatchSupply(
     try {
       CachedCrops validationCrops =
           new CachedCrops(
-              Augmenter.unaugmented(validation),
+              Augmenter.unaugmented(validation, training.scaling()),
               validationCount,
               backboneBatch,
               backbone::runBackbone,

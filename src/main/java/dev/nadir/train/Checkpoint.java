@@ -43,6 +43,15 @@ public record Checkpoint(String provenanceJson, int step, Map<String, float[]> a
     return Files.exists(file) && read(file).recordedText("optimizer").equals(Optional.of("adamw"));
   }
 
+  /**
+   * Whether an unfinished run for {@code model} gives each image of deep samples a stretch of its
+   * own, as Nadir 0.1.0 did.
+   */
+  public static boolean existsWithoutSharedStretch(Path model) {
+    Path file = fileFor(model);
+    return Files.exists(file) && read(file).recordedText("stretch").isEmpty();
+  }
+
   /** Whether this is from the run that {@code provenance} describes. */
   boolean isFrom(Provenance provenance) {
     Provenance expected = provenance;

@@ -12,12 +12,12 @@ import java.util.List;
  * What a trained model's metadata says about its imagery and labels.
  *
  * @param labelTable the meanings of the labels, so that scoring needs no file for them
- * @param bands the bands that it learned from; empty if each file's own were used
+ * @param bands the bands that it learned from
  * @param resolutionCm the pixel size that it works best at and, optionally, the coarsest that it
  *     knows; empty to state none
  */
 public record ModelDescription(
-    LabelTable labelTable, List<Integer> bands, List<Double> resolutionCm) {
+    LabelTable labelTable, TrainingBands bands, List<Double> resolutionCm) {
   /** Unless the user says otherwise, a model copes with pixels this many times its best size. */
   private static final double COARSEST_FACTOR = 3;
 
@@ -49,8 +49,7 @@ public record ModelDescription(
 
   /** The model, with this in its metadata. */
   ModelProto addTo(ModelProto model) {
-    ModelProto described =
-        MetadataWriter.withBands(MetadataWriter.withLabelTable(model, labelTable), bands);
+    ModelProto described = bands.addTo(MetadataWriter.withLabelTable(model, labelTable));
     return resolutionCm.isEmpty()
         ? described
         : MetadataWriter.withResolution(described, resolutionCm.get(0), coarsestCm(resolutionCm));

@@ -3,12 +3,15 @@ package dev.nadir.train;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.nadir.eval.LabelCodes;
+import dev.nadir.pixels.SampleRange;
+import dev.nadir.raster.SharedStretch;
 import dev.nadir.train.data.SceneStore;
 import dev.nadir.train.data.TrainingData;
 import dev.nadir.train.data.TrainingFolder;
 import dev.nadir.train.recipe.RecipeDescription;
 import dev.nadir.train.weights.InitialWeights.Origin;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * @param classes how many classes there are
  * @param images how many images are learned from
  * @param labelsOfSeveralClasses the names of such labels, like "land or road"
+ * @param stretch the ranges of deep samples that all images share
  */
 record Provenance(
     @JsonUnwrapped RecipeDescription recipe,
@@ -31,7 +35,8 @@ record Provenance(
     @JsonUnwrapped Origin origin,
     @JsonUnwrapped @Nullable TeacherKeys teacher,
     @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<Double> folderWeights,
-    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<String> labelsOfSeveralClasses) {
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<String> labelsOfSeveralClasses,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String stretch) {
   /** The network, the hash and the size limit of a {@link Teacher}. */
   @JsonInclude(JsonInclude.Include.NON_NULL)
   record TeacherKeys(String teacher, String teacherSha256, @Nullable Double teacherMegapixels) {}
@@ -60,6 +65,10 @@ record Provenance(
     List<Double> weights = data.trainingFolders().stream().map(TrainingFolder::weight).toList();
     List<String> severalClasses =
         IntStream.range(classCount, codes.count()).mapToObj(codes::name).toList();
+    String stretch =
+        SharedStretch.ranges(data.readOptions()).stream()
+            .map(SampleRange::describe)
+            .collect(Collectors.joining(" "));
     return new Provenance(
         RecipeDescription.of(job.recipe()),
         classCount,
@@ -69,7 +78,8 @@ record Provenance(
         origin,
         teacher == null ? null : keysOf(teacher),
         weights.size() > 1 ? weights : null,
-        severalClasses.isEmpty() ? null : severalClasses);
+        severalClasses.isEmpty() ? null : severalClasses,
+        stretch.isEmpty() ? null : stretch);
   }
 
   private static TeacherKeys keysOf(Teacher teacher) {
@@ -105,6 +115,7 @@ record Provenance(
         newOrigin,
         newTeacher,
         folderWeights,
-        labelsOfSeveralClasses);
+        labelsOfSeveralClasses,
+        stretch);
   }
 }

@@ -9,6 +9,7 @@ import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
+import dev.nadir.pixels.SampleFormat;
 import dev.nadir.train.weights.ModelWeights;
 import java.nio.file.Path;
 
@@ -53,6 +54,11 @@ public record Teacher(
                 + "'; it knows "
                 + String.join(", ", teacherClasses.names()));
       }
+    }
+    if (!model.pixelFormat().equals(SampleFormat.RGB_BYTES)) {
+      throw new BadInputException(
+          model.name(),
+          "takes " + model.pixelFormat().describe() + ", and a teacher must take RGB");
     }
     if (!model.isTrained()) {
       throw new BadInputException(model.name(), "is untrained, and has nothing to teach");

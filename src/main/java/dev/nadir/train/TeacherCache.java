@@ -81,7 +81,7 @@ final class TeacherCache {
   private PrincipalComponents makeComponents(Teacher teacher, SceneStore data, Path file) {
     int multiple = teacher.network().sizeMultiple();
     Batch batch = Batch.allocate(1, TeacherMaps.cells(SAMPLE_CROP_PX, multiple) * multiple);
-    CropSource crops = Augmenter.unaugmented(data);
+    CropSource crops = Augmenter.unaugmented(data, data.scaling());
     PrincipalComponents computed =
         network.principalComponents(
             IntStream.range(0, SAMPLE_CROPS).mapToObj(i -> crops.fill(batch, i)).iterator());

@@ -11,10 +11,13 @@ import dev.nadir.graph.builder.Layer;
 import dev.nadir.graph.builder.Network;
 import dev.nadir.graph.builder.Weights;
 import dev.nadir.json.Json;
+import dev.nadir.message.Message;
+import dev.nadir.message.Setting;
 import dev.nadir.model.MetadataWriter;
 import dev.nadir.model.ModelExport;
 import dev.nadir.nets.Dinov2;
 import dev.nadir.nets.Networks;
+import dev.nadir.pixels.SampleFormat;
 import dev.nadir.pretrained.HeadFile;
 import dev.nadir.train.TrainingListener.Stage;
 import dev.nadir.train.data.SceneStore;
@@ -67,9 +70,21 @@ public final class Trainer {
     Recipe recipe = job.recipe();
     ClassList classes = job.data().classes();
     Network plain = Networks.build(recipe.network(), classes.size());
+    SampleFormat format = job.data().readOptions().format();
+    if (!format.equals(SampleFormat.RGB_BYTES)
+        && (teacher != null || plain.frozenBackbone() != null)) {
+      throw new BadInputException(
+          Message.of(
+              teacher != null ? Setting.TEACHER : plain.name(),
+              " takes only three bands, stretched to bytes; the images are read as "
+                  + format.describe()));
+    }
     boolean imitatesFeatures =
         teacher != null && recipe.objective().losses().contains(Loss.FEATURES);
-    network = imitatesFeatures ? plain.withFeatureHead(TeacherMaps.FEATURE_CHANNELS) : plain;
+    network =
+        imitatesFeatures
+            ? plain.withFeatureHead(TeacherMaps.FEATURE_CHANNELS)
+            : plain.withBands(format.bands());
     initial = source.load(network, classes, recipe.seed());
     codes = new LabelCodes(classes);
     curves = new LearningCurves(job.data().keepsBestWeights());
@@ -93,6 +108,7 @@ public final class Trainer {
             validationFolders.isEmpty()
                 ? null
                 : new SceneStore(validationFolders, codes, modelFile)) {
+      job.description().bands().notes().forEach(listener::onNote);
       training.notes().forEach(listener::onNote);
       Provenance expected =
           Provenance.describe(job, training, validation, codes, initial.origin(), teacher);
@@ -126,7 +142,10 @@ public final class Trainer {
                 provenance, learner.numberFormat(), curves.bestPoint().step(), temperature);
       }
 
-      write(export(finished), modelFile);
+      ModelProto model = export(finished);
+      write(
+          training.scaling().map(raw -> MetadataWriter.withNormalisation(model, raw)).orElse(model),
+          modelFile);
       return new TrainingResult(firstStep, curves.bestPoint(), finished.temperature());
     }
   }

@@ -1,9 +1,13 @@
 package dev.nadir.vector;
 
 import dev.nadir.classes.LandClass;
+import java.util.List;
 import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.locationtech.jts.geom.Coordinate;
+import org.locationtech.jts.geom.LinearRing;
 import org.locationtech.jts.geom.Polygon;
 
 /**
@@ -24,6 +28,14 @@ record Feature(Polygon outline, LandClass landClass, @Nullable Double areaM2) {
     }
     copy.geometryChanged();
     return oriented(copy);
+  }
+
+  /** A polygon's outer ring, and then its holes. */
+  static List<LinearRing> ringsOf(Polygon polygon) {
+    return Stream.concat(
+            Stream.of(polygon.getExteriorRing()),
+            IntStream.range(0, polygon.getNumInteriorRing()).mapToObj(polygon::getInteriorRingN))
+        .toList();
   }
 
   /** The polygon with its outer ring anticlockwise and its holes clockwise. */

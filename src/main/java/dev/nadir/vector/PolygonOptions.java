@@ -5,19 +5,22 @@ import dev.nadir.files.InputFile;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Where to write a mask's polygons, and how to clean them up.
  *
- * @param file a GeoJSON file or a GeoPackage, by its extension
+ * @param file a GeoJSON, GeoPackage, Shapefile or KML file, by its extension
  * @param minPixels regions with fewer pixels are merged into their largest neighbour
  * @param simplifyPx about how far an outline may move; 0 follows every pixel's edge
  */
 public record PolygonOptions(Path file, long minPixels, double simplifyPx) {
   /** Refuses an unknown extension and negative values. */
   public PolygonOptions {
-    if (!InputFile.extension(file).matches("geojson|json|gpkg")) {
-      throw new BadInputException(file, "the polygons' name must end in .geojson or .gpkg");
+    if (!InputFile.extension(file).matches("geojson|json|gpkg|shp|kml")) {
+      throw new BadInputException(
+          file, "the polygons' name must end in .geojson, .gpkg, .shp or .kml");
     }
     requireValid(minPixels, simplifyPx);
   }
@@ -29,8 +32,18 @@ public record PolygonOptions(Path file, long minPixels, double simplifyPx) {
     }
   }
 
-  /** Whether the file is a GeoPackage, and not GeoJSON. */
-  public boolean isGeoPackage() {
-    return InputFile.extension(file).equals("gpkg");
+  /**
+   * The files that may lie beside a Shapefile as parts of it. The last three are a GIS's indexes.
+   */
+  public List<Path> companions() {
+    return InputFile.extension(file).equals("shp")
+        ? Stream.of("shx", "dbf", "prj", "cpg", "qix", "sbn", "sbx")
+            .map(this::withExtension)
+            .toList()
+        : List.of();
+  }
+
+  Path withExtension(String extension) {
+    return file.resolveSibling(InputFile.stem(file) + "." + extension);
   }
 }

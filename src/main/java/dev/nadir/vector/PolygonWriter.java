@@ -1,18 +1,20 @@
 package dev.nadir.vector;
 
 import dev.nadir.classes.LandClass;
+import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.geo.AreaGrid;
 import dev.nadir.mask.RowWriter;
 import dev.nadir.raster.Raster;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Writes a mask as GeoJSON or a GeoPackage, with one polygon for each region. It keeps the mask's
- * rows as runs of one class (see {@link RunLengthMask}), and traces the polygons in {@link
- * #finish}.
+ * Writes a mask as a vector file, with one polygon for each region. It keeps the mask's rows as
+ * runs of one class (see {@link RunLengthMask}), and traces the polygons in {@link #finish}.
  */
 public final class PolygonWriter implements RowWriter {
   private final OutputFile file;
@@ -22,16 +24,32 @@ public final class PolygonWriter implements RowWriter {
   private final FeatureFile featureFile;
   private final RunLengthMask mask;
 
-  /** Refuses, before any row is written, an image whose georeference the format cannot express. */
+  /**
+   * Refuses, before any row is written, an image whose georeference the format cannot express.
+   *
+   * @param reserve starts each file that the format has. The caller commits and closes them.
+   */
   public PolygonWriter(
-      OutputFile file, PolygonOptions options, Raster image, List<LandClass> classes) {
-    this.file = file;
+      Function<Path, OutputFile> reserve,
+      PolygonOptions options,
+      Raster image,
+      List<LandClass> classes) {
+    this.file = reserve.apply(options.file());
     this.options = options;
     this.classes = classes;
     this.areas = image.areaGrid();
     this.mask = new RunLengthMask(image.width(), image.height());
     this.featureFile =
-        options.isGeoPackage() ? new GeoPackageFile(image.georeference()) : new GeoJsonFile(image);
+        switch (InputFile.extension(options.file())) {
+          case "gpkg" -> new GeoPackageFile(image.georeference());
+          case "shp" ->
+              new Shapefile(
+                  image.georeference(),
+                  extension -> reserve.apply(options.withExtension(extension)),
+                  classes);
+          case "kml" -> new KmlFile(image, classes);
+          default -> new GeoJsonFile(image);
+        };
   }
 
   @Override

@@ -4,7 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.nadir.classes.ClassList;
+import dev.nadir.classes.LabelTable;
 import dev.nadir.cli.Cli;
+import dev.nadir.labels.LabelReader;
+import dev.nadir.labels.Labels;
 import dev.nadir.raster.Raster;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
@@ -129,7 +132,9 @@ class EvaluationTest {
 
   private static byte[] ids(Path file, Path other) {
     try (Raster image = Raster.open(file);
-        Labels labels = LabelReader.forFiles(List.of(file, other), CLASSES).open(file, image)) {
+        Labels labels =
+            LabelReader.forPredictions(List.of(file, other), LabelTable.of(CLASSES))
+                .open(file, image)) {
       return labels.read(image.bounds());
     }
   }

@@ -34,9 +34,14 @@ public final class Layer {
     return input(3);
   }
 
-  /** An input with any number of channels, for testing a part of a network by itself. */
+  /** An input with any number of channels. */
   public static Layer input(int channels) {
     return new Layer(new Op.Input(), channels, FeatureMapSize.strided(1));
+  }
+
+  /** A layer like this one, on other inputs. Its own shape must not depend on how they differ. */
+  Layer withInputs(List<Layer> others) {
+    return new Layer(op, channels, size, others.toArray(Layer[]::new));
   }
 
   /** A convolution with a square kernel. */

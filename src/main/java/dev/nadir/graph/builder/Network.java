@@ -1,9 +1,14 @@
 package dev.nadir.graph.builder;
 
+import static java.util.Objects.requireNonNull;
+
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,6 +87,36 @@ public record Network(
   public Network frozenUpTo(Layer layer) {
     return new Network(
         name, scores, detailHeads, auxiliaryScores, maxTilePx, features, featureHead, layer);
+  }
+
+  /** The same network for images of this many bands. Only convolutions may read its image. */
+  public Network withBands(int bands) {
+    if (bands == bands()) {
+      return this;
+    }
+    Map<Layer, Layer> copies = new HashMap<>();
+    UnaryOperator<Layer> copyOf = layer -> requireNonNull(copies.get(layer));
+    for (Layer layer : trainingLayers()) {
+      copies.put(
+          layer,
+          layer.op() instanceof Op.Input
+              ? Layer.input(bands)
+              : layer.withInputs(layer.inputs().stream().map(copyOf).toList()));
+    }
+    return new Network(
+        name,
+        copyOf.apply(scores),
+        detailHeads.stream().map(copyOf).toList(),
+        auxiliaryScores.stream().map(copyOf).toList(),
+        maxTilePx,
+        copyOf.apply(features),
+        copies.get(featureHead),
+        copies.get(frozenBackbone));
+  }
+
+  /** How many bands its images have. */
+  public int bands() {
+    return inferenceLayers().get(0).channels();
   }
 
   /** The layers that inference runs, each after its inputs. */

@@ -52,7 +52,7 @@ public final class OnnxExport {
     GraphProto.Builder graph = export.writer.graph.setName(network.name());
     graph.getNodeBuilder(graph.getNodeCount() - 1).setOutput(0, "scores");
     int sidePx = DECLARED_SIDE_PX / network.sizeMultiple() * network.sizeMultiple();
-    graph.addInput(Tensors.declare("image", DataType.FLOAT, 1, 3, sidePx, sidePx));
+    graph.addInput(Tensors.declare("image", DataType.FLOAT, 1, network.bands(), sidePx, sidePx));
     graph.addOutput(
         Tensors.declare("scores", DataType.FLOAT, 1, network.scores().channels(), sidePx, sidePx));
     return ModelProto.newBuilder()

@@ -140,10 +140,19 @@ final class AuxXml {
       }
       xml.append("</GCPList>\n");
     }
-    xml.append("<PAMRasterBand band=\"1\">\n<CategoryNames>\n");
+    return xml.append(band(classes)).append("</PAMDataset>\n").toString();
+  }
+
+  /** The content of the file for a mask that holds its own georeference. */
+  static String toText(List<LandClass> classes) {
+    return "<PAMDataset>\n" + band(classes) + "</PAMDataset>\n";
+  }
+
+  private static String band(List<LandClass> classes) {
+    StringBuilder xml = new StringBuilder("<PAMRasterBand band=\"1\">\n<CategoryNames>\n");
     for (LandClass landClass : classes) {
       xml.append("<Category>" + Markup.escapeForGdal(landClass.name()) + "</Category>\n");
     }
-    return xml.append("</CategoryNames>\n</PAMRasterBand>\n</PAMDataset>\n").toString();
+    return xml + "</CategoryNames>\n" + AttributeTable.toXml(classes) + "</PAMRasterBand>\n";
   }
 }

@@ -101,6 +101,19 @@ public final class GeoSidecars {
     return files;
   }
 
+  /**
+   * The sidecar from which GDAL takes a GeoTIFF's class names. A GIS also keeps its statistics
+   * there, and the mask is whole without it.
+   */
+  public static Optional<Path> legendPathFor(Path mask) {
+    return isPng(mask) ? Optional.empty() : Optional.of(auxPath(mask));
+  }
+
+  /** The text of the file at {@link #legendPathFor}. */
+  public static String legendText(List<LandClass> classes) {
+    return AuxXml.toText(classes);
+  }
+
   private static boolean isPng(Path mask) {
     return InputFile.extension(mask).equals("png");
   }

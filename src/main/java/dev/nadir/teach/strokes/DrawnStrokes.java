@@ -2,12 +2,11 @@ package dev.nadir.teach.strokes;
 
 import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassList;
+import dev.nadir.classes.LabelTable;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
-import dev.nadir.photo.LocatedImage;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
-import dev.nadir.vector.drawn.Drawing;
 import dev.nadir.vector.drawn.Shape;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -19,29 +18,26 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads strokes that were drawn in a GIS.
+ * Reads strokes that were drawn as shapes.
  *
- * @param known the classes that a field may give by their ids
+ * @param table the classes that a field may give by their ids
  * @param classField the field that holds the class; null to look for the usual names
  */
-record DrawnStrokes(Path file, ClassList known, @Nullable String classField) {
+record DrawnStrokes(Path file, LabelTable table, @Nullable String classField) {
   /** "id" is not among them, as QGIS gives that field to every new layer. */
   private static final List<String> USUAL_FIELDS =
       List.of("class", "class name", "label", "class id", "land cover", "category", "name", "type");
 
   private static final int MAX_SHAPES = 5000;
 
-  List<Stroke> read(Raster image) {
-    List<Shape> shapes = new ArrayList<>();
-    for (Drawing drawing : Drawing.read(file)) {
-      if (shapes.size() + drawing.shapes().size() > MAX_SHAPES) {
-        throw new BadInputException(
-            file,
-            "has over "
-                + MAX_SHAPES
-                + " shapes, which is the limit; 'nadir train' learns from full labels");
-      }
-      shapes.addAll(place(drawing, image));
+  /** The shapes are in the image's pixels. */
+  List<Stroke> read(List<Shape> shapes, Raster image) {
+    if (shapes.size() > MAX_SHAPES) {
+      throw new BadInputException(
+          file,
+          "has over "
+              + MAX_SHAPES
+              + " shapes, which is the limit; 'nadir train' learns from full labels");
     }
     List<String> names = shapes.stream().map(this::classOf).toList();
     requireOneClassEach(shapes, names);
@@ -54,18 +50,6 @@ record DrawnStrokes(Path file, ClassList known, @Nullable String classField) {
     return strokes;
   }
 
-  /** Strokes on a drone's photo may be in its pixels, or on the map where its tags place it. */
-  private static List<Shape> place(Drawing drawing, Raster image) {
-    Raster located = LocatedImage.locate(image).image();
-    if (located.georeference().isGeoreferenced() && !image.georeference().isGeoreferenced()) {
-      List<Shape> onTheMap = drawing.placeOn(located);
-      if (onTheMap.stream().anyMatch(shape -> shape.mayOverlap(image.bounds()))) {
-        return onTheMap;
-      }
-    }
-    return drawing.placeOn(image);
-  }
-
   private String classOf(Shape shape) {
     String value =
         shape
@@ -76,10 +60,11 @@ record DrawnStrokes(Path file, ClassList known, @Nullable String classField) {
           file,
           "feature " + shape.feature() + " has no class; fill in its class field, or delete it");
     }
-    boolean isId = value.matches("\\d{1,3}(\\.0+)?") && Double.parseDouble(value) < known.size();
-    return isId && known.idOf(value).isEmpty()
-        ? known.names().get((int) Double.parseDouble(value))
-        : value;
+    int row =
+        value.matches("\\d{1,3}(\\.0+)?")
+            ? table.labelIds().indexOf((int) Double.parseDouble(value))
+            : -1;
+    return row >= 0 && table.rows().idOf(value).isEmpty() ? table.rows().names().get(row) : value;
   }
 
   private BadInputException missingField(Shape shape) {
@@ -99,6 +84,7 @@ record DrawnStrokes(Path file, ClassList known, @Nullable String classField) {
 
   /** Refuses a list of classes in one field, and two copies of a shape with different classes. */
   private void requireOneClassEach(List<Shape> shapes, List<String> names) {
+    ClassList known = table.rows();
     Map<String, Integer> firstWithOutline = new HashMap<>();
     for (int i = 0; i < shapes.size(); i++) {
       String name = names.get(i);

@@ -3,8 +3,8 @@ package dev.nadir.teach.strokes;
 import dev.nadir.BadInputException;
 import dev.nadir.classes.LabelTable;
 import dev.nadir.classes.LandClass;
-import dev.nadir.eval.LabelReader;
-import dev.nadir.eval.Labels;
+import dev.nadir.labels.LabelReader;
+import dev.nadir.labels.Labels;
 import dev.nadir.mask.ClassRuns;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
@@ -66,8 +66,10 @@ final class PaintedStrokes {
             Message.of(
                 "has the "
                     + unknown.value()
-                    + ", and the classes are 0 to "
-                    + (table.rows().size() - 1),
+                    + ", and the classes are "
+                    + table.labelIds().get(0)
+                    + " to "
+                    + table.labelIds().get(table.rows().size() - 1),
                 ", with 255 for unpainted pixels; list your own classes with ",
                 Setting.CLASSES.to("FILE")));
       }

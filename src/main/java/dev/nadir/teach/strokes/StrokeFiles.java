@@ -2,10 +2,11 @@ package dev.nadir.teach.strokes;
 
 import dev.nadir.BadInputException;
 import dev.nadir.classes.LabelTable;
-import dev.nadir.eval.LabelReader;
 import dev.nadir.files.InputFile;
+import dev.nadir.labels.LabelReader;
+import dev.nadir.labels.ShapeFiles;
+import dev.nadir.message.Note;
 import dev.nadir.raster.Raster;
-import dev.nadir.vector.drawn.Drawing;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +25,7 @@ public final class StrokeFiles {
   private final @Nullable String classField;
   private final LabelReader labelReader;
   private final int patchesPerFile;
+  private final ShapeFiles shapeFiles = new ShapeFiles();
 
   /**
    * @param table what the ids or colours of a label image stand for
@@ -31,23 +33,28 @@ public final class StrokeFiles {
    */
   public StrokeFiles(List<Path> files, LabelTable table, @Nullable String classField) {
     for (Path file : files) {
-      if (InputFile.extension(file).matches("shp|dbf|kml|kmz|gml|qgz")) {
+      if (InputFile.extension(file).matches("dbf|shx|gml|qgz")) {
         throw new BadInputException(
             file,
-            "Nadir reads strokes from GeoPackage, GeoJSON or a label image; export the layer as one"
-                + " of those");
+            "Nadir reads strokes from GeoPackage, GeoJSON, a .shp, KML or a label image; export the"
+                + " layer as one of those");
       }
     }
     this.table = table;
     this.classField = classField;
-    labelReader = LabelReader.forFiles(files, table.rows());
+    labelReader = LabelReader.forStrokes(files, table);
     patchesPerFile = Math.max(MIN_PATCHES_PER_FILE, MAX_PATCHES / files.size());
   }
 
   /** The strokes of one of the files, on its image. */
   public List<Stroke> read(Path file, Raster image) {
-    return Drawing.isDrawing(file)
-        ? new DrawnStrokes(file, table.rows(), classField).read(image)
+    return ShapeFiles.holdsShapes(file)
+        ? new DrawnStrokes(file, table, classField).read(shapeFiles.read(file, image), image)
         : new PaintedStrokes(table, patchesPerFile).read(file, labelReader, image);
+  }
+
+  /** What the user should know of how the label images were read. */
+  public List<Note> notes() {
+    return labelReader.notes();
   }
 }

@@ -2,11 +2,13 @@ package dev.nadir.train.data;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.pixels.OpenCv;
 import dev.nadir.train.data.SceneStore.Plane;
 import dev.nadir.train.data.SceneStore.Scene;
 import dev.nadir.train.data.SceneStore.TeacherPlanes;
 import java.nio.ByteBuffer;
+import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import org.bytedeco.javacpp.PointerScope;
@@ -48,6 +50,7 @@ public final class Augmenter implements CropSource {
   private final long seed;
   private final ColorVariation variation;
   private final double mosaicShare;
+  private final Optional<Normalisation> scaling;
 
   /**
    * Draws from {@code data}. {@code mosaicShare} is the share of crops that get a part of another
@@ -59,6 +62,17 @@ public final class Augmenter implements CropSource {
       CropSampling sampling,
       ColorVariation variation,
       double mosaicShare) {
+    this(data, seed, sampling, variation, mosaicShare, data.scaling());
+  }
+
+  private Augmenter(
+      SceneStore data,
+      long seed,
+      CropSampling sampling,
+      ColorVariation variation,
+      double mosaicShare,
+      Optional<Normalisation> scaling) {
+    this.scaling = scaling;
     this.data = data;
     this.seed = seed;
     this.sampling = sampling;
@@ -66,9 +80,13 @@ public final class Augmenter implements CropSource {
     this.mosaicShare = mosaicShare;
   }
 
-  /** Crops at random places that are not turned, scaled or recoloured, for validation. */
-  public static CropSource unaugmented(SceneStore data) {
-    Augmenter augmenter = new Augmenter(data, 0, CropSampling.NARROW, ColorVariation.MILD, 0);
+  /**
+   * Crops at random places that are not turned, scaled or recoloured, for validation. {@code
+   * scaling} is the training data's.
+   */
+  public static CropSource unaugmented(SceneStore data, Optional<Normalisation> scaling) {
+    Augmenter augmenter =
+        new Augmenter(data, 0, CropSampling.NARROW, ColorVariation.MILD, 0, scaling);
     return (batch, step) -> {
       Random random = randomForStep(0, step);
       for (int index = 0; index < batch.size(); index++) {
@@ -136,7 +154,8 @@ public final class Augmenter implements CropSource {
   /** Half of the crops keep the scene's axes, as streets often follow them. */
   private CropTransform randomTransform(int sidePx, Random random) {
     Scene scene = data.randomScene(random);
-    double fullSceneScale = (double) Math.min(scene.rgb().width(), scene.rgb().height()) / sidePx;
+    double fullSceneScale =
+        (double) Math.min(scene.pixels().width(), scene.pixels().height()) / sidePx;
     double scale = sampling.randomScale(random, fullSceneScale);
     double quarterTurns = random.nextBoolean() ? random.nextInt(4) : 4 * random.nextDouble();
     double mirror = random.nextBoolean() ? -1 : 1;
@@ -153,15 +172,15 @@ public final class Augmenter implements CropSource {
     Plane plane = hasTeacher ? requireNonNull(scene.teacher()).probabilities() : scene.labels();
     double xShare =
         (transform.x() + sidePx / 2.0 * (transform.xPerColumn() + transform.xPerRow()))
-            / scene.rgb().width();
+            / scene.pixels().width();
     double yShare =
         (transform.y() + sidePx / 2.0 * (transform.yPerColumn() + transform.yPerRow()))
-            / scene.rgb().height();
+            / scene.pixels().height();
     int column = Math.max(0, Math.min(plane.width() - 1, (int) (xShare * plane.width())));
     int row = Math.max(0, Math.min(plane.height() - 1, (int) (yShare * plane.height())));
     ByteBuffer cells = data.readRows(plane, row, 1);
     if (hasTeacher) {
-      return (cells.get(column * plane.channels() + classId) & 0xff) / 255.0;
+      return (cells.get(column * plane.format().bands() + classId) & 0xff) / 255.0;
     }
     return (cells.get(column) & 0xff) == classId ? 1 : 0;
   }
@@ -177,9 +196,9 @@ public final class Augmenter implements CropSource {
     double half = (sidePx - 1) / 2.0;
     // Step back from the crop's centre to its first pixel, along the crop's turned axes.
     double x =
-        randomCentre(scene.rgb().width(), scale * sidePx, random) - half * (mirror * cos - sin);
+        randomCentre(scene.pixels().width(), scale * sidePx, random) - half * (mirror * cos - sin);
     double y =
-        randomCentre(scene.rgb().height(), scale * sidePx, random) - half * (mirror * sin + cos);
+        randomCentre(scene.pixels().height(), scale * sidePx, random) - half * (mirror * sin + cos);
     return new CropTransform(
         scene, mirror * cos, -sin, Math.rint(x), mirror * sin, cos, Math.rint(y));
   }
@@ -222,8 +241,21 @@ public final class Augmenter implements CropSource {
           TeacherMaps.FEATURE_CELL_PX,
           opencv_imgproc.INTER_LINEAR);
     }
-    return warp(
-        transform, scene.rgb(), batch.rgb(), region, /* cellPx= */ 1, opencv_imgproc.INTER_LINEAR);
+    Mat pixels =
+        warp(
+            transform,
+            scene.pixels(),
+            batch.samples(),
+            region,
+            /* cellPx= */ 1,
+            opencv_imgproc.INTER_LINEAR);
+    scaling.ifPresent(
+        raw ->
+            ColorVariation.scaleBands(
+                pixels,
+                band -> 1 / raw.std().get(band),
+                band -> -raw.mean().get(band) / raw.std().get(band)));
+    return pixels;
   }
 
   /** The top left {@code width} by {@code height} pixels of the crop {@code index} of a batch. */
@@ -238,17 +270,17 @@ public final class Augmenter implements CropSource {
       int cellPx,
       int interpolation) {
     int cells = region.sidePx() / cellPx;
-    int bytes = cells * cells * plane.channels();
+    int bytes = cells * cells * plane.format().pixelBytes();
     Mat target =
         new Mat(
-            OpenCv.wrap(crops.slice(region.index() * bytes, bytes), cells, cells, plane.channels()),
+            OpenCv.wrap(crops.slice(region.index() * bytes, bytes), cells, cells, plane.format()),
             new Rect(0, 0, region.width() / cellPx, region.height() / cellPx));
 
     // Find the centre of the crop's first cell in the scene's pixels, and then in the plane's
     // cells. OpenCV puts a pixel's centre at a whole number, while scaling must start from the
     // image's corner, so half a pixel is added before scaling and taken off after it.
-    double xScale = (double) plane.width() / transform.scene().rgb().width();
-    double yScale = (double) plane.height() / transform.scene().rgb().height();
+    double xScale = (double) plane.width() / transform.scene().pixels().width();
+    double yScale = (double) plane.height() / transform.scene().pixels().height();
     double firstCentre = (cellPx - 1) / 2.0;
     double x =
         (transform.x() + firstCentre * (transform.xPerColumn() + transform.xPerRow()) + 0.5)
@@ -267,7 +299,7 @@ public final class Augmenter implements CropSource {
     int top = (int) Math.max(0, middle - reach);
     int rows = (int) Math.min(plane.height(), middle + reach + 1) - top;
     OpenCv.warp(
-        OpenCv.wrap(data.readRows(plane, top, rows), plane.width(), rows, plane.channels()),
+        OpenCv.wrap(data.readRows(plane, top, rows), plane.width(), rows, plane.format()),
         target,
         OpenCv.matrixOf(
             2,

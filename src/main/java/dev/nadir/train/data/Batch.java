@@ -1,5 +1,6 @@
 package dev.nadir.train.data;
 
+import dev.nadir.pixels.SampleFormat;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -8,7 +9,8 @@ import org.jspecify.annotations.Nullable;
  * row, column, channel.
  *
  * @param size the number of crops
- * @param rgb three bytes for each pixel
+ * @param samples the pixels. Bytes run from 0 to 255, and floats are already scaled for the
+ *     network.
  * @param labelCodes for each pixel, its label's code in {@link dev.nadir.eval.LabelCodes}, or 255
  *     if it has none
  * @param teacherMaps a teacher's output for the same ground
@@ -17,18 +19,25 @@ import org.jspecify.annotations.Nullable;
 public record Batch(
     int size,
     int sidePx,
-    ByteBuffer rgb,
+    SampleFormat format,
+    ByteBuffer samples,
     ByteBuffer labelCodes,
     @Nullable TeacherMaps teacherMaps,
     @Nullable ByteBuffer backboneFeatures) {
 
-  /** Allocates {@code size} square crops. */
+  /** Allocates {@code size} square crops of RGB bytes. */
   public static Batch allocate(int size, int sidePx) {
+    return allocate(size, sidePx, SampleFormat.RGB_BYTES);
+  }
+
+  /** Allocates crops of any format. */
+  public static Batch allocate(int size, int sidePx, SampleFormat format) {
     int pixels = size * sidePx * sidePx;
     return new Batch(
         size,
         sidePx,
-        ByteBuffer.allocateDirect(3 * pixels),
+        format,
+        ByteBuffer.allocateDirect(format.pixelBytes() * pixels),
         ByteBuffer.allocateDirect(pixels),
         /* teacherMaps= */ null,
         /* backboneFeatures= */ null);
@@ -39,7 +48,8 @@ public record Batch(
     return new Batch(
         1,
         sidePx,
-        sliceOfCrop(rgb, index),
+        format,
+        sliceOfCrop(samples, index),
         sliceOfCrop(labelCodes, index),
         /* teacherMaps= */ null,
         backboneFeatures == null ? null : sliceOfCrop(backboneFeatures, index));
@@ -55,7 +65,8 @@ public record Batch(
     return new Batch(
         size,
         sidePx,
-        rgb,
+        format,
+        samples,
         labelCodes,
         TeacherMaps.allocate(sidePx, size * sidePx, classes),
         backboneFeatures);
@@ -65,6 +76,7 @@ public record Batch(
   public Batch withBackboneFeatures(int channels, int stridePx) {
     int cells = sidePx / stridePx;
     int bytes = Math.toIntExact((long) size * cells * cells * channels * Short.BYTES);
-    return new Batch(size, sidePx, rgb, labelCodes, teacherMaps, ByteBuffer.allocateDirect(bytes));
+    return new Batch(
+        size, sidePx, format, samples, labelCodes, teacherMaps, ByteBuffer.allocateDirect(bytes));
   }
 }

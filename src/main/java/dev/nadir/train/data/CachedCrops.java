@@ -112,7 +112,7 @@ public final class CachedCrops implements AutoCloseable {
   }
 
   private static List<ByteBuffer> storedBuffers(Batch batch) {
-    return List.of(batch.rgb(), batch.labelCodes(), requireNonNull(batch.backboneFeatures()));
+    return List.of(batch.samples(), batch.labelCodes(), requireNonNull(batch.backboneFeatures()));
   }
 
   @Override

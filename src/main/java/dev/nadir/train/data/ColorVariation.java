@@ -2,6 +2,7 @@ package dev.nadir.train.data;
 
 import dev.nadir.pixels.OpenCv;
 import java.util.Random;
+import java.util.function.IntToDoubleFunction;
 import org.bytedeco.opencv.global.opencv_core;
 import org.bytedeco.opencv.global.opencv_imgproc;
 import org.bytedeco.opencv.opencv_core.Mat;
@@ -38,6 +39,10 @@ public enum ColorVariation {
 
   /** Changes a crop's light and colours in place, in the caller's {@link OpenCv#scope}. */
   void apply(Mat rgb, Random random) {
+    if (rgb.type() != opencv_core.CV_8UC3) {
+      varyBands(rgb, random);
+      return;
+    }
     if (this == MILD) {
       opencv_core.transform(rgb, rgb, randomColorMatrix(random, 1, 1));
       return;
@@ -52,6 +57,25 @@ public enum ColorVariation {
     double strength = Math.sqrt(random.nextDouble());
     double exposure = randomFactor(random, Math.pow(MAX_EXPOSURE, strength));
     opencv_core.transform(rgb, rgb, randomColorMatrix(random, strength, exposure));
+  }
+
+  /**
+   * Other bands than RGB may be measurements, whose ratios tell the class. So each changes only a
+   * little.
+   */
+  private void varyBands(Mat pixels, Random random) {
+    double gain = randomFactor(random, maxColorCast);
+    scaleBands(pixels, band -> gain * randomFactor(random, Math.sqrt(maxColorCast)), band -> 0);
+  }
+
+  /** Multiplies each band by its gain, and adds its offset, in place. */
+  static void scaleBands(Mat pixels, IntToDoubleFunction gain, IntToDoubleFunction offset) {
+    Mat plane = new Mat();
+    for (int band = 0; band < pixels.channels(); band++) {
+      opencv_core.extractChannel(pixels, plane, band);
+      plane.convertTo(plane, plane.type(), gain.applyAsDouble(band), offset.applyAsDouble(band));
+      opencv_core.insertChannel(plane, pixels, band);
+    }
   }
 
   /** Saturation, contrast about mid-grey, colour cast and brightness, as one affine map of RGB. */

@@ -4,8 +4,8 @@ import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassFile;
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
-import dev.nadir.eval.Dataset;
 import dev.nadir.eval.IsprsBenchmark;
+import dev.nadir.labels.Dataset;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
 import dev.nadir.nets.Networks.Paper;
@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param labelledFolders datasets, or ISPRS benchmarks
  * @param classFile the model's classes, if not all those that the datasets list
+ * @param background the class of every pixel that has no label, if any
  * @param unlabelledFolders folders of images for a teacher to label
  * @param folderWeights the {@link TrainingFolder#weight} of each labelled folder, and then of each
  *     unlabelled one; empty for 1 each
@@ -35,6 +36,7 @@ import org.jspecify.annotations.Nullable;
 public record DataSelection(
     List<Path> labelledFolders,
     @Nullable Path classFile,
+    @Nullable String background,
     List<Path> unlabelledFolders,
     List<Double> folderWeights,
     @Nullable Path validationFolder,
@@ -61,8 +63,9 @@ public record DataSelection(
       Dataset dataset =
           benchmark
               .map(IsprsBenchmark::training)
-              .orElseGet(() -> Dataset.open(folder, readOptions));
-      LabelTable table = labelTableOf(folder, benchmark.isPresent());
+              .orElseGet(() -> Dataset.open(folder, readOptions))
+              .withBackground(background);
+      LabelTable table = labelTableOf(dataset, benchmark.isPresent());
       tables.add(table);
       training.add(new TrainingFolder.Labelled(dataset, table, weights.next()));
       benchmark
@@ -75,7 +78,8 @@ public record DataSelection(
           tables.size() == 1 ? first : Dataset.readLabelTable(validationFolder).orElse(first);
       validation.clear();
       validation.add(
-          new TrainingFolder.Labelled(Dataset.open(validationFolder, readOptions), table, 1));
+          new TrainingFolder.Labelled(
+              Dataset.open(validationFolder, readOptions).withBackground(background), table, 1));
     }
     for (Path folder : unlabelledFolders) {
       Path images = Files.isDirectory(folder.resolve("images")) ? folder.resolve("images") : folder;
@@ -106,7 +110,8 @@ public record DataSelection(
    * The meanings of one folder's labels. The class file outranks a folder's own table only if there
    * are no other datasets.
    */
-  private LabelTable labelTableOf(Path folder, boolean isIsprs) {
+  private LabelTable labelTableOf(Dataset dataset, boolean isIsprs) {
+    Path folder = dataset.folder();
     if (classFile != null && labelledFolders.size() == 1) {
       return ClassFile.readLabels(classFile);
     }
@@ -118,12 +123,16 @@ public record DataSelection(
       return own.get();
     }
     if (classFile == null) {
-      throw new BadInputException(
-          folder,
-          Message.of(
-              "has no classes.csv, so name the classes with ",
-              Setting.CLASSES.to("FILE"),
-              "; engines/classes.csv is an example"));
+      return dataset
+          .tableFromAnnotations()
+          .orElseThrow(
+              () ->
+                  new BadInputException(
+                      folder,
+                      Message.of(
+                          "has no classes.csv, so name the classes with ",
+                          Setting.CLASSES.to("FILE"),
+                          "; engines/classes.csv is an example")));
     }
     return ClassFile.readLabels(classFile);
   }

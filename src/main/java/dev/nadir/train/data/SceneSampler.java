@@ -19,7 +19,7 @@ final class SceneSampler {
   private static final double SCENE_POWER = 0.75;
 
   /**
-   * A {@link dev.nadir.eval.Dataset#placeOf place} in one folder.
+   * A {@link dev.nadir.labels.Dataset#placeOf place} in one folder.
    *
    * @param weight its folder's {@link TrainingFolder#weight}
    */

@@ -4,22 +4,26 @@ import static java.util.stream.Collectors.joining;
 
 import dev.nadir.BadInputException;
 import dev.nadir.classes.LandClass;
-import dev.nadir.eval.Dataset;
 import dev.nadir.eval.LabelCodes;
-import dev.nadir.eval.LabelReader;
-import dev.nadir.eval.Labels;
 import dev.nadir.files.OutputFile;
 import dev.nadir.files.Sha256;
+import dev.nadir.graph.spec.Normalisation;
+import dev.nadir.labels.Dataset;
+import dev.nadir.labels.LabelReader;
+import dev.nadir.labels.Labels;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
 import dev.nadir.message.Progress;
 import dev.nadir.message.Setting;
 import dev.nadir.pixels.PixelBuffer;
+import dev.nadir.pixels.SampleFormat;
+import dev.nadir.pixels.SampleType;
 import dev.nadir.pixels.Validity;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
 import dev.nadir.train.data.SceneSampler.Place;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -49,20 +53,18 @@ public final class SceneStore implements AutoCloseable {
    */
   private static final int CONTEXT_PX = 64;
 
-  private static final int MAX_UNKNOWN_VALUES_NAMED = 3;
-
   /**
    * One raster of a scene in the scratch file: its pixels, its labels, or one of a teacher's maps.
    *
    * @param offset where its first row starts in the file
    */
-  record Plane(int width, int height, int channels, long offset) {}
+  record Plane(int width, int height, SampleFormat format, long offset) {}
 
   /** The stored form of {@link TeacherMaps}. */
   record TeacherPlanes(Plane probabilities, Plane features) {}
 
   /** The grids of one scene. */
-  record Scene(Plane rgb, Plane labels, @Nullable TeacherPlanes teacher) {}
+  record Scene(Plane pixels, Plane labels, @Nullable TeacherPlanes teacher) {}
 
   private final LabelCodes codes;
   private final ScratchFile scratchFile;
@@ -72,7 +74,9 @@ public final class SceneStore implements AutoCloseable {
   private final List<Note> notes = new ArrayList<>();
   private final Sha256 hash = new Sha256();
   private final String sha256;
-  private ByteBuffer rowBuffer = ByteBuffer.allocateDirect(3 * MAX_SCENE_PX * MAX_SCENE_PX);
+  private final SampleFormat format;
+  private final BandStatistics statistics;
+  private ByteBuffer rowBuffer;
 
   /**
    * Reads and checks every image and label, and adds the labels' meanings to {@code codes}. The
@@ -80,8 +84,13 @@ public final class SceneStore implements AutoCloseable {
    */
   public SceneStore(List<? extends TrainingFolder> folders, LabelCodes codes, OutputFile beside) {
     this.codes = codes;
+    format = folders.get(0).readOptions().format();
+    statistics = new BandStatistics(format.bands());
+    rowBuffer = ByteBuffer.allocateDirect(format.pixelBytes() * MAX_SCENE_PX * MAX_SCENE_PX);
     scratchFile =
-        new ScratchFile(beside, "four bytes of its disk for each pixel that it learns from");
+        new ScratchFile(
+            beside,
+            (format.pixelBytes() + 1) + " bytes of its disk for each pixel that it learns from");
     try {
       for (int folderIndex = 0; folderIndex < folders.size(); folderIndex++) {
         if (folders.get(folderIndex) instanceof TrainingFolder.Labelled labelled) {
@@ -110,7 +119,9 @@ public final class SceneStore implements AutoCloseable {
             Note.of(
                 Note.Kind.TRAINING,
                 folderNames + ": no pixel is labelled as the class '" + landClass.name(),
-                "', so it cannot be learned from labels"));
+                "', so it cannot be learned from labels",
+                ". If it is what the labels leave out, give ",
+                Setting.BACKGROUND.to(landClass.name())));
       }
     }
   }
@@ -118,7 +129,7 @@ public final class SceneStore implements AutoCloseable {
   private void addLabelledFolder(TrainingFolder.Labelled folder, int folderIndex) {
     Dataset dataset = folder.dataset();
     UnaryOperator<Labels> toCodes = codes.add(folder.table(), dataset.folder());
-    LabelReader reader = LabelReader.forFiles(dataset.labels(), folder.table().rows());
+    LabelReader reader = LabelReader.forLabels(dataset, folder.table());
     int scenesBefore = scenes.size();
     for (int i = 0; i < dataset.images().size(); i++) {
       Path file = dataset.images().get(i);
@@ -139,7 +150,7 @@ public final class SceneStore implements AutoCloseable {
               "no pixel of its labels belongs to a class; check the ids or colours in ",
               Setting.CLASSES));
     }
-    warnOfUnknownValues(reader.unknownValues());
+    notes.addAll(reader.notes());
   }
 
   private void addUnlabelledFolder(TrainingFolder.Unlabelled folder, int folderIndex) {
@@ -159,23 +170,6 @@ public final class SceneStore implements AutoCloseable {
     }
     if (scenes.size() == scenesBefore) {
       throw new BadInputException(folder.folder(), "its images hold only no-data");
-    }
-  }
-
-  private void warnOfUnknownValues(List<LabelReader.UnknownValue> values) {
-    int named = Math.min(MAX_UNKNOWN_VALUES_NAMED, values.size());
-    for (LabelReader.UnknownValue unknown : values.subList(0, named)) {
-      notes.add(
-          Note.about(
-              unknown.file(),
-              Note.Kind.TRAINING,
-              "the " + unknown.value() + " belongs to no class; its ",
-              unknown.pixels() + " pixels in the dataset count as unlabelled"));
-    }
-    if (values.size() > named) {
-      notes.add(
-          Note.of(
-              Note.Kind.TRAINING, "so do rarer values, " + (values.size() - named) + " in all"));
     }
   }
 
@@ -244,27 +238,37 @@ public final class SceneStore implements AutoCloseable {
     if (usefulPixels == 0) {
       return;
     }
-    ByteBuffer rgb = rowBuffer.slice(0, 3 * ids.length);
-    image.read(window, new PixelBuffer(window.width(), window.height(), rgb), 0, 0);
-    hash.add(rgb.clear());
+    ByteBuffer samples =
+        rowBuffer.slice(0, format.pixelBytes() * ids.length).order(ByteOrder.nativeOrder());
+    image.read(window, new PixelBuffer(window.width(), window.height(), format, samples), 0, 0);
+    if (format.type() == SampleType.FLOAT32) {
+      byte[] noData = new byte[ids.length];
+      image.readNoData(window, noData);
+      statistics.add(samples.clear().asFloatBuffer(), noData);
+    }
+    hash.add(samples.clear());
     hash.add(ByteBuffer.wrap(ids));
     scenes.add(
         new Scene(
-            storePlane(rgb, window.width(), window.height()),
+            new Plane(window.width(), window.height(), format, scratchFile.append(samples)),
             storePlane(ByteBuffer.wrap(ids), window.width(), window.height()),
             /* teacher= */ null));
     sampler.add(place, usefulPixels);
   }
 
   private Plane storePlane(ByteBuffer bytes, int width, int height) {
-    return new Plane(width, height, bytes.capacity() / width / height, scratchFile.append(bytes));
+    return new Plane(
+        width,
+        height,
+        new SampleFormat(bytes.capacity() / width / height, SampleType.UINT8),
+        scratchFile.append(bytes));
   }
 
   /** Runs a teacher on each scene, and stores its maps with the scene. */
   public void addTeacherMaps(Function<PixelBuffer, TeacherMaps> teacher, Progress progress) {
     for (int i = 0; i < scenes.size(); i++) {
       Scene scene = scenes.get(i);
-      Plane rgb = scene.rgb();
+      Plane rgb = scene.pixels();
       TeacherMaps maps =
           teacher.apply(new PixelBuffer(rgb.width, rgb.height, readRows(rgb, 0, rgb.height)));
       scenes.set(
@@ -290,12 +294,24 @@ public final class SceneStore implements AutoCloseable {
 
   /** Whole rows of a plane, valid until the next call. */
   ByteBuffer readRows(Plane plane, int top, int count) {
-    int rowBytes = plane.width * plane.channels;
+    int rowBytes = plane.width * plane.format.pixelBytes();
     if (rowBuffer.capacity() < count * rowBytes) {
       rowBuffer = ByteBuffer.allocateDirect(count * rowBytes);
     }
     return scratchFile.read(
         rowBuffer.slice(0, count * rowBytes), plane.offset + (long) top * rowBytes);
+  }
+
+  /** What each pixel of its scenes holds. */
+  public SampleFormat format() {
+    return format;
+  }
+
+  /** How raw samples are scaled for the network. Nothing if the scenes hold bytes. */
+  public Optional<Normalisation> scaling() {
+    return format.type() == SampleType.UINT8
+        ? Optional.empty()
+        : Optional.of(statistics.toNormalisation());
   }
 
   int classCount() {

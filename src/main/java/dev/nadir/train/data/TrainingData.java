@@ -2,13 +2,18 @@ package dev.nadir.train.data;
 
 import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassList;
-import dev.nadir.eval.Dataset;
 import dev.nadir.files.InputFile;
+import dev.nadir.labels.Dataset;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
+import dev.nadir.pixels.ReadOptions;
+import dev.nadir.pixels.SampleRange;
+import dev.nadir.pixels.SampleType;
+import dev.nadir.raster.SharedStretch;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
@@ -36,6 +41,30 @@ public record TrainingData(
   /** How many images are learned from. */
   public int imageCount() {
     return trainingFolders.stream().mapToInt(folder -> folder.images().size()).sum();
+  }
+
+  /** How the first folder's images are read. The others' are read in the same format. */
+  public ReadOptions readOptions() {
+    return trainingFolders.get(0).readOptions();
+  }
+
+  /**
+   * The same data, in which all images of deep samples have one stretch, chosen on those that are
+   * learned from.
+   */
+  public TrainingData withOneStretch() {
+    List<Path> images =
+        trainingFolders.stream().flatMap(folder -> folder.images().stream()).toList();
+    Map<SampleType, SampleRange> ranges = SharedStretch.over(images, readOptions()).sharedRanges();
+    return new TrainingData(
+        classes,
+        trainingFolders.stream()
+            .map(folder -> folder.withReadOptions(folder.readOptions().withSharedRanges(ranges)))
+            .toList(),
+        validationFolders.stream()
+            .map(folder -> folder.withReadOptions(folder.readOptions().withSharedRanges(ranges)))
+            .toList(),
+        keepsBestWeights);
   }
 
   /**

@@ -1,5 +1,6 @@
 package dev.nadir.train.torch;
 
+import dev.nadir.pixels.SampleType;
 import dev.nadir.train.data.Batch;
 import java.nio.ByteBuffer;
 import org.bytedeco.javacpp.BytePointer;
@@ -46,7 +47,17 @@ final class Torch {
 
   /** A batch's crops as NCHW, from 0 to 1. */
   static Tensor images(Batch batch) {
-    return images(batch.rgb(), batch.size(), batch.sidePx(), batch.sidePx());
+    boolean isBytes = batch.format().type() == SampleType.UINT8;
+    Tensor crops =
+        view(
+                batch.samples(),
+                isBytes ? ScalarType.Byte : ScalarType.Float,
+                batch.size(),
+                batch.sidePx(),
+                batch.sidePx(),
+                batch.format().bands())
+            .permute(TO_CHANNELS_FIRST);
+    return isBytes ? crops.to(ScalarType.Float).div_(scalar(255)) : crops.clone();
   }
 
   /** NHWC bytes as NCHW, from 0 to 1. */

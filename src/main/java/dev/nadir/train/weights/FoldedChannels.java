@@ -4,6 +4,7 @@ import dev.nadir.graph.builder.Op;
 import dev.nadir.graph.builder.Parameter;
 import dev.nadir.graph.builder.Parameter.Role;
 import dev.nadir.graph.builder.Weights;
+import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /**
@@ -13,6 +14,7 @@ import java.util.stream.IntStream;
  */
 final class FoldedChannels {
   private static final double MIN_LENGTH = 1e-8;
+  private static final float NEW_BAND_SCALE = 0.5f;
 
   private FoldedChannels() {}
 
@@ -37,5 +39,23 @@ final class FoldedChannels {
     if (conv.afterConv() != Op.AfterConv.NONE) {
       weights.get(Role.BIAS.nameIn(conv))[channel] = bias;
     }
+  }
+
+  /**
+   * A first convolution's kernel for one output channel, for another number of bands. Bands that it
+   * knew keep their weights, and a new band starts with a little of their mean. A single band takes
+   * their sum, as a grey picture would.
+   */
+  static float[] withBands(float[] row, int oldBands, int bands) {
+    int taps = row.length / oldBands;
+    float[] changed = Arrays.copyOf(row, bands * taps);
+    for (int i = bands == 1 ? 0 : row.length; i < changed.length; i++) {
+      float sum = 0;
+      for (int band = 0; band < oldBands; band++) {
+        sum += row[band * taps + i % taps];
+      }
+      changed[i] = bands == 1 ? sum : NEW_BAND_SCALE * sum / oldBands;
+    }
+    return changed;
   }
 }

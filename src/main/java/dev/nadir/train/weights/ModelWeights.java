@@ -67,7 +67,7 @@ public final class ModelWeights {
         String name = Role.GAIN.nameIn(gain.name());
         reader.weights.get(name)[0] = Tensors.floatValues(reader.stored(name))[0];
       } else if (layer.op() instanceof Op.Conv conv) {
-        reader.copyConvolution(conv, layer.channels(), oldClassId);
+        reader.copyConvolution(conv, layer, oldClassId);
         convolutions.add(conv.name());
       }
     }
@@ -107,7 +107,8 @@ public final class ModelWeights {
   }
 
   /** {@code oldClassId} gives a class's id in the model, or -1 for a new class. */
-  private void copyConvolution(Op.Conv conv, int channels, IntUnaryOperator oldClassId) {
+  private void copyConvolution(Op.Conv conv, Layer layer, IntUnaryOperator oldClassId) {
+    int channels = layer.channels();
     TensorProto oldTensor = stored(Role.KERNEL.nameIn(conv));
     float[] oldKernel = Tensors.floatValues(oldTensor);
     float[] oldBias = Tensors.floatValues(stored(Role.BIAS.nameIn(conv)));
@@ -127,7 +128,14 @@ public final class ModelWeights {
         FoldedChannels.set(weights, conv, channel, row, 0);
       } else {
         float[] oldRow = rowOf(oldKernel, oldChannel, oldRowSize);
-        float[] row = rowSize == oldRowSize ? oldRow : withInputsDoubled(oldRow, conv.kernel());
+        float[] row = oldRow;
+        if (rowSize != oldRowSize) {
+          row =
+              layer.input().op() instanceof Op.Input
+                  ? FoldedChannels.withBands(
+                      oldRow, (int) oldTensor.getDims(1), layer.input().channels())
+                  : withInputsDoubled(oldRow, conv.kernel());
+        }
         FoldedChannels.set(weights, conv, channel, row, oldBias[oldChannel]);
       }
     }

@@ -64,7 +64,7 @@ public final class ResNetWeights {
    */
   public static InitialWeights read(Path file, Network network, long seed) {
     List<Layer> layers =
-        network.inferenceLayers().stream()
+        network.withBands(3).inferenceLayers().stream()
             .filter(
                 layer ->
                     layer.op() instanceof Op.Conv conv
@@ -108,7 +108,12 @@ public final class ResNetWeights {
       for (int channel = 0; channel < folded.bias.length; channel++) {
         float[] row = Arrays.copyOfRange(folded.kernel, channel * size, (channel + 1) * size);
         float biasShift = i == 0 ? foldImageNetScaling(row) : 0;
-        FoldedChannels.set(weights, conv, channel, row, folded.bias[channel] + biasShift);
+        FoldedChannels.set(
+            weights,
+            conv,
+            channel,
+            i == 0 ? FoldedChannels.withBands(row, 3, network.bands()) : row,
+            folded.bias[channel] + biasShift);
       }
       pretrained.add(conv.name());
     }

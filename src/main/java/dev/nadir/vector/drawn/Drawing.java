@@ -7,7 +7,6 @@ import dev.nadir.geo.Crs;
 import dev.nadir.geo.PixelLocator;
 import dev.nadir.raster.Raster;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.DoubleStream;
@@ -19,32 +18,28 @@ import java.util.stream.DoubleStream;
  *     empty if it names none
  */
 public record Drawing(Path file, String crsText, List<Shape> shapes) {
-  /** Whether a file's name ends as that of a GeoJSON or a GeoPackage does. */
+  /** The limit on the size of a file that is read whole. */
+  public static final int MAX_BYTES = 256 << 20;
+
+  /** Whether a file's name ends as that of a GeoJSON, a GeoPackage, a Shapefile or a KML does. */
   public static boolean isDrawing(Path file) {
-    return InputFile.extension(file).matches("(geo)?json|gpkg");
+    return InputFile.extension(file).matches("(geo)?json|gpkg|shp|km[lz]");
   }
 
   /** Reads a file. Each layer of a GeoPackage is a drawing of its own. */
   public static List<Drawing> read(Path file) {
-    return InputFile.extension(file).equals("gpkg")
-        ? GeoPackageReader.read(file)
-        : List.of(GeoJsonReader.read(file));
+    return switch (InputFile.extension(file)) {
+      case "gpkg" -> GeoPackageReader.read(file);
+      case "shp" -> List.of(ShapefileReader.read(file));
+      case "kml", "kmz" -> List.of(KmlReader.read(file));
+      default -> List.of(GeoJsonReader.read(file));
+    };
   }
 
   /** Its shapes, with the columns and rows of an image as their coordinates. */
   public List<Shape> placeOn(Raster image) {
     PixelLocator locator = locatorFor(image);
-    List<Shape> placed = new ArrayList<>();
-    for (Shape shape : shapes) {
-      List<double[]> paths = shape.paths().stream().map(double[]::clone).toList();
-      for (double[] path : paths) {
-        for (int at = 0; at < path.length; at += 2) {
-          System.arraycopy(locator.pixel(path[at], path[at + 1]), 0, path, at, 2);
-        }
-      }
-      placed.add(new Shape(shape.feature(), shape.kind(), paths, shape.fields()));
-    }
-    return placed;
+    return shapes.stream().map(shape -> shape.locatedBy(locator)).toList();
   }
 
   /**

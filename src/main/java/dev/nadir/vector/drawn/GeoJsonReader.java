@@ -10,9 +10,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Reads a GeoJSON FeatureCollection. A feature with no geometry is left out. */
+/**
+ * Reads GeoJSON: a FeatureCollection, one feature, or a bare geometry. A feature with no geometry
+ * is left out.
+ */
 final class GeoJsonReader {
-  private static final int MAX_BYTES = 256 << 20;
 
   private final Path file;
   private final List<Shape> shapes = new ArrayList<>();
@@ -28,11 +30,19 @@ final class GeoJsonReader {
 
   static Drawing read(Path file) {
     JsonNode root =
-        Json.tree(InputFile.text(file, MAX_BYTES))
-            .filter(document -> document.path("features").isArray())
+        Json.tree(InputFile.text(file, Drawing.MAX_BYTES))
+            .filter(
+                document ->
+                    document.path("features").isArray()
+                        || document.has("geometry")
+                        || document.has("coordinates"))
             .orElseThrow(() -> new BadInputException(file, "is not a GeoJSON FeatureCollection"));
     GeoJsonReader reader = new GeoJsonReader(file);
-    root.path("features").forEach(reader::addFeature);
+    if (root.has("features")) {
+      root.path("features").forEach(reader::addFeature);
+    } else {
+      reader.addFeature(root);
+    }
     // QGIS names a system in this way, though the standard no longer has it.
     String crsName = root.path("crs").path("properties").path("name").asText("");
     String crsText =
@@ -52,6 +62,8 @@ final class GeoJsonReader {
     }
     if (node.path("geometry").isObject()) {
       addGeometry(node.path("geometry"));
+    } else if (node.has("coordinates")) {
+      addGeometry(node);
     }
   }
 

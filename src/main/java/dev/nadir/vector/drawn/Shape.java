@@ -1,5 +1,6 @@
 package dev.nadir.vector.drawn;
 
+import dev.nadir.geo.PixelLocator;
 import dev.nadir.pixels.Window;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
@@ -42,6 +43,17 @@ public record Shape(int feature, Kind kind, List<double[]> paths, Map<String, St
 
   private static String plain(String name) {
     return name.toLowerCase(Locale.ROOT).replaceAll("[_\\h]", "");
+  }
+
+  /** A copy whose coordinates are an image's columns and rows. */
+  public Shape locatedBy(PixelLocator locator) {
+    List<double[]> located = paths.stream().map(double[]::clone).toList();
+    for (double[] path : located) {
+      for (int at = 0; at < path.length; at += 2) {
+        System.arraycopy(locator.pixel(path[at], path[at + 1]), 0, path, at, 2);
+      }
+    }
+    return new Shape(feature, kind, located, fields);
   }
 
   /** Every x, for an {@code axis} of 0, or every y, for 1. */

@@ -185,7 +185,7 @@ class JobQueueTest {
       String expected = FIRST_RELEASE_JOB.replace("\"format\":1", "\"id\":\"" + old.id() + "\"");
       assertThat(Json.tree(Json.write(old.status()))).isEqualTo(Json.tree(expected));
       assertThat(old.classes()).extracting(ClassSummary::name).containsExactly("red");
-      assertThat(new JobPolygons().geoPackageFile(old)).isNotEmptyFile();
+      assertThat(new JobFiles().polygons(old, "gpkg")).isNotEmptyFile();
       assertThat(jobs.viewer.imageTile(old, new TileAddress(0, 0, 0))).isNotEmpty();
     }
   }

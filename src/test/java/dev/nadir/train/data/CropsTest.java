@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
-import dev.nadir.eval.Dataset;
 import dev.nadir.eval.LabelCodes;
 import dev.nadir.files.OutputFile;
+import dev.nadir.labels.Dataset;
 import dev.nadir.message.Progress;
 import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.ReadOptions;
@@ -61,7 +61,7 @@ class CropsTest {
     assertThat(data.notes()).singleElement().asString().contains("class 2", "cannot be learned");
     long matching =
         IntStream.range(0, batch.labelCodes().capacity())
-            .filter(i -> (batch.rgb().get(3 * i + 1) & 0xff) / 128 == batch.labelCodes().get(i))
+            .filter(i -> (batch.samples().get(3 * i + 1) & 0xff) / 128 == batch.labelCodes().get(i))
             .count();
     assertThat((double) matching / batch.labelCodes().capacity()).isGreaterThan(0.99);
   }
@@ -147,15 +147,15 @@ class CropsTest {
             Batch.allocate(3, 28).withBackboneFeatures(1, 14),
             batch -> {
               for (int i = 0; i < batch.size(); i++, backboneRuns[0]++) {
-                batch.crop(i).backboneFeatures().putInt(0, batch.crop(i).rgb().hashCode());
+                batch.crop(i).backboneFeatures().putInt(0, batch.crop(i).samples().hashCode());
               }
             },
             scratch,
             Progress.NONE)) {
       Batch batch = kept.shuffled(1).fill(Batch.allocate(60, 28).withBackboneFeatures(1, 14), 0);
       assertThat(IntStream.range(0, 60).mapToObj(batch::crop))
-          .allMatch(crop -> crop.backboneFeatures().getInt(0) == crop.rgb().hashCode())
-          .extracting(Batch::rgb)
+          .allMatch(crop -> crop.backboneFeatures().getInt(0) == crop.samples().hashCode())
+          .extracting(Batch::samples)
           .satisfies(pictures -> assertThat(pictures.stream().distinct()).hasSize(7));
       assertThat(backboneRuns[0]).isEqualTo(9);
     }

@@ -8,12 +8,12 @@ import dev.nadir.classes.ClassList;
 import dev.nadir.classes.LabelTable;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.demo.DemoScene;
-import dev.nadir.eval.Dataset;
 import dev.nadir.eval.LabelCodes;
 import dev.nadir.files.OutputFile;
 import dev.nadir.graph.builder.Network;
 import dev.nadir.graph.builder.Parameter;
 import dev.nadir.graph.builder.Weights;
+import dev.nadir.labels.Dataset;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
 import dev.nadir.pixels.PixelBuffer;
@@ -75,8 +75,8 @@ class LearningTest {
   private static Batch noise(int sidePx) {
     Batch batch = Batch.allocate(2, sidePx);
     Random random = new Random(5);
-    IntStream.range(0, batch.rgb().capacity())
-        .forEach(i -> batch.rgb().put(i, (byte) random.nextInt()));
+    IntStream.range(0, batch.samples().capacity())
+        .forEach(i -> batch.samples().put(i, (byte) random.nextInt()));
     IntStream.range(0, batch.labelCodes().capacity())
         .forEach(i -> batch.labelCodes().put(i, (byte) (i / 700 % 3)));
     return batch;
@@ -176,7 +176,7 @@ class LearningTest {
         .forEach(
             i ->
                 batch
-                    .rgb()
+                    .samples()
                     .put(
                         i,
                         (byte) (picture.applyAsInt(i / 3 % 512, i / 3 / 512) >> 16 - i % 3 * 8)));
@@ -240,7 +240,7 @@ class LearningTest {
     Teacher teacher = Teacher.fromModel(model, known, 1, folder);
     Network network = teacher.network();
     Batch plain = Batch.allocate(1, 256);
-    plain.rgb().put(0, DemoScene.tiles(256, 256).get(1), 0, plain.rgb().capacity());
+    plain.samples().put(0, DemoScene.tiles(256, 256).get(1), 0, plain.samples().capacity());
     IntStream.range(0, plain.labelCodes().capacity())
         .forEach(i -> plain.labelCodes().put(i, (byte) 255));
     TeacherMaps maps;
@@ -248,7 +248,7 @@ class LearningTest {
         new TorchFrozenNetwork(network, teacher.weights(), ComputeDevice.CPU_FP32)) {
       maps =
           teacherNetwork.teacherMaps(
-              new PixelBuffer(256, 256, plain.rgb()),
+              new PixelBuffer(256, 256, plain.samples()),
               1,
               teacherNetwork.principalComponents(List.of(plain).iterator()));
     }
@@ -260,7 +260,8 @@ class LearningTest {
         .as("the features' mean variance")
         .isCloseTo(1, within(0.05));
 
-    Batch batch = new Batch(1, 256, plain.rgb(), plain.labelCodes(), maps, null);
+    Batch batch =
+        new Batch(1, 256, plain.format(), plain.samples(), plain.labelCodes(), maps, null);
     Recipe recipe = Recipes.muon("dsanet32", false);
     byte[] wanted;
     try (Learner same = learner(network, teacher.weights(), recipe, ComputeDevice.CPU_FP32)) {
@@ -311,7 +312,7 @@ class LearningTest {
       // Much of this ground is bare, and a batch of it would be too easy.
       for (int draw = 0; largeClasses(truth) < 3; draw++) {
         assertThat(draw).as("draws for a batch of three classes").isLessThan(500);
-        Augmenter.unaugmented(data).fill(batch, draw);
+        Augmenter.unaugmented(data, data.scaling()).fill(batch, draw);
         batch.labelCodes().get(0, truth);
       }
     }

@@ -1,4 +1,4 @@
-package dev.nadir.eval;
+package dev.nadir.labels;
 
 import dev.nadir.classes.LandClass;
 import dev.nadir.pixels.Window;

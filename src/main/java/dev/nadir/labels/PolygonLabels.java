@@ -1,11 +1,10 @@
-package dev.nadir.eval;
+package dev.nadir.labels;
 
 import dev.nadir.BadInputException;
 import dev.nadir.classes.ClassList;
+import dev.nadir.classes.LabelTable;
 import dev.nadir.classes.LandClass;
 import dev.nadir.pixels.Window;
-import dev.nadir.raster.Raster;
-import dev.nadir.vector.drawn.Drawing;
 import dev.nadir.vector.drawn.Shape;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -15,7 +14,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Labels that were drawn in a GIS. A pixel belongs to the last polygon that holds its centre. */
+/**
+ * Labels that were drawn as polygons. A pixel belongs to the last polygon that holds its centre.
+ */
 final class PolygonLabels implements Labels {
   /** The fields that may hold the class, the likeliest first. */
   private static final List<String> CLASS_KEYS =
@@ -29,38 +30,31 @@ final class PolygonLabels implements Labels {
           "type",
           "value",
           "id",
-          "dn");
+          "dn",
+          "gridcode",
+          "code");
+
+  /** LabelMe's name for an area that has no label. */
+  static final String IGNORED = "__ignore__";
 
   /** One polygon, in the image's pixels, and its class id. */
   private record Polygon(byte id, Shape shape) {}
 
   private final Path file;
-  private final ClassList classes;
-  private final List<Polygon> polygons = new ArrayList<>();
+  private final LabelTable table;
+  private final List<Polygon> polygons;
 
-  PolygonLabels(Path file, Raster image, ClassList classes) {
+  /** The shapes are in the image's pixels. */
+  PolygonLabels(Path file, List<Shape> shapes, LabelTable table) {
     this.file = file;
-    this.classes = classes;
-    for (Drawing drawing : Drawing.read(file)) {
-      drawing.placeOn(image).forEach(shape -> polygons.add(new Polygon(classOf(shape), shape)));
-    }
-    boolean touchesImage =
-        polygons.isEmpty()
-            || polygons.stream().anyMatch(polygon -> polygon.shape.mayOverlap(image.bounds()));
-    if (!touchesImage) {
-      throw new BadInputException(
-          file, "none of its polygons lies on " + image.path() + "; check its coordinate system");
-    }
+    this.table = table;
+    polygons = shapes.stream().map(shape -> new Polygon(classOf(shape), shape)).toList();
   }
 
-  /** The id of the class that a feature gives by name or, failing that, by id. */
+  /** The row of the class that a feature gives by name or, failing that, by id. */
   private byte classOf(Shape shape) {
     int number = shape.feature();
-    if (shape.kind() != Shape.Kind.POLYGON) {
-      String type = shape.kind() == Shape.Kind.POINT ? "Point" : "LineString";
-      throw new BadInputException(
-          file, "feature " + number + " is a " + type + "; labels must be polygons");
-    }
+    ClassList classes = table.rows();
     String value =
         shape
             .firstField(CLASS_KEYS)
@@ -77,9 +71,15 @@ final class PolygonLabels implements Labels {
       }
     }
     for (LandClass known : classes.classes()) {
-      if (value.matches(known.id() + "(\\.0+)?")) {
+      if (value.matches(table.labelIds().get(known.id()) + "(\\.0+)?")) {
         return (byte) known.id();
       }
+    }
+    if (value.equals(IGNORED)) {
+      return (byte) LandClass.NO_DATA;
+    }
+    if (value.matches("_+background_+") && table.background().isPresent()) {
+      return (byte) table.background().getAsInt();
     }
     throw new BadInputException(
         file,

@@ -1,9 +1,10 @@
-package dev.nadir.eval;
+package dev.nadir.labels;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.nadir.classes.ClassList;
+import dev.nadir.classes.LabelTable;
 import dev.nadir.json.Json;
 import dev.nadir.raster.Raster;
 import dev.nadir.testing.GdalTools;
@@ -64,7 +65,9 @@ class PolygonLabelsTest {
 
   private static byte[] read(Path labels, Path image) {
     try (Raster raster = Raster.open(image)) {
-      return new PolygonLabels(labels, raster, CLASSES).read(raster.bounds());
+      return LabelReader.forPredictions(List.of(labels), LabelTable.of(CLASSES))
+          .open(labels, raster)
+          .read(raster.bounds());
     }
   }
 
