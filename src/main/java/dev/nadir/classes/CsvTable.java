@@ -114,7 +114,7 @@ final class CsvTable {
         (char) header.chars().filter(c -> SEPARATORS.indexOf(c) >= 0).findFirst().orElse(',');
     // A line that starts with # is a comment, unless the first column holds colours such as
     // #3c1098.
-    boolean startsWithColor = plain(header).matches("[^" + separator + "]*(color|hex).*");
+    boolean startsWithColor = header.matches("(?i)[^" + separator + "]*(colou?r|hex).*");
     // People type a space before a quoted cell, and after it.
     String between = "[" + separator + "]";
     String text =

@@ -208,8 +208,14 @@ final class TrainCommand implements Callable<Integer> {
             .toRecipe(
                 network, fineTuning, severalFolders, () -> Checkpoint.existsWithAdamW(output));
     SegmentOptions given = readingFlags.applyTo(SegmentOptions.builder()).build();
+    // Where only RGB will do, a single band is shown as grey.
+    boolean needsRgb =
+        teacher != null || Dinov2.named(network).isPresent() || Checkpoint.existsWithRgb(output);
     ReadOptions readOptions =
-        TrainingBands.readOptions(given, rawSamples, from == null ? null : ModelCatalog.find(from));
+        needsRgb && !rawSamples
+            ? given.readOptions()
+            : TrainingBands.readOptions(
+                given, rawSamples, from == null ? null : ModelCatalog.find(from));
     TrainingData listed = selection.open(Networks.paperOf(network), readOptions);
     TrainingData data =
         Checkpoint.existsWithoutSharedStretch(output) ? listed : listed.withOneStretch();

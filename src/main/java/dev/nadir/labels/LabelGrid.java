@@ -18,6 +18,12 @@ final class LabelGrid {
   /** Grids whose corners are this close are the same. */
   private static final double SAME_PX = 0.25;
 
+  /**
+   * Labels with no georeference that are over this many times larger or smaller are of another
+   * image.
+   */
+  private static final double MAX_SCALE = 16;
+
   /** Takes a column and a row of the image, and gives those of the labels. */
   interface Mapping {
     double[] toLabels(double column, double row);
@@ -96,7 +102,7 @@ final class LabelGrid {
   private static int wholePixel(double position) {
     return Double.isNaN(position)
         ? -1
-        : (int) Math.max(-1, Math.min(Integer.MAX_VALUE / 2, Math.floor(position)));
+        : (int) Math.max(-1, Math.min(1 << 30, Math.floor(position)));
   }
 
   /** Top left, top right, bottom left and bottom right. */
@@ -114,7 +120,7 @@ final class LabelGrid {
 
   /**
    * From the image's pixels to those of labels that have no georeference. They must show the whole
-   * image, at any scale: upright, or else as the camera stored it.
+   * image, perhaps at another scale: upright, or else as the camera stored it.
    */
   static Affine bySize(Path file, int width, int height, Raster image) {
     if (hasShape(width, height, image.width(), image.height())) {
@@ -153,7 +159,10 @@ final class LabelGrid {
   private static boolean hasShape(int width, int height, int otherWidth, int otherHeight) {
     double scale = (double) width / otherWidth;
     boolean isCrop = (width == otherWidth) != (height == otherHeight);
-    return width > 0 && !isCrop && Math.abs(height - scale * otherHeight) <= Math.max(1, scale);
+    return Math.max(scale, 1 / scale) <= MAX_SCALE
+        && width > 0
+        && !isCrop
+        && Math.abs(height - scale * otherHeight) <= Math.max(1, scale);
   }
 
   /** The EXIF orientation by which a raster was turned upright; 1 if it was not turned. */

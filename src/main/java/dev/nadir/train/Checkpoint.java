@@ -48,8 +48,19 @@ public record Checkpoint(String provenanceJson, int step, Map<String, float[]> a
    * own, as Nadir 0.1.0 did.
    */
   public static boolean existsWithoutSharedStretch(Path model) {
+    return existsWithout(model, "stretch");
+  }
+
+  /**
+   * Whether an unfinished run for {@code model} learns from RGB bytes, as all did in Nadir 0.1.0.
+   */
+  public static boolean existsWithRgb(Path model) {
+    return existsWithout(model, "samples");
+  }
+
+  private static boolean existsWithout(Path model, String key) {
     Path file = fileFor(model);
-    return Files.exists(file) && read(file).recordedText("stretch").isEmpty();
+    return Files.exists(file) && read(file).recordedText(key).isEmpty();
   }
 
   /** Whether this is from the run that {@code provenance} describes. */

@@ -3,6 +3,7 @@ package dev.nadir.train;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.nadir.eval.LabelCodes;
+import dev.nadir.pixels.SampleFormat;
 import dev.nadir.pixels.SampleRange;
 import dev.nadir.raster.SharedStretch;
 import dev.nadir.train.data.SceneStore;
@@ -25,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param images how many images are learned from
  * @param labelsOfSeveralClasses the names of such labels, like "land or road"
  * @param stretch the ranges of deep samples that all images share
+ * @param samples what a pixel holds, if that is not RGB bytes
  */
 record Provenance(
     @JsonUnwrapped RecipeDescription recipe,
@@ -36,7 +38,8 @@ record Provenance(
     @JsonUnwrapped @Nullable TeacherKeys teacher,
     @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<Double> folderWeights,
     @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable List<String> labelsOfSeveralClasses,
-    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String stretch) {
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String stretch,
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String samples) {
   /** The network, the hash and the size limit of a {@link Teacher}. */
   @JsonInclude(JsonInclude.Include.NON_NULL)
   record TeacherKeys(String teacher, String teacherSha256, @Nullable Double teacherMegapixels) {}
@@ -79,7 +82,8 @@ record Provenance(
         teacher == null ? null : keysOf(teacher),
         weights.size() > 1 ? weights : null,
         severalClasses.isEmpty() ? null : severalClasses,
-        stretch.isEmpty() ? null : stretch);
+        stretch.isEmpty() ? null : stretch,
+        training.format().equals(SampleFormat.RGB_BYTES) ? null : training.format().describe());
   }
 
   private static TeacherKeys keysOf(Teacher teacher) {
@@ -116,6 +120,7 @@ record Provenance(
         newTeacher,
         folderWeights,
         labelsOfSeveralClasses,
-        stretch);
+        stretch,
+        samples);
   }
 }

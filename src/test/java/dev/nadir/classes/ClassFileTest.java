@@ -51,10 +51,10 @@ class ClassFileTest {
       value = {
         "name,color/a,red/b,#000000|line 2: 'red' is not a colour",
         "name,color/a,1,2,3/b,4,5,6|line 2: has more cells",
-        "id,name/1,a/2,b|line 3: the id is '2'",
+        "id,name/1,a/256,b|line 3: the id is '256'",
         "name/a/a|line 3: each class needs",
         "name,colr/a,/b,|'colr' is unknown",
-        "a/b|has no header",
+        "id,nmae,color/0,a,#000001|has no header",
         "name/a|lists 1 classes",
         "name,color/a,#000001/b,#000001|two classes have"
       })
@@ -83,6 +83,31 @@ class ClassFileTest {
     assertThat(ClassFile.readLabels(file).allowedClasses().get(0))
         .usingElementComparator(String.CASE_INSENSITIVE_ORDER)
         .containsExactly("soil", "grass");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "forêt\nsea\n",
+        "__ignore__\nforêt\n\nsea",
+        "1 forêt\n2 sea",
+        "20: sea\n10: forêt",
+        "forêt,0\nsea,255",
+        "Pixel Value, Class\n0, forêt\n1, sea",
+        "class;class_name\n2;sea\n1;forêt",
+        "id, label\n0, \"forêt\"\n1, \"sea\"",
+        "name,r,g,b\nforêt,10,20,30\nsea,0,0,255",
+        "# label:color_rgb:parts:actions\nforêt:10,20,30::\nsea:0,0,255::",
+        "10 20 30\tforêt\n0 0 255\tsea",
+        "class,hex\nforêt,#0a141e\nsea,#0000ff"
+      })
+  void readsTheListsOfOtherTools(String text) throws IOException {
+    for (Charset charset : List.of(StandardCharsets.UTF_8, Charset.forName("windows-1252"))) {
+      ClassList classes = read(text, charset);
+      assertThat(classes.names()).containsExactly("forêt", "sea");
+      assertThat(classes.labelColors())
+          .isEqualTo(text.matches("(?s).*(30|#0a).*") ? List.of(0x0a141e, 0xff) : List.of());
+    }
   }
 
   @Test

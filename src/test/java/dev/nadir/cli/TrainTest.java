@@ -10,6 +10,7 @@ import dev.nadir.files.SystemFiles;
 import dev.nadir.graph.builder.Weights;
 import dev.nadir.model.Model;
 import dev.nadir.nets.Networks;
+import dev.nadir.testing.GdalTools;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
 import dev.nadir.testing.Outcome;
@@ -32,6 +33,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TrainTest {
   @TempDir Path folder;
@@ -115,6 +118,70 @@ class TrainTest {
             "--json");
     assertThat(scored.json("classes", 1, "name")).isEqualTo("water");
     assertThat(scored.number("miou")).isGreaterThan(0.8);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aModelLearnsFromAFourthBandAndRecordsHowItWasRead(boolean rawSamples) throws IOException {
+    Path four = Files.createDirectories(folder.resolve("four/images")).getParent();
+    // Red, green and blue are flat. Only the fourth band shows the water.
+    GdalTools.translate(
+        folder.resolve("data/images/0.png"),
+        four.resolve("images/0.tif"),
+        "-ot UInt16 -b 1 -b 1 -b 1 -b 3 -scale_1 0 255 900 900 -scale_2 0 255 900 900 -scale_3 0"
+            + " 255 900 900 -scale_4 0 255 0 4000");
+    Files.copy(
+        folder.resolve("data/labels/0.png"),
+        Files.createDirectory(four.resolve("labels")).resolve("0.png"));
+    Path model = folder.resolve("four.onnx");
+    inOneJvm(
+            "train",
+            "dsanet32",
+            four,
+            "--classes",
+            folder.resolve("classes.csv"),
+            "--bands",
+            "1,2,3,4",
+            rawSamples ? List.of("--raw-samples") : List.of("--from", "dsanet32"),
+            "-o",
+            model,
+            "--steps",
+            30,
+            "--batch",
+            4,
+            "--crop",
+            64,
+            "--threads",
+            1)
+        .succeeded();
+    assertThat(Model.load(model).pixelFormat().describe())
+        .isEqualTo(rawSamples ? "4 band(s) of float32" : "4 band(s) of uint8");
+    assertThat(Model.load(model).file().metadata().ranges()).hasSize(rawSamples ? 0 : 1);
+    Cli.run(
+            "quantize",
+            model,
+            four,
+            "-o",
+            folder.resolve("four.int8.onnx"),
+            "--force",
+            "--tiles",
+            2)
+        .succeeded();
+    for (String precision : List.of("fp32", "int8")) {
+      assertThat(
+              Cli.run(
+                      "eval",
+                      four,
+                      "--model",
+                      model,
+                      "--tile",
+                      192,
+                      "--precision",
+                      precision,
+                      "--json")
+                  .number("miou"))
+          .isGreaterThan(0.7);
+    }
   }
 
   @Test
