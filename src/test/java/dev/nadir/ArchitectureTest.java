@@ -38,7 +38,7 @@ class ArchitectureTest {
           "graph",
           "raster nets demo kernels",
           "model",
-          "mask photo confidence pretrained catalog",
+          "mask mosaic photo confidence pretrained catalog",
           "options",
           "engine",
           "render vector pipeline quantize",

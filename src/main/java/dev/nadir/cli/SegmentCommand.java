@@ -6,8 +6,11 @@ import dev.nadir.core.SegmentationCore;
 import dev.nadir.folder.FolderJob;
 import dev.nadir.folder.FolderTotals;
 import dev.nadir.model.Model;
+import dev.nadir.mosaic.MosaicRaster;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.output.Outputs;
+import dev.nadir.pixels.ReadOptions;
+import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
 import dev.nadir.vector.PolygonOptions;
 import java.nio.file.Files;
@@ -75,6 +78,12 @@ final class SegmentCommand implements Callable<Integer> {
       description = "For a folder: the masks' format. Default: tif.")
   private String format = "tif";
 
+  @Option(
+      names = "--mosaic",
+      order = 7,
+      description = "Map a folder of georeferenced tiles as one image, into one mask.")
+  private boolean mosaic;
+
   @Option(names = "--force", order = 91, description = "Replace existing files.")
   private boolean force;
 
@@ -87,7 +96,7 @@ final class SegmentCommand implements Callable<Integer> {
       throw new BadInputException(
           "--min-pixels and --simplify change only polygons; add --polygons FILE");
     }
-    return Files.isDirectory(input) ? segmentFolder() : segmentImage();
+    return Files.isDirectory(input) && !mosaic ? segmentFolder() : segmentImage();
   }
 
   private Outputs outputs(Path mask) {
@@ -103,7 +112,7 @@ final class SegmentCommand implements Callable<Integer> {
     Outputs outputs = outputs(output);
     Model model = mapping.model(console);
     SegmentOptions options = mapping.options(console);
-    try (Raster image = Raster.open(input, options.readOptionsFor(model))) {
+    try (Raster image = openImage(options.readOptionsFor(model), outputs)) {
       outputs.check(input);
       ImageResult result;
       try (SegmentationCore segmenter = SegmentationCore.open(model, options);
@@ -116,7 +125,30 @@ final class SegmentCommand implements Callable<Integer> {
     return 0;
   }
 
+  private Raster openImage(ReadOptions reading, Outputs outputs) {
+    if (!Files.isDirectory(input)) {
+      return Raster.open(input, reading);
+    }
+    // A mask among the tiles would be taken for one of them by the next run.
+    for (Path file : outputs.paths()) {
+      if (ImageFolder.isImage(file)
+          && file.toAbsolutePath()
+              .normalize()
+              .resolveSibling("")
+              .equals(input.toAbsolutePath().normalize())) {
+        throw new BadInputException(file, "is in the folder of the tiles; write it elsewhere");
+      }
+    }
+    return MosaicRaster.ofFolder(input, reading);
+  }
+
   private int segmentFolder() {
+    if (ImageFolder.isImage(output)) {
+      console.warn(
+          output
+              + " becomes a folder, with a mask for each image; for one mask of them all, add"
+              + " --mosaic");
+    }
     Model model = mapping.model(console);
     SegmentOptions options = mapping.options(console);
     FolderJob job = new FolderJob(input, output, outputs(Path.of("mask." + format)));

@@ -54,7 +54,7 @@ final class RegriddedLabels implements Labels {
         double row = left[1] + along * (right[1] - left[1]) - read.y();
         if (column >= 0 && column < read.width() && row >= 0 && row < read.height()) {
           ids[(y - window.y()) * window.width() + x - window.x()] =
-              labels[(int) row * read.width() + (int) column];
+              labels[((int) row) * read.width() + (int) column];
         }
       }
     }

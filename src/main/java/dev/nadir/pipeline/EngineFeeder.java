@@ -132,6 +132,7 @@ final class EngineFeeder {
   }
 
   /** If the engine fails, every tile of the batch fails with it. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Each tile has a future of its own for a failure.
   private void run(Engine.Slot slot, List<ReadyTile> batch) {
     for (int place = 0; place < batch.size(); place++) {
       ByteBuffer samples = batch.get(place).pixels.samples();
@@ -140,8 +141,7 @@ final class EngineFeeder {
     }
     CompletableFuture<Void> inferred =
         CompletableFuture.allOf().thenCompose(now -> clock.timeAsync(Stage.INFER, slot::submit));
-    CompletableFuture<?> unused =
-        inferred.whenCompleteAsync((done, failure) -> finish(slot, batch, inferred), workers);
+    inferred.whenCompleteAsync((done, failure) -> finish(slot, batch, inferred), workers);
   }
 
   private void finish(Engine.Slot slot, List<ReadyTile> batch, CompletableFuture<Void> inferred) {

@@ -278,6 +278,9 @@ class ApiIT {
     assertThat(server.get(job + "/polygons.geojson").json("features"))
         .isEqualTo(segment("application/geo+json").json("features"));
     assertThat(server.get(job + "/polygons.gpkg").text()).startsWith("SQLite format 3");
+    assertThat(server.get(job + "/polygons.kml").text()).contains("<Placemark>");
+    assertThat(server.get(job + "/polygons.zip").text()).contains("polygons.shp", "polygons.dbf");
+    assertThat(server.get(job + "/mask.tif.aux.xml").text()).contains("<CategoryNames>");
     server.post(job + "/cancel", new byte[0]).problem(409, "done");
     assertThat(server.delete(job).status()).isEqualTo(204);
     server.get(job).problem(404, "no such job");

@@ -277,4 +277,15 @@ class VideoFileTest {
     Files.writeString(dir.resolve("out/frames.jsonl"), "{\"format\":2}\n");
     run(video).refused("format 2", "upgrade");
   }
+
+  @Test
+  void theOutputIsAFolderOrStandardOutputButNoAddress() {
+    Path video = clip("a.mp4", 3, "");
+    Cli.run("run", video, "-o", "udp://127.0.0.1:5600").refused("--stream");
+    Outcome printed = Cli.run("run", video, "-o", "-", VideoRuns.quickModel(dir)).succeeded();
+    assertThat(printed.out().lines())
+        .hasSize(3)
+        .allMatch(line -> line.startsWith("{\"format\":1,"));
+    assertThat(Path.of("-")).doesNotExist();
+  }
 }

@@ -1,0 +1,2 @@
+/** Internal: reads a folder of georeferenced tiles as one image. */
+package dev.nadir.mosaic;
