@@ -298,6 +298,13 @@
       <version>1.37</version>
       <scope>test</scope>
     </dependency>
+    <!-- An independent MAVLink library, which plays the autopilot. -->
+    <dependency>
+      <groupId>io.dronefleet.mavlink</groupId>
+      <artifactId>mavlink</artifactId>
+      <version>1.1.11</version>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>

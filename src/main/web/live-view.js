@@ -36,6 +36,7 @@ function createFootprintMap() {
 /** @param {Live} live */
 function showFigures(live) {
   setText(byId('live-state'), [live.ended || (live.newest ? live.source : 'Waiting for the first frame.'), live.newest && live.newest.warning].filter(Boolean).join(' '));
+  if (live.mapAgeS !== null) setText(byId('live-state'), `${live.source}, last changed ${Math.round(live.mapAgeS)} s ago.`);
   if (live.newest) {
     setText(byId('fps'), (live.ended ? live.fps : live.recentFps).toFixed(1));
     setText(byId('age'), `${Math.round(live.newest.ageMs)} ms`);
@@ -51,6 +52,7 @@ export function showLive() {
   const picture = /** @type {HTMLImageElement} */ (byId('frame'));
   const footprints = createFootprintMap();
   let shownFrame = -1;
+  let shownMap = 0;
   let isOpen = true;
   async function showNextFrame() {
     /** @type {Live} */
@@ -58,6 +60,13 @@ export function showLive() {
     if (!isOpen) return;
     showFigures(live);
     if (live.footprints.length > 0) footprints.add(live.footprints.map((footprint) => footprint.geometry));
+    if (live.mapVersion !== shownMap) {
+      picture.src = `view/map.jpg?${live.mapVersion}`;
+      picture.alt = 'The map that the radio has brought';
+      await picture.decode();
+      picture.hidden = false;
+      shownMap = live.mapVersion;
+    }
     if (!live.newest || live.newest.frame === shownFrame) return sleep(live.ended ? 1000 : 40);
     shownFrame = live.newest.frame;
     picture.src = `view/live.jpg?${Date.now()}`;

@@ -31,6 +31,8 @@ interface Live {
   newest: (WithConfidence & {frame: number; ageMs: number; warning?: string}) | null;
   notes: string[];
   footprints: {geometry: object}[];
+  mapAgeS: number | null;
+  mapVersion: number;
   fps: number;
   recentFps: number;
   framesSegmented: number;

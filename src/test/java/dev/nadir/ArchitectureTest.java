@@ -34,7 +34,7 @@ class ArchitectureTest {
           "message json",
           "files",
           "system classes geo chart",
-          "pixels device",
+          "pixels device mavlink",
           "graph",
           "raster nets demo kernels",
           "model",
@@ -46,8 +46,7 @@ class ArchitectureTest {
           "core",
           "summary folder labels",
           "stream eval",
-          "teach",
-          "tiling",
+          "teach flightmap", "radio", "tiling flight",
           "bench server train",
           "certify doctor",
           "cli");
@@ -87,7 +86,7 @@ class ArchitectureTest {
   @CsvSource({
     "ai.onnxruntime, engine.onnxruntime",
     "org.bytedeco.pytorch, train.torch",
-    "org.bytedeco.opencv, pixels raster.. render demo train.data labels.tools eval server tiling",
+    "org.bytedeco.opencv, pixels raster.. render demo train.data labels.tools flightmap.. eval server tiling",
     "com.sun.jna, engine.tensorrt",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, photo",
@@ -132,7 +131,7 @@ class ArchitectureTest {
         .check(PRODUCT);
     noClasses()
         .that()
-        .resideOutsideOfPackages("dev.nadir.server", "dev.nadir.pretrained")
+        .resideOutsideOfPackages("dev.nadir.server", "dev.nadir.pretrained", "dev.nadir.mavlink.link")
         .should()
         .dependOnClassesThat()
         .haveNameMatching("java\\.net\\.(?!URI$).*")

@@ -1,4 +1,6 @@
 package dev.nadir.cli;
+import java.util.OptionalLong;
+import dev.nadir.flight.FlightRun;
 
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.model.Model;
@@ -41,48 +43,57 @@ final class RunCommand implements Callable<Integer> {
     AtomicReference<SegmentationCore> core = new AtomicReference<>();
     try (StopSignals signals = new StopSignals();
         ServiceWatchdog watchdog = new ServiceWatchdog(() -> Stream.ofNullable(core.get()));
-        StatusLine status = console.status()) {
+        StatusLine status = console.status(); ProgressBar bar = console.progress("frames")) {
       Model model = segmentFlags.model(console);
       SegmentOptions options = segmentFlags.options(console);
       FrameSource source = runFlags.openSource(sourceName, options.readOptionsFor(model));
-      RecordingRun run = runFlags.newRun(source, note -> status.clearFor(() -> console.note(note)));
+      FlightRun run = runFlags.newRun(source, note -> status.clearFor(() -> {
+bar.close();
+console.note(note);
+}));
       signals.onStop(run::stop);
-      RecordingRun.Result result =
+      FlightRun.Result result =
           run.run(
               () -> {
                 core.set(SegmentationCore.open(model, options));
                 return core.get();
               },
-              loop ->
-                  new StatusUpdater(
-                      loop, status, System.nanoTime(), runFlags.printsLog() ? console : null));
-      RunSummary summary = new RunSummary(model, source.name(), result);
+              loop -> progressOf(loop, source.frameCount(), status, bar).and(this::printIfAsked));
+      RunSummary summary = new RunSummary(model, source.name(), result.frames(), result.map().orElse(null));
       status.close();
+bar.close();
       if (runFlags.printsLog()) {
         summary.lines().forEach(console::note);
       } else {
         console.result(summary.json(), summary.lines());
       }
-      return result.linesLost() == 0 ? 0 : Main.FAILED;
+      return result.frames().linesLost() == 0 ? 0 : Main.FAILED;
     } finally {
       Optional.ofNullable(core.get()).ifPresent(SegmentationCore::close);
     }
   }
 
-  /**
-   * Keeps the status line up to date, also while no frames come. Each frame's line goes to {@code
-   * log}, if there is one.
-   */
-  private record StatusUpdater(
-      FrameLoop loop, StatusLine status, long startNs, @Nullable Console log) implements FrameSink {
-    @Override
-    public void accept(SegmentedFrame frame) {
-      if (log != null) {
-        log.printJson(frame.logEntry());
-      }
-    }
+  private void printIfAsked(SegmentedFrame frame) {
+ if (runFlags.printsLog()) {
+  console.printJson(frame.logEntry());
+ }
+}
 
-    @Override
+/** A bar if the number of frames is known, and otherwise a status line. */
+private static FrameSink progressOf(FrameLoop loop, OptionalLong frames, StatusLine status, ProgressBar bar) {
+ if (frames.isEmpty()) {
+  return new StatusUpdater(loop, status, System.nanoTime());
+ }
+ bar.update(0, frames.getAsLong());
+ return frame -> bar.update(Math.min(frames.getAsLong(), loop.statistics().framesIn() + 1), frames.getAsLong());
+}
+
+/** Keeps the status line up to date, also while no frames come. */
+private record StatusUpdater(FrameLoop loop, StatusLine status, long startNs) implements FrameSink {
+@Override
+public void accept(SegmentedFrame frame) {}
+
+@Override
     public void doPeriodicWork() {
       long elapsedNs = System.nanoTime() - startNs;
       if (status.isDue(elapsedNs)) {

@@ -1,4 +1,8 @@
 package dev.nadir.cli;
+import dev.nadir.flight.GroundStation;
+import dev.nadir.stream.source.PhotoSource;
+import java.util.Objects;
+import dev.nadir.flight.FlightRun;
 
 import dev.nadir.BadInputException;
 import dev.nadir.message.Note;
@@ -48,7 +52,7 @@ final class RunFlags {
       names = "--stream",
       order = 5,
       paramLabel = "URL",
-      description = "Also send the overlay to a udp://, tcp:// or rtsp:// address.")
+      description = "Also send the overlay to a udp://, rtp://, tcp:// or rtsp:// address.")
   private @Nullable String stream;
 
   @Option(
@@ -75,37 +79,60 @@ final class RunFlags {
   @Option(
       names = "--force",
       order = 91,
-      description = "Replace an existing video. Without it, the new one gets a number.")
+      description = "Replace existing files. Without it, a new video gets a number.")
   private boolean force;
 
-  @Mixin private CameraFlags camera;
+  @Option(names = "--bitrate", order = 5, paramLabel = "KBIT", description = "The overlay's kilobits a second. Default: 3 bits for each pixel.")
+private int bitrateKbit;
+
+@Option(names = "--once", order = 8, description = "For a folder: end when the photos that are there are done.")
+private boolean once;
+
+@Mixin private CameraFlags camera;
+@Mixin private MapFlags map;
+@Mixin private AutopilotFlags autopilot;
 
   /** Checks every flag, and then opens the source. */
   FrameSource openSource(String sourceName, ReadOptions readOptions) {
     loopOptions();
-    return outputs().openSource(sourceName, camera.frameFormat(), readOptions);
+    FrameSource source = outputs().openSource(sourceName, camera.frameFormat(), readOptions);
+if (once && source instanceof PhotoSource photos) {
+ photos.endWhenDone();
+} else if (once && source.isLive()) {
+ throw new BadInputException("--once is for a folder or a file, and " + source.name() + " is live");
+}
+return source;
   }
 
   /** Refuses the flags that mean nothing without a source. */
   void refuseWithoutSource() {
-    if (folder != null
-        || masks
+    if ((folder != null && autopilot.options() == null) || map.options(folder, force) != null || masks
         || video != null
         || stream != null
         || maxFrames != Long.MAX_VALUE
         || Double.isFinite(durationS)) {
       throw new BadInputException(
-          "-o, --masks, --video, --stream, --max-frames and --duration need a SOURCE");
+          "-o, --map, --masks, --video, --stream, --max-frames and --duration need a SOURCE");
     }
   }
 
   /** The run that these flags describe. {@code listener} gets its warnings. */
-  RecordingRun newRun(FrameSource source, Consumer<Note> listener) {
-    return new RecordingRun(source, outputs(), loopOptions(), listener);
-  }
+  FlightRun newRun(FrameSource source, Consumer<Note> listener) {
+ return new FlightRun(source, outputs(), loopOptions(), autopilot.options(), map.options(outputs().folder(), force), listener);
+}
+
+/** Whether {@code --mavlink} is given. */
+boolean hasAutopilot() {
+ return autopilot.options() != null;
+}
+
+/** Starts to receive a map from the link, into the run's folder or else {@code defaultFolder}. */
+GroundStation openGroundStation(Path defaultFolder, Consumer<Path> onNewPreview, Consumer<Note> listener) {
+ return new GroundStation(Objects.requireNonNull(autopilot.options()), folder != null ? folder : defaultFolder, force, onNewPreview, listener);
+}
 
   private LoopOptions loopOptions() {
-    return LoopOptions.DEFAULTS.withLimits(maxFrames, durationS).withFovDeg(camera.fovDeg());
+    return LoopOptions.DEFAULTS.withLimits(maxFrames, durationS).withCamera(camera.overrides());
   }
 
   /** Whether {@code -o -} asks for the log on standard output, in place of a folder. */
@@ -127,6 +154,6 @@ final class RunFlags {
     if (!format.matches("tif|png")) {
       throw new BadInputException("--format must be tif or png, not '" + format + "'");
     }
-    return new RunOutputs(resultFolder, masks ? format : null, video, force, stream, reserveMb);
+    return new RunOutputs(resultFolder, masks ? format : null, video, force, stream, reserveMb, bitrateKbit);
   }
 }

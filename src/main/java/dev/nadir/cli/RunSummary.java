@@ -1,4 +1,6 @@
 package dev.nadir.cli;
+import dev.nadir.flightmap.MapSummary;
+import com.fasterxml.jackson.annotation.JsonInclude;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.nadir.model.Model;
@@ -14,7 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code nadir run} did, as text and as JSON. */
-record RunSummary(Model model, String sourceName, RecordingRun.Result result) {
+record RunSummary(Model model, String sourceName, RecordingRun.Result result, @Nullable MapSummary map) {
   /**
    * What {@code --json} prints.
    *
@@ -27,7 +29,7 @@ record RunSummary(Model model, String sourceName, RecordingRun.Result result) {
       @Nullable String output,
       @Nullable String video,
       long linesLost,
-      @JsonUnwrapped RunStatsSummary figures) {}
+      @JsonUnwrapped RunStatsSummary figures, @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable MapSummary map) {}
 
   /** The status line's text while the run goes on. */
   static String statusText(RunStats.Snapshot statistics) {
@@ -54,7 +56,7 @@ record RunSummary(Model model, String sourceName, RecordingRun.Result result) {
         Objects.toString(result.folder(), null),
         Objects.toString(result.video(), null),
         result.linesLost(),
-        RunStatsSummary.from(result.statistics()));
+        RunStatsSummary.from(result.statistics()), map);
   }
 
   List<String> lines() {
@@ -67,7 +69,10 @@ record RunSummary(Model model, String sourceName, RecordingRun.Result result) {
             statistics.framesIn(),
             statistics.framesSegmented(),
             statistics.framesDropped()));
-    if (statistics.framesSegmented() > 0) {
+    if (map != null) {
+lines.add(mapLine(map));
+}
+if (statistics.framesSegmented() > 0) {
       lines.add(speedLine(statistics));
       lines.addAll(Summary.confidenceLines(model, statistics.confidence()));
       if (!statistics.framesInDoubt().isEmpty()) {
@@ -83,7 +88,13 @@ record RunSummary(Model model, String sourceName, RecordingRun.Result result) {
     return lines;
   }
 
-  private static String speedLine(RunStats.Snapshot statistics) {
+  private static String mapLine(MapSummary map) {
+ return Console.format("%s: %.2f ha at %.0f cm, from %d frames", map.file(), map.areaM2() / 1e4, 100 * map.cellM(), map.frames())
+   + (map.medianGapM() == null ? ", each placed by its pose alone" : Console.format(", of which %d were matched and agree to %.2f m", map.matchedFrames(), map.medianGapM()))
+   + (map.delayS() == null ? "" : Console.format("; the camera's delay is taken as %.2f s", map.delayS()));
+}
+
+private static String speedLine(RunStats.Snapshot statistics) {
     return Console.format(
         "%.1f FPS and %.1f tiles/s over %.1f s; age %.0f ms (median), %.0f ms (p99), %.0f ms (max)",
         statistics.fps(),

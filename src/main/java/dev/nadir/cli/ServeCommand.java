@@ -1,4 +1,7 @@
 package dev.nadir.cli;
+import dev.nadir.flight.GroundStation;
+import dev.nadir.message.Note;
+import dev.nadir.flight.FlightRun;
 
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
@@ -98,8 +101,10 @@ final class ServeCommand implements Runnable {
     SegmentOptions options = segmentFlags.options(console);
     FrameSource source =
         sourceName == null ? null : flight.openSource(sourceName, options.readOptionsFor(model));
-    LiveView live = source == null ? null : new LiveView(source.name(), FlagVocabulary.FLAGS);
-    try (ModelPool models = new ModelPool(model, options)) {
+    boolean isOnTheGround = source == null && flight.hasAutopilot();
+LiveView live = source == null && !isOnTheGround ? null : new LiveView(source == null ? "The map from the radio" : source.name(), FlagVocabulary.FLAGS);
+    try (ModelPool models = new ModelPool(model, options);
+GroundStation ground = isOnTheGround && live != null ? flight.openGroundStation(jobsFolder.resolve(".radio"), live::showMap, note -> warn(note, live)) : null) {
       Consumer<ServerInputs.Address> whileUp =
           address -> {
             Announcement announcement =
@@ -144,13 +149,10 @@ final class ServeCommand implements Runnable {
   private void showLive(
       FrameSource source, SegmentationCore core, LiveView live, StopSignals signals) {
     try {
-      RecordingRun run =
+      FlightRun run =
           flight.newRun(
               source,
-              note -> {
-                console.note(note);
-                live.showWarning(note);
-              });
+              note -> warn(note, live));
       signals.onStop(run::stop);
       run.run(() -> core, live::follow);
       live.end("The source has ended.");
@@ -160,7 +162,12 @@ final class ServeCommand implements Runnable {
     }
   }
 
-  /** Where the XDG Base Directory specification puts a program's state. */
+  private void warn(Note note, LiveView live) {
+console.note(note);
+live.showWarning(note);
+}
+
+/** Where the XDG Base Directory specification puts a program's state. */
   private static Path defaultStateFolder() {
     String stateHome = Objects.requireNonNullElse(System.getenv("XDG_STATE_HOME"), "");
     if (!stateHome.isEmpty()) {

@@ -46,7 +46,7 @@ final class EpsgTable {
   private EpsgTable() {}
 
   private static String read() {
-    try (InputStream stream = EpsgTable.class.getResourceAsStream("epsg.tsv")) {
+    try (InputStream stream = EpsgTable.class.getResourceAsStream("/dev/nadir/geo/epsg.tsv")) {
       return new String(requireNonNull(stream, "epsg.tsv").readAllBytes(), StandardCharsets.UTF_8);
     } catch (IOException e) {
       throw new UncheckedIOException(e);

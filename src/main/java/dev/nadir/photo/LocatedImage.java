@@ -56,7 +56,7 @@ public record LocatedImage(
             image.path(),
             Note.Kind.UNPLACED_PHOTO,
             "its mask has no place on the map, as "
-                + (pixel.isPresent() ? "the photo was turned" : whyNotPlaced(pose, lensOverride))
+                + (pixel.isPresent() ? "the photo was turned" : whyNotPlaced(tags, pose, lensOverride))
                 + ". Use a drone's own file of a view downwards, or georeference the photo.");
     return new LocatedImage(image, pixel, pixel.isPresent(), List.of(unplaced));
   }
@@ -130,7 +130,10 @@ public record LocatedImage(
         .map(area -> new GroundGrid.PixelSize(Math.sqrt(area), Math.sqrt(area), area));
   }
 
-  private static String whyNotPlaced(Pose pose, @Nullable Lens lensOverride) {
+  private static String whyNotPlaced(PhotoTags tags, Pose pose, @Nullable Lens lensOverride) {
+if (tags.hasDamagedXmp()) {
+return "its XMP tags, which hold the camera's height and angles, are damaged";
+}
     if (pose.camera() == null || Double.isNaN(pose.relativeAltitudeM())) {
       return "its tags do not give both the camera's angles and its height above the ground";
     }

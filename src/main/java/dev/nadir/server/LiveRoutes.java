@@ -1,4 +1,5 @@
 package dev.nadir.server;
+import dev.nadir.files.InputFile;
 
 import dev.nadir.server.jobs.HttpProblem;
 import jakarta.ws.rs.DefaultValue;
@@ -37,7 +38,17 @@ public final class LiveRoutes {
     return Response.ok(requireLiveView().newestJpeg()).header("Cache-Control", "no-store").build();
   }
 
-  private LiveView requireLiveView() {
+  @GET
+@Path("map.jpg")
+@Produces("image/jpeg")
+@Operation(hidden = true)
+public Response receivedMap() {
+ java.nio.file.Path preview = requireLiveView().mapPreview().orElseThrow(() -> HttpProblem.notFound("no map has come yet"));
+ // The file is replaced as the map grows, so it is read whole.
+ return Response.ok(InputFile.bytes(preview, Integer.MAX_VALUE)).header("Cache-Control", "no-store").build();
+}
+
+private LiveView requireLiveView() {
     return liveView.orElseThrow(() -> HttpProblem.notFound("this server has no live source"));
   }
 }

@@ -59,7 +59,7 @@ public record FrameLogEntry(
 
   /** A GeoJSON polygon: a list of rings, each a list of points, each a longitude and a latitude. */
   public record Polygon(String type, List<List<List<Double>>> coordinates) {
-    static Polygon outlining(Footprint footprint) {
+    public static Polygon outlining(Footprint footprint) {
       return new Polygon("Polygon", List.of(footprint.ring()));
     }
   }
@@ -69,7 +69,12 @@ public record FrameLogEntry(
     classes = Objects.requireNonNullElse(classes, List.of());
   }
 
-  FrameLogEntry withMask(String maskFile) {
+  /** A copy with another footprint. */
+public FrameLogEntry withFootprint(Polygon adjusted) {
+ return new FrameLogEntry(format, frame, time, ageMs, origin, width, height, classes, reliability, pose, adjusted, mask);
+}
+
+FrameLogEntry withMask(String maskFile) {
     return new FrameLogEntry(
         format,
         frame,

@@ -66,7 +66,10 @@ public final class FrameLoop {
 
   private record Segmented(FrameSegmenter.Finished finished) implements Outcome {}
 
-  /** The frame could not be used. The run goes on without it. */
+  /** The frame showed no new ground. */
+private record PassedOver() implements Outcome {}
+
+/** The frame could not be used. The run goes on without it. */
   private record Refused(BadInputException cause) implements Outcome {}
 
   /** The worker has ended: because there are no more frames, or else because of {@code failure}. */
@@ -123,7 +126,7 @@ public final class FrameLoop {
     durationS = options.durationS();
     slot = new LatestFrameSlot(source.isLive(), firstNumber, options.maxFrames());
     doubtWarnings = new DoubtWarnings(warnings, System::nanoTime);
-    segmenter = new FrameSegmenter(core, options);
+    segmenter = new FrameSegmenter(core, options, warnings);
     stages = core.stages();
     lastSegmentation = core.engineInfo();
     workerCount = source.isLive() ? LIVE_FRAMES_AT_ONCE : FILE_FRAMES_AT_ONCE;
@@ -245,7 +248,11 @@ public final class FrameLoop {
   private Outcome segmentFrame(LatestFrameSlot.NumberedFrame numbered, Runnable nearlyDone) {
     try (ArrivedFrame frame = numbered.frame()) {
       try {
-        return new Segmented(segmenter.segment(numbered.number(), frame, nearlyDone));
+        Optional<Outcome> segmented = segmenter.segment(numbered.number(), frame, nearlyDone).map(Segmented::new);
+if (segmented.isEmpty()) {
+ slot.countUnusable();
+}
+return segmented.orElseGet(PassedOver::new);
       } catch (BadInputException e) {
         boolean sourceWillRetry = frame.requestRetry(e);
         if (!sourceWillRetry) {

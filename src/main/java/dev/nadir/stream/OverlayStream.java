@@ -1,4 +1,5 @@
 package dev.nadir.stream;
+import java.util.Optional;
 
 import dev.nadir.NadirException;
 import dev.nadir.message.Note;
@@ -25,6 +26,7 @@ final class OverlayStream implements FrameSink {
   private CompletableFuture<Void> sending = CompletableFuture.allOf();
   private @Nullable Overlay overlay;
   private @Nullable Encoder encoder;
+private boolean hasKlv;
   private long retryAtNs = System.nanoTime();
 
   /** It connects at the first frame, and again after each failure. */
@@ -45,16 +47,22 @@ final class OverlayStream implements FrameSink {
         overlay = new Overlay(frame.image(), frame.legend());
       }
       PixelBuffer picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
-      sending = CompletableFuture.runAsync(() -> send(picture), sender);
+      Optional<byte[]> klv = frame.toKlv();
+sending = CompletableFuture.runAsync(() -> send(picture, klv), sender);
     }
   }
 
-  private void send(PixelBuffer picture) {
-    try {
+  private void send(PixelBuffer picture, Optional<byte[]> klv) {
+// The first position may come after the first frame, and a container lists its streams at its start.
+if (klv.isPresent() && !hasKlv) {
+hasKlv = true;
+disconnect();
+}
+try {
       if (encoder == null) {
-        encoder = new Encoder(destination, picture.width(), picture.height());
+        encoder = new Encoder(destination, picture.width(), picture.height(), hasKlv);
       }
-      encoder.write(picture, System.nanoTime() / 1e9);
+      encoder.write(picture, System.nanoTime() / 1e9, klv);
     } catch (NadirException e) {
       warnings.accept(Note.of(Note.Kind.OUTPUT, e, "; trying again"));
       retryAtNs = System.nanoTime() + RETRY_NS;

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class OverlayVideo implements FrameSink {
   private final Path file;
+private final int bitrateKbit;
   private final DiskReserve reserve;
   private @Nullable Overlay overlay;
   private @Nullable Encoder encoder;
@@ -29,7 +30,8 @@ final class OverlayVideo implements FrameSink {
    * Without {@code overwrite}, a name that is taken gets a number, as in {@code overlay-2.mp4}, so
    * that a restarted run keeps the earlier video.
    */
-  OverlayVideo(Path requested, boolean overwrite, DiskReserve reserve) {
+  OverlayVideo(Path requested, boolean overwrite, int bitrateKbit, DiskReserve reserve) {
+this.bitrateKbit = bitrateKbit;
     Path chosen = requested;
     for (int number = 2; !overwrite && Files.isRegularFile(chosen); number++) {
       chosen =
@@ -58,9 +60,9 @@ final class OverlayVideo implements FrameSink {
     try {
       PixelBuffer picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
       if (encoder == null) {
-        encoder = new Encoder(Destination.file(file), picture.width(), picture.height());
+        encoder = new Encoder(Destination.file(file).withBitrateKbit(bitrateKbit), picture.width(), picture.height(), frame.toKlv().isPresent());
       }
-      encoder.write(picture, frame.showAtS());
+      encoder.write(picture, frame.showAtS(), frame.toKlv());
     } catch (NadirException e) {
       failed = true;
       reserve.warnings().accept(Note.of(Note.Kind.OUTPUT, e, "; the video ends here"));

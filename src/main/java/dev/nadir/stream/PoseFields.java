@@ -35,7 +35,7 @@ public record PoseFields(
         rounded(pose.altitudeM()),
         rounded(pose.relativeAltitudeM()),
         rounded((pose.headingDeg() % 360 + 360) % 360),
-        camera == null ? null : rounded(camera.headingDeg()));
+        rounded(camera == null ? pose.pictureBearingDeg() : camera.headingDeg()));
   }
 
   private static @Nullable Double rounded(double value) {

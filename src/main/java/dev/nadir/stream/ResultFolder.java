@@ -1,4 +1,5 @@
 package dev.nadir.stream;
+import java.util.function.UnaryOperator;
 
 import dev.nadir.NadirException;
 import dev.nadir.classes.LandClass;
@@ -86,7 +87,13 @@ final class ResultFolder implements FrameSink {
     }
   }
 
-  /** The first frame number that no earlier run has used. */
+  /** Writes the footprints again, each as {@code adjust} changes its line of the log. The log stays as it is. */
+void rewriteFootprints(UnaryOperator<FrameLogEntry> adjust) {
+ footprints.startAgain();
+ log.recover(line -> addFootprint(adjust.apply(line)));
+}
+
+/** The first frame number that no earlier run has used. */
   long nextNumber() {
     return nextNumber;
   }

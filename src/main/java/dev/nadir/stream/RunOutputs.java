@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param overwriteVideo whether an existing video is replaced. Otherwise the new one gets a number.
  * @param streamUrl an address to send the overlay to
  * @param reserveMb masks and video pause while their disk has less than this free
+ * @param bitrateKbit the overlay's kilobits a second; 0 to follow its size
  */
 public record RunOutputs(
     @Nullable Path folder,
@@ -27,13 +28,16 @@ public record RunOutputs(
     @Nullable Path video,
     boolean overwriteVideo,
     @Nullable String streamUrl,
-    int reserveMb) {
+    int reserveMb, int bitrateKbit) {
   /** Refuses a negative reserve, and a video or an address of a kind that cannot be written. */
   public RunOutputs {
     if (reserveMb < 0) {
       throw new BadInputException(Message.of(Setting.RESERVE, " must be at least 0"));
     }
-    if (streamUrl != null) {
+    if (bitrateKbit < 0) {
+throw new BadInputException(Message.of(Setting.BITRATE, " must be above 0"));
+}
+if (streamUrl != null) {
       Destination.address(streamUrl);
     }
     if (video != null) {

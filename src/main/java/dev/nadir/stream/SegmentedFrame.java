@@ -1,4 +1,9 @@
 package dev.nadir.stream;
+import java.time.Instant;
+import dev.nadir.stream.telemetry.FrameTime;
+import dev.nadir.geo.Pose;
+import java.util.Optional;
+import dev.nadir.stream.telemetry.KlvWriter;
 
 import dev.nadir.core.SegmentationInfo;
 import dev.nadir.mask.ClassCounts;
@@ -11,13 +16,15 @@ import dev.nadir.raster.Raster;
  *
  * @param logEntry its entry in the log, {@code frames.jsonl}
  * @param showAtS when an overlay video should show it, in seconds from any origin
+ * @param time when it was taken or received
+ * @param pose its camera's, with the user's overrides
  * @param image its pixels, georeferenced if its footprint is known
  * @param segmentation how it went through the pipeline, with its warnings
  * @param seconds the time that decoding and segmenting it took
  */
 public record SegmentedFrame(
     FrameLogEntry logEntry,
-    double showAtS,
+    double showAtS, FrameTime time, Pose pose,
     Raster image,
     Legend legend,
     ResultBuffers buffers,
@@ -33,7 +40,12 @@ public record SegmentedFrame(
     return buffers.mask();
   }
 
-  /** How many pixels each class has. */
+  /** Its pose as a set of KLV, if it has a position. */
+Optional<byte[]> toKlv() {
+ return KlvWriter.toSet(pose, Instant.parse(logEntry.time()), image.width(), image.height());
+}
+
+/** How many pixels each class has. */
   public ClassCounts counts() {
     return buffers.counts();
   }

@@ -70,7 +70,7 @@ class SegmentTest {
                     .isEqualTo(
                         (double) IntStream.range(0, ids.length).filter(i -> ids[i] == id).count()));
     assertThat(Images.read(out.resolve("look.jpg")).getWidth()).isGreaterThan(2048);
-    assertThat(Cli.names(out)).containsExactly("classes.tif", "look.jpg");
+    assertThat(Cli.names(out)).containsExactly("classes.tif", "classes.tif.aux.xml", "look.jpg");
   }
 
   @Test

@@ -324,7 +324,7 @@ class ForeignModelsTest {
         new TestModel(13, 1, 3, 64, 64).op("Reshape", List.of(Tensors.ofLongs("", 1, 6, 2048))),
         "[1, 6, 2048]");
     refused.accept(TestModel.anySize().op("GlobalAveragePool").op("Flatten"), "classifier");
-    refused.accept(new TestModel(13, 1, 4, 64, 64).op("Relu"), "[1, 4, 64, 64]");
+    refused.accept(new TestModel(13, 1, 3, 2, 64, 64).op("Relu"), "[1, 3, 2, 64, 64]");
     refused.accept(new TestModel(8, 1, 3, 64, 64).op("Relu"), "opset 8");
     refused.accept(TestModel.anySize().op("Imagine"), "Imagine");
     assertThat(folder.resolve("mask.png")).doesNotExist();

@@ -48,7 +48,7 @@ class MetadataTest {
       value = {
         "nadir.format|1.5",
         "nadir.trained|yes",
-        "nadir.bands|[1, 2]",
+        "nadir.bands|[1.5]",
         "nadir.bands|[0, 1, 2]",
         "tile_size|8",
         "standardization_std|[1, 0, 1]",

@@ -99,7 +99,7 @@ class FloatBandsTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"-ot UInt16, PART", "-ot UInt16 -a_nodata 0, PART", "-ot Float32, FULL"})
+  @CsvSource({"-ot UInt16, PART", "-ot UInt16 -a_nodata 0, PART", "-ot Float32, PART"})
   void alphaIsLeftOutUnlessItIsChosen(String options, Validity validity) {
     Path file =
         image(bandOptions("12314") + " -colorinterp red,green,blue,undefined,alpha " + options);
@@ -178,25 +178,11 @@ class FloatBandsTest {
   }
 
   @Test
-  void whatNeedsRgbRefusesFloats() {
-    Legend legend = new Legend(List.of(), false, "");
-    try (Raster raster = Raster.open(image(bandOptions("123")), ReadOptions.FLOATS);
-        OutputFile file = OutputFile.reserve(folder.resolve("preview.png"), false)) {
-      List<Runnable> uses =
-          List.of(
-              () ->
-                  new Preview(file, raster, legend, new ClassCounts(WIDTH, Optional.empty()))
-                      .close(),
-              () -> new Overlay(raster, legend),
-              () -> WebTiles.cutTile(raster, 0, 0, 0),
-              () -> WebTiles.storeLevels(raster, folder, Progress.NONE),
-              () -> RgbImage.read(raster, raster.bounds()));
-      for (Runnable use : uses) {
-        assertThatThrownBy(use::run)
-            .isInstanceOf(BadInputException.class)
-            .hasMessageContainingAll("image.tif", "3 band(s) of float32", "needs RGB");
-      }
-      assertThatThrownBy(
+  void floatsAreShownAsThePictureThatTheFileWouldBe() {
+Path file = image(bandOptions("123"));
+try (Raster raster = Raster.open(file, ReadOptions.FLOATS)) {
+assertThat(Images.rgb(RgbImage.read(raster, raster.bounds()))).isEqualTo(Images.rgb(RgbImage.read(file, ReadOptions.COLORS)));
+assertThatThrownBy(
               () -> raster.read(raster.bounds(), PixelBuffer.allocate(WIDTH, HEIGHT), 0, 0))
           .isInstanceOf(IllegalArgumentException.class);
     }

@@ -42,7 +42,7 @@ class PoseSourceTest {
 
   private List<Map<String, Object>> run(Path input, FrameFormat format, PoseSource poses)
       throws IOException {
-    RunOutputs outputs = new RunOutputs(folder.resolve("out"), "tif", null, false, null, 0);
+    RunOutputs outputs = new RunOutputs(folder.resolve("out"), "tif", null, false, null, 0, 0);
     FrameSource source = outputs.openSource(input.toString(), format, ReadOptions.COLORS);
     LoopOptions options = LoopOptions.DEFAULTS.withPoses(poses).withFovDeg(60.0);
     try (SegmentationCore core =

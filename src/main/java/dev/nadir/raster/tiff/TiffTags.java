@@ -28,7 +28,7 @@ public final class TiffTags {
   public static final int TILE_OFFSETS = 324;
   public static final int TILE_BYTE_COUNTS = 325;
   static final int SUB_DIRECTORIES = 330;
-  static final int EXTRA_SAMPLES = 338;
+  public static final int EXTRA_SAMPLES = 338;
   public static final int SAMPLE_FORMAT = 339;
   static final int JPEG_TABLES = 347;
 
@@ -48,7 +48,7 @@ public final class TiffTags {
   // Values of PHOTOMETRIC, the colour space.
   static final int WHITE_IS_ZERO = 0;
   public static final int BLACK_IS_ZERO = 1;
-  static final int RGB = 2;
+  public static final int RGB = 2;
   public static final int PALETTE = 3;
   static final int NO_DATA_MASK = 4;
   static final int YCBCR = 6;

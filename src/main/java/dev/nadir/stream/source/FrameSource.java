@@ -1,4 +1,5 @@
 package dev.nadir.stream.source;
+import java.util.OptionalLong;
 
 /**
  * A camera, a network stream, a video file or a folder of photos. It is read once, and holds
@@ -17,7 +18,12 @@ public interface FrameSource {
    */
   default void markDone(FrameOrigin origin) {}
 
-  /**
+  /** How many frames it has yet to give, if that is known before it is read. */
+default OptionalLong frameCount() {
+ return OptionalLong.empty();
+}
+
+/**
    * Puts frames into {@code slot} until the source ends or the slot is closed. This blocks, so it
    * needs a thread of its own.
    */

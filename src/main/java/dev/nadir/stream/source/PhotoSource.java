@@ -1,4 +1,7 @@
 package dev.nadir.stream.source;
+import java.util.OptionalLong;
+import java.util.function.Consumer;
+import java.util.List;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
@@ -58,6 +61,7 @@ public final class PhotoSource implements FrameSource {
   private final Map<FileVersion, Long> firstListedNs = new HashMap<>();
   private final Map<FileVersion, Failure> failures = new ConcurrentHashMap<>();
   private int photosDelivered;
+private boolean endsWhenDone;
 
   /**
    * {@code root} is a photo or a folder. {@code resultFolder} is the run's own folder, if it has
@@ -71,7 +75,22 @@ public final class PhotoSource implements FrameSource {
     this.readOptions = readOptions;
   }
 
-  @Override
+  /** Makes it end after the photos that are there, and not wait for more. */
+public void endWhenDone() {
+ endsWhenDone = true;
+}
+
+/** The photos that are there now, by name. */
+public List<Path> photos() {
+ return isFolder ? List.copyOf(listPhotos(note -> {}).keySet()) : List.of(root);
+}
+
+@Override
+public OptionalLong frameCount() {
+ return endsWhenDone && isFolder ? OptionalLong.of(listPhotos(note -> {}).values().stream().filter(version -> !delivered.contains(version)).count()) : OptionalLong.empty();
+}
+
+@Override
   public String name() {
     return root.toString();
   }
@@ -94,7 +113,19 @@ public final class PhotoSource implements FrameSource {
       deliverSinglePhoto(slot);
       return;
     }
-    while (slot.isOpen()) {
+    if (endsWhenDone) {
+ Map<Path, FileVersion> photos = listPhotos(warnings);
+ if (photos.isEmpty()) {
+  throw new BadInputException(root, "holds no photo");
+ }
+ photos.forEach((file, version) -> {
+  if (slot.isOpen() && delivered.add(version)) {
+   slot.put(new Photo(file, version, System.nanoTime()));
+  }
+ });
+ return;
+}
+while (slot.isOpen()) {
       long nowNs = System.nanoTime();
       deliverSettledPhotos(listPhotos(warnings), nowNs, slot);
       reportFailuresBefore(nowNs - GIVE_UP_NS, slot, warnings);
@@ -150,7 +181,7 @@ public final class PhotoSource implements FrameSource {
   /**
    * The photos that are now in the folder, by path. Hidden folders and runs' results are left out.
    */
-  private Map<Path, FileVersion> listPhotos(WarningFilter warnings) {
+  private Map<Path, FileVersion> listPhotos(Consumer<Note> warnings) {
     Map<Path, FileVersion> photos = new TreeMap<>();
     SimpleFileVisitor<Path> visitor =
         new SimpleFileVisitor<>() {
@@ -210,7 +241,7 @@ public final class PhotoSource implements FrameSource {
 
     @Override
     public FrameTime time() {
-      return FrameTime.arrivedAt(arrivalNs);
+      return FrameTime.ofPhoto(file, arrivalNs);
     }
 
     @Override
@@ -220,7 +251,7 @@ public final class PhotoSource implements FrameSource {
 
     @Override
     public FrameOrigin origin() {
-      return new FrameOrigin(/* videoTimeS= */ null, version.name, version.bytes, version.modified);
+      return new FrameOrigin(/* videoTimeS= */ null, /* video= */ null, /* videoBytes= */ null, version.name, version.bytes, version.modified);
     }
 
     @Override
@@ -228,13 +259,12 @@ public final class PhotoSource implements FrameSource {
       Raster image = Raster.open(file, readOptions);
       PhotoTags tags = PhotoTags.readAnyFormat(file);
       Pose pose = tags.pose(image.width(), image.height());
-      return new DecodedFrame(image, tags.isTurned(), time -> pose, tags);
+      return new DecodedFrame(image, tags.isTurned(), time -> pose, tags, /* pixelAspect= */ 1);
     }
 
     @Override
     public boolean requestRetry(BadInputException cause) {
       failures.put(version, new Failure(cause.message(), System.nanoTime()));
-      return isFolder;
-    }
+      return isFolder && !endsWhenDone; }
   }
 }

@@ -117,7 +117,7 @@ final class DjiCue {
     return new Pose(
         keyedPosition().or(this::listedPosition).orElse(null),
         firstValue("abs_alt", "altitude"),
-        firstValue("rel_alt", "h", "barometer", "hb"),
+        firstValue("rel_alt", "h", "barometer", "hb", "reh"),
         firstValue("drone_yaw", "yaw"),
         Pose.attitudeIfKnown(firstValue("gb_yaw"), firstValue("gb_pitch"), firstValue("gb_roll")),
         focalLengthMm > 0 && !zoomed ? new Lens.FocalLength35mm(focalLengthMm) : null,

@@ -1,4 +1,6 @@
 package dev.nadir.stream.telemetry;
+import java.util.stream.Collectors;
+import java.util.Locale;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
@@ -16,14 +18,14 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 /**
- * The poses in the subtitle file (.srt) that a DJI aircraft writes beside a video. Each subtitle,
+ * The poses in the subtitle file (.srt) that a DJI aircraft writes beside a video or into it, or in Autel's (.ass). Each subtitle,
  * or cue, has a time span and the text that {@link DjiCue} reads. Immutable.
  */
 public final class DjiLog implements PoseSource {
-  private static final int MAX_BYTES = 128 << 20;
+  public static final int MAX_BYTES = 128 << 20;
   private static final int MAX_CUE_CHARS = 4096;
-  private static final String CLOCK = "(?<!\\d)(\\d{1,3}):(\\d\\d):(\\d\\d)[,.](\\d{3})";
-  private static final Pattern TIMING = Pattern.compile(CLOCK + "\\h*+-->\\h*+" + CLOCK);
+  private static final String CLOCK = "(?<!\\d)(\\d{1,3}):(\\d\\d):(\\d\\d)[,.](\\d{2,3})";
+  private static final Pattern TIMING = Pattern.compile(CLOCK + "\\h*+(?:-->|,)\\h*+" + CLOCK);
   private static final int START_GROUP = 1;
   private static final int END_GROUP = 5;
 
@@ -38,7 +40,10 @@ public final class DjiLog implements PoseSource {
    */
   private static final double ROUNDING_S = 0.001;
 
-  /** When a cue ends, and where its text lies in the text of the whole log. */
+  /** One cue, as a video holds it. */
+public record Subtitle(double startS, double endS, String text) {}
+
+/** When a cue ends, and where its text lies in the text of the whole log. */
   private record Cue(double endS, int textStart, int textEnd) {}
 
   private final String text;
@@ -67,7 +72,7 @@ public final class DjiLog implements PoseSource {
 
   /** The log with the same name as a video, if there is one. */
   public static Optional<Path> beside(Path video) {
-    return SiblingFiles.find(video, InputFile.stem(video), ".srt", ".Srt")
+    return SiblingFiles.find(video, InputFile.stem(video), ".srt", ".Srt", ".ass")
         .or(() -> SiblingFiles.findWithSuffix(video, ".srt"));
   }
 
@@ -76,14 +81,29 @@ public final class DjiLog implements PoseSource {
     // A no-break space that is not in UTF-8 arrives as the replacement character.
     DjiLog log =
         new DjiLog(
-            InputFile.lenientText(file, MAX_BYTES).replace('\u00a0', ' ').replace('\ufffd', ' '));
-    if (log.cuesByStartS.values().stream().allMatch(cue -> log.pose(cue).position() == null)) {
+            InputFile.lenientText(file, MAX_BYTES).replace('\u00a0', ' ').replace('\ufffd', ' ').replace("\\N", "\n"));
+    if (!log.hasPosition()) {
       throw new BadInputException(file, "holds no position that Nadir can read");
     }
     return log;
   }
 
-  private static double epochSeconds(MatchResult date) {
+  /** The log in a video's own subtitles, if they hold a position. */
+public static Optional<DjiLog> fromSubtitles(List<Subtitle> subtitles) {
+ String text = subtitles.stream().map(cue -> clock(cue.startS) + " --> " + clock(cue.endS) + "\n" + cue.text).collect(Collectors.joining("\n\n"));
+ return Optional.of(new DjiLog(text)).filter(DjiLog::hasPosition);
+}
+
+private static String clock(double seconds) {
+ long milliseconds = Math.round(Math.max(0, seconds) * 1000);
+ return String.format(Locale.ROOT, "%d:%02d:%02d,%03d", milliseconds / 3_600_000, milliseconds / 60_000 % 60, milliseconds / 1000 % 60, milliseconds % 1000);
+}
+
+private boolean hasPosition() {
+ return cuesByStartS.values().stream().anyMatch(cue -> pose(cue).position() != null);
+}
+
+private static double epochSeconds(MatchResult date) {
     return new DjiCue(date.group())
         .time()
         .map(time -> time.toInstant(ZoneOffset.UTC).toEpochMilli() / 1e3)
@@ -98,7 +118,7 @@ public final class DjiLog implements PoseSource {
     return 3600 * part.applyAsInt(0)
         + 60 * part.applyAsInt(1)
         + part.applyAsInt(2)
-        + part.applyAsInt(3) / 1e3;
+        + Double.parseDouble("0." + timing.group(group + 3));
   }
 
   @Override

@@ -1,4 +1,6 @@
 package dev.nadir.stream.telemetry;
+import java.util.List;
+import java.util.ArrayList;
 
 import dev.nadir.geo.Attitude;
 import dev.nadir.geo.Lens;
@@ -50,10 +52,10 @@ public final class KlvReader {
    */
   private static final long ITEM_LIFETIME_US = 30_000_000;
 
-  /** How long a coordinate stays valid. The time is short because the aircraft moves. */
-  private static final long COORDINATE_LIFETIME_US = 1_500_000;
+  /** A pose, and the time of its set in microseconds, which is 0 if the set has none. */
+public record TimedPose(Pose pose, long timeUs) {}
 
-  /** An item's last value, and the time of the set that had it. */
+/** An item's last value, and the time of the set that had it. */
   private record TimedValue(double value, long timeUs) {}
 
   private final Map<KlvItem, TimedValue> latestValues = new EnumMap<>(KlvItem.class);
@@ -71,16 +73,16 @@ public final class KlvReader {
   }
 
   /**
-   * Reads the next packet, and returns the pose after its last whole set. Damaged sets are skipped.
+   * Reads the next packet, and returns the pose after each of its whole sets. Damaged sets are skipped.
    */
-  public Optional<Pose> read(byte[] packet) {
+  public List<TimedPose> read(byte[] packet) {
     boolean startsWithNewSet = packet.length >= KEY_BYTES && startsSet(ByteBuffer.wrap(packet), 0);
     ByteBuffer data =
         ByteBuffer.allocate(leftover.length + packet.length)
             .put(startsWithNewSet ? new byte[0] : leftover)
             .put(packet)
             .flip();
-    Pose pose = null;
+    List<TimedPose> poses = new ArrayList<>();
     int offset = 0;
     for (; offset + KEY_BYTES <= data.limit(); offset++) {
       if (startsSet(data, offset)) {
@@ -93,13 +95,13 @@ public final class KlvReader {
           continue;
         }
         if (readSet(data.slice(offset, data.position() - offset), body)) {
-          pose = pose();
+          poses.add(new TimedPose(pose(), timeUs));
         }
         offset = data.position() - 1;
       }
     }
     leftover = Arrays.copyOfRange(data.array(), offset, data.limit());
-    return Optional.ofNullable(pose);
+    return poses;
   }
 
   private static boolean startsSet(ByteBuffer data, int offset) {
@@ -167,16 +169,12 @@ public final class KlvReader {
     latestValues
         .entrySet()
         .removeIf(
-            entry -> {
-              long lifetimeUs =
-                  entry.getKey().isCoordinate() ? COORDINATE_LIFETIME_US : ITEM_LIFETIME_US;
-              return setTimeUs == 0 || Math.abs(setTimeUs - entry.getValue().timeUs) > lifetimeUs;
-            });
-    items.forEach((item, value) -> latestValues.put(item, new TimedValue(value, setTimeUs)));
+            entry -> setTimeUs == 0 || Math.abs(setTimeUs - entry.getValue().timeUs) > ITEM_LIFETIME_US);
+items.forEach((item, value) -> latestValues.put(item, new TimedValue(value, setTimeUs)));
   }
 
   /** The sum of a set's big-endian 16-bit words, without the checksum at its end. */
-  private static int checksum(ByteBuffer set) {
+  static int checksum(ByteBuffer set) {
     return IntStream.range(0, set.limit() - 2)
             .map(offset -> (set.get(offset) & 0xff) << (offset % 2 == 0 ? 8 : 0))
             .sum()
@@ -241,19 +239,23 @@ public final class KlvReader {
             valueOf(KlvItem.SENSOR_AZIMUTH),
             valueOf(KlvItem.SENSOR_ELEVATION),
             valueOf(KlvItem.SENSOR_ROLL));
-    return new Pose(
+    Attitude camera = sensor == null || Double.isNaN(aircraft.headingDeg()) ? null : aircraft.withMount(sensor);
+double ellipsoidHeightM = Pose.firstKnown(valueOf(KlvItem.EXTENDED_ELLIPSOID_HEIGHT), valueOf(KlvItem.ELLIPSOID_HEIGHT));
+double bySlantRangeM = camera == null || valueOf(KlvItem.SLANT_RANGE) == 0 ? Double.NaN : valueOf(KlvItem.SLANT_RANGE) * camera.toNorthEastDown(1, 0, 0)[2];
+// The standard's clock counts no leap seconds.
+long utcUs = timeUs - 1_000_000 * (long) Pose.firstKnown(valueOf(KlvItem.LEAP_SECONDS), 0);
+return new Pose(
         LonLat.ifValid(valueOf(KlvItem.LONGITUDE), valueOf(KlvItem.LATITUDE)).orElse(null),
-        Pose.firstKnown(valueOf(KlvItem.ALTITUDE), valueOf(KlvItem.ELLIPSOID_HEIGHT)),
+        Pose.firstKnown(valueOf(KlvItem.ALTITUDE), ellipsoidHeightM),
         Pose.firstKnown(
             valueOf(KlvItem.ALTITUDE) - valueOf(KlvItem.CENTRE_ELEVATION),
-            valueOf(KlvItem.ELLIPSOID_HEIGHT) - valueOf(KlvItem.CENTRE_ELLIPSOID_HEIGHT)),
-        valueOf(KlvItem.HEADING),
-        sensor == null || Double.isNaN(aircraft.headingDeg()) ? null : aircraft.withMount(sensor),
+            ellipsoidHeightM - valueOf(KlvItem.CENTRE_ELLIPSOID_HEIGHT), bySlantRangeM, valueOf(KlvItem.HEIGHT_ABOVE_GROUND)),
+        valueOf(KlvItem.HEADING), camera,
         valueOf(KlvItem.HORIZONTAL_FOV) > 0
             ? new Lens.Angles(valueOf(KlvItem.HORIZONTAL_FOV), valueOf(KlvItem.VERTICAL_FOV))
             : null,
         IntStream.range(0, 4).mapToObj(this::corner).flatMap(Optional::stream).toList(),
-        timeUs <= 0 ? null : Instant.EPOCH.plus(timeUs, ChronoUnit.MICROS).toString());
+        timeUs <= 0 ? null : Instant.EPOCH.plus(utcUs, ChronoUnit.MICROS).toString());
   }
 
   /** One of the picture's four corners: as given in full, or else as an offset from its centre. */

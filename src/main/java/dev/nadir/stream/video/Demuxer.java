@@ -1,4 +1,11 @@
 package dev.nadir.stream.video;
+import java.time.DateTimeException;
+import java.nio.charset.StandardCharsets;
+import java.time.Instant;
+import java.util.List;
+import java.util.ArrayList;
+import dev.nadir.stream.telemetry.DjiLog;
+import org.bytedeco.ffmpeg.avutil.AVDictionaryEntry;
 
 import dev.nadir.message.Note;
 import dev.nadir.stream.telemetry.KlvTrack;
@@ -32,7 +39,8 @@ final class Demuxer implements AutoCloseable {
   private final AVFormatContext context = avformat.avformat_alloc_context();
   private final IoInterrupter interrupter;
   private final KlvTrack klv;
-  private int videoIndex = -1;
+  private @Nullable DatagramInput datagrams;
+private int videoIndex = -1;
   private int codecId;
   private long nextOrder;
   private double lastVideoTimestampS = Double.NaN;
@@ -54,14 +62,14 @@ final class Demuxer implements AutoCloseable {
       interrupter.onFirstWait(() -> avutil.av_opt_set(context, "protocol_whitelist", "rtp,udp", 0));
     }
     try {
-      interrupter.check(
-          Ffmpeg.callWithOptions(
+String format = VideoInput.DATAGRAMS.equals(input.format()) ? openDatagrams(input) : input.format();
+interrupter.check(Ffmpeg.callWithOptions(
               input.options(),
               options ->
                   avformat.avformat_open_input(
                       context,
                       input.url(),
-                      input.format() == null ? null : avformat.av_find_input_format(input.format()),
+                      format == null ? null : avformat.av_find_input_format(format),
                       options)));
       interrupter.markProgress();
       // Probing would delay a live stream by seconds, and the decoder finds the same facts anyway.
@@ -74,7 +82,14 @@ final class Demuxer implements AutoCloseable {
     }
   }
 
-  private void probe() {
+  private String openDatagrams(VideoInput input) {
+ DatagramInput opened = new DatagramInput(input, context.interrupt_callback(), interrupter);
+ datagrams = opened;
+ context.pb(opened.stream());
+ return opened.format();
+}
+
+private void probe() {
     Ffmpeg.check(avformat.avformat_find_stream_info(context, (AVDictionary) null));
     int best =
         avformat.av_find_best_stream(context, avutil.AVMEDIA_TYPE_VIDEO, -1, -1, (AVCodec) null, 0);
@@ -109,7 +124,47 @@ final class Demuxer implements AutoCloseable {
     return context.streams(videoIndex);
   }
 
-  KlvTrack klv() {
+  /** The time in seconds since 1970 at which a stream's time stamps were 0, by a camera's reports over RTSP; or NaN. */
+double realTimeOriginS() {
+ return context.start_time_realtime() > 0 ? context.start_time_realtime() / 1e6 : Double.NaN;
+}
+
+/** When a file says that its recording began, in seconds since 1970; or NaN. */
+double creationTimeS() {
+ AVDictionaryEntry entry = avutil.av_dict_get(context.metadata(), "creation_time", null, 0);
+ try {
+  return entry == null ? Double.NaN : Instant.parse(entry.value().getString()).toEpochMilli() / 1e3;
+ } catch (DateTimeException malformed) {
+  return Double.NaN;
+ }
+}
+
+/** Reads the rest of a file for the text of its subtitles, and gives each with its start and end in seconds. */
+List<DjiLog.Subtitle> readSubtitles() {
+ List<DjiLog.Subtitle> subtitles = new ArrayList<>();
+ List<AVStream> others = IntStream.range(0, context.nb_streams()).mapToObj(context::streams).filter(stream -> stream.codecpar().codec_type() != avutil.AVMEDIA_TYPE_SUBTITLE).toList();
+ others.forEach(stream -> stream.discard(avcodec.AVDISCARD_ALL));
+ AVPacket packet = avcodec.av_packet_alloc();
+ try {
+  for (long bytesRead = 0; others.size() < context.nb_streams() && bytesRead < DjiLog.MAX_BYTES && read(packet); avcodec.av_packet_unref(packet)) {
+   AVStream stream = context.streams(packet.stream_index());
+   if (stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_SUBTITLE && packet.size() > Short.BYTES) {
+    byte[] bytes = new byte[packet.size()];
+    packet.data().get(bytes);
+    bytesRead += bytes.length;
+    // In MP4, a subtitle begins with its length.
+    int start = stream.codecpar().codec_id() == avcodec.AV_CODEC_ID_MOV_TEXT ? Short.BYTES : 0;
+    double tickS = avutil.av_q2d(stream.time_base());
+    subtitles.add(new DjiLog.Subtitle(packet.pts() * tickS, (packet.pts() + packet.duration()) * tickS, new String(bytes, start, bytes.length - start, StandardCharsets.UTF_8)));
+   }
+  }
+ } finally {
+  avcodec.av_packet_free(packet);
+ }
+ return subtitles;
+}
+
+KlvTrack klv() {
     return klv;
   }
 
@@ -140,7 +195,7 @@ final class Demuxer implements AutoCloseable {
           }
           interrupter.markProgress();
           lastVideoTimestampS = timestampS;
-          return new Packet(avcodec.av_packet_clone(packet), System.nanoTime(), order);
+          return new Packet(avcodec.av_packet_clone(packet), System.nanoTime(), order, realTimeOriginS());
         }
         if (stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_DATA && packet.size() > 0) {
           byte[] bytes = new byte[packet.size()];
@@ -172,6 +227,9 @@ final class Demuxer implements AutoCloseable {
   @Override
   public void close() {
     avformat.avformat_close_input(context);
+if (datagrams != null) {
+datagrams.close();
+}
     interrupter.close();
   }
 }

@@ -13,12 +13,13 @@ import java.util.Map;
  * @param name what to call it, with no password
  * @param format FFmpeg's name for the container
  * @param remote whether it is on the network, where a write may stall
+ * @param bitrateKbit the video's kilobits a second; 0 to follow its size
  */
-public record Destination(String name, String url, String format, boolean remote) {
+public record Destination(String name, String url, String format, boolean remote, int bitrateKbit) {
   private static final Map<String, String> FORMAT_BY_EXTENSION =
       Map.of("mp4", "mp4", "mov", "mov", "mkv", "matroska", "ts", "mpegts");
   private static final Map<String, String> FORMAT_BY_SCHEME =
-      Map.of("udp", "mpegts", "tcp", "mpegts", "rtsp", "rtsp");
+      Map.of("udp", "mpegts", "tcp", "mpegts", "rtp", "rtp", "rtsp", "rtsp");
 
   /** A file, in the format of its ending. */
   public static Destination file(Path file) {
@@ -26,13 +27,13 @@ public record Destination(String name, String url, String format, boolean remote
     if (format == null) {
       throw new BadInputException(file, "a video's name must end in .mp4, .mov, .mkv or .ts");
     }
-    return new Destination(file.toString(), "file:" + file, format, /* remote= */ false);
+    return new Destination(file.toString(), "file:" + file, format, /* remote= */ false, /* bitrateKbit= */ 0);
   }
 
   /** A receiver on the network. */
   public static Destination address(String url) {
     String format =
-        url.matches("(?s)(rtsp://.+|(udp|tcp)://[^/?]+:\\d{1,5}([/?].*)?)")
+        url.matches("(?s)(rtsp://.+|(udp|tcp|rtp)://[^/?]+:\\d{1,5}([/?].*)?)")
             ? FORMAT_BY_SCHEME.get(url.substring(0, url.indexOf(':')))
             : null;
     if (format == null) {
@@ -41,8 +42,12 @@ public record Destination(String name, String url, String format, boolean remote
               Setting.STREAM,
               " cannot be '",
               VideoSources.withoutPassword(url),
-              "'; write udp://HOST:PORT, tcp://HOST:PORT or rtsp://HOST/PATH"));
+              "'; write udp://HOST:PORT, rtp://HOST:PORT, tcp://HOST:PORT or rtsp://HOST/PATH"));
     }
-    return new Destination(VideoSources.withoutPassword(url), url, format, /* remote= */ true);
+    return new Destination(VideoSources.withoutPassword(url), url, format, /* remote= */ true, /* bitrateKbit= */ 0);
   }
+
+public Destination withBitrateKbit(int kilobits) {
+ return new Destination(name, url, format, remote, kilobits);
+}
 }

@@ -1,4 +1,6 @@
 package dev.nadir.stream.video;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 import dev.nadir.NadirException;
 import dev.nadir.pixels.PixelBuffer;
@@ -37,7 +39,10 @@ public final class Encoder implements AutoCloseable {
   private static final Map<String, String> CODEC_OPTIONS =
       Map.of("rc_mode", "quality", "qmin", "18", "qmax", "32", "threads", "1", "g", "300");
 
-  /** Options for all containers and protocols. Each of them ignores those that it does not know. */
+  /** With a rate that the user chose, the picture may get as coarse as that needs. */
+private static final Map<String, String> FIXED_RATE_OPTIONS = Map.of("rc_mode", "timestamp", "qmin", "18", "qmax", "51", "threads", "1", "g", "300");
+
+/** Options for all containers and protocols. Each of them ignores those that it does not know. */
   private static final Map<String, String> OUTPUT_OPTIONS =
       Map.ofEntries(
           // These three get MP4 and Matroska data onto the disk each second.
@@ -55,13 +60,14 @@ public final class Encoder implements AutoCloseable {
   private final AVFrame frame;
   private final AVPacket packet;
   private final SwsContext converter;
-  private boolean headerWritten;
+  private @Nullable KlvOverRtp klvOverRtp;
+private boolean headerWritten;
   private double lastShowAtS = Double.NaN;
   private long timestampTicks;
   private long lastKeyFrameTicks = -TICKS_A_SECOND;
 
-  /** Opens the destination for pictures of this size. */
-  public Encoder(Destination destination, int width, int height) {
+  /** Opens the destination for pictures of this size. {@code withKlv} prepares MPEG-TS and RTP for telemetry; other formats hold none. */
+public Encoder(Destination destination, int width, int height, boolean withKlv) {
     Ffmpeg.load();
     this.destination = destination;
     avformat.avformat_alloc_output_context2(output, null, destination.format(), destination.url());
@@ -83,8 +89,8 @@ public final class Encoder implements AutoCloseable {
             (DoublePointer) null);
     try {
       openCodec();
-      openOutput();
-    } catch (FfmpegException e) {
+      openOutput(withKlv);
+} catch (FfmpegException e) {
       close();
       throw unwritable(e);
     }
@@ -100,23 +106,27 @@ public final class Encoder implements AutoCloseable {
         .pix_fmt(frame.format())
         .time_base(avutil.av_make_q(1, TICKS_A_SECOND))
         .framerate(avutil.av_make_q(NOMINAL_FPS, 1))
-        .bit_rate((long) BITS_A_PIXEL_AND_SECOND * frame.width() * frame.height())
+        .bit_rate(destination.bitrateKbit() > 0 ? 1000L * destination.bitrateKbit() : (long) BITS_A_PIXEL_AND_SECOND * frame.width() * frame.height())
         .colorspace(avutil.AVCOL_SPC_BT709)
         .color_primaries(avutil.AVCOL_PRI_BT709)
         .color_trc(avutil.AVCOL_TRC_BT709)
         .color_range(avutil.AVCOL_RANGE_MPEG);
-    if (!destination.format().equals("mpegts")) {
+    if (!destination.format().matches("mpegts|rtp")) {
       codec.flags(codec.flags() | avcodec.AV_CODEC_FLAG_GLOBAL_HEADER);
     }
     Ffmpeg.check(
-        Ffmpeg.callWithOptions(
-            CODEC_OPTIONS, options -> avcodec.avcodec_open2(codec, codec.codec(), options)));
+        Ffmpeg.callWithOptions(destination.bitrateKbit() > 0 ? FIXED_RATE_OPTIONS : CODEC_OPTIONS, options -> avcodec.avcodec_open2(codec, codec.codec(), options)));
   }
 
-  private void openOutput() {
+  private void openOutput(boolean withKlv) {
     AVStream stream = avformat.avformat_new_stream(output, null).time_base(codec.time_base());
     Ffmpeg.check(avcodec.avcodec_parameters_from_context(stream.codecpar(), codec));
-    if ((output.oformat().flags() & avformat.AVFMT_NOFILE) == 0) {
+    if (withKlv && destination.format().equals("mpegts")) {
+ avformat.avformat_new_stream(output, null).time_base(codec.time_base()).codecpar().codec_type(avutil.AVMEDIA_TYPE_DATA).codec_id(avcodec.AV_CODEC_ID_SMPTE_KLV);
+} else if (withKlv && destination.format().equals("rtp")) {
+ klvOverRtp = new KlvOverRtp(destination.url());
+}
+if ((output.oformat().flags() & avformat.AVFMT_NOFILE) == 0) {
       AVIOContext io = new AVIOContext(null);
       interrupter.check(
           Ffmpeg.callWithOptions(
@@ -136,8 +146,8 @@ public final class Encoder implements AutoCloseable {
     headerWritten = true;
   }
 
-  /** Adds a picture, to be shown at a time in seconds from any origin. */
-  public void write(PixelBuffer picture, double showAtS) {
+  /** Adds a picture, to be shown at a time in seconds from any origin, with its set of KLV if it has one. */
+public void write(PixelBuffer picture, double showAtS, Optional<byte[]> klv) {
     // A source's clock may jump back, but a video's time stamps must always rise.
     long stepTicks =
         Double.isNaN(lastShowAtS)
@@ -151,7 +161,8 @@ public final class Encoder implements AutoCloseable {
       lastKeyFrameTicks = timestampTicks;
     }
     try (PointerScope scope = new PointerScope()) {
-      Ffmpeg.check(avutil.av_frame_make_writable(frame));
+      klv.ifPresent(this::writeKlv);
+Ffmpeg.check(avutil.av_frame_make_writable(frame));
       swscale.sws_scale(
           converter,
           Ffmpeg.planes(picture),
@@ -181,7 +192,20 @@ public final class Encoder implements AutoCloseable {
     }
   }
 
-  private NadirException unwritable(FfmpegException cause) {
+  private void writeKlv(byte[] set) {
+ if (klvOverRtp != null) {
+  klvOverRtp.send(set, timestampTicks);
+ } else if (output.nb_streams() > 1) {
+  interrupter.markProgress();
+  Ffmpeg.check(avcodec.av_new_packet(packet, set.length));
+  packet.stream_index(1).pts(timestampTicks).dts(timestampTicks).data().put(set);
+  int result = avformat.av_write_frame(output, packet);
+  avcodec.av_packet_unref(packet);
+  interrupter.check(result);
+ }
+}
+
+private NadirException unwritable(FfmpegException cause) {
     return new NadirException(destination.name() + ": cannot be written: " + cause.getMessage());
   }
 
@@ -195,6 +219,9 @@ public final class Encoder implements AutoCloseable {
       avformat.avio_close(output.pb());
     }
     avformat.avformat_free_context(output);
+if (klvOverRtp != null) {
+klvOverRtp.close();
+}
     interrupter.close();
     avcodec.avcodec_free_context(codec);
     avcodec.av_packet_free(packet);

@@ -1,4 +1,5 @@
 package dev.nadir.stream.video;
+import java.nio.file.Path;
 
 import dev.nadir.BadInputException;
 import dev.nadir.message.Message;
@@ -14,8 +15,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param size width and height, as in 1920x1080
  * @param pixelFormat FFmpeg's name for it, or GStreamer's
+ * @param trustedCertificate what vouches for a camera over TLS, in place of the system's authorities
  */
-public record FrameFormat(@Nullable String size, @Nullable String pixelFormat) {
+public record FrameFormat(@Nullable String size, @Nullable String pixelFormat, @Nullable Path trustedCertificate) {
+/** For a source that needs no certificate of its own. */
+public FrameFormat(@Nullable String size, @Nullable String pixelFormat) {
+ this(size, pixelFormat, /* trustedCertificate= */ null);
+}
+
   private static final Pattern SIZE =
       Pattern.compile("\\s*([1-9]\\d{0,4})\\s*[xX×,]\\s*([1-9]\\d{0,4})\\s*");
 
@@ -52,7 +59,7 @@ public record FrameFormat(@Nullable String size, @Nullable String pixelFormat) {
     }
   }
 
-  /** Whether neither was given. */
+  /** Whether neither the size nor the pixel format was given. */
   public boolean isEmpty() {
     return size == null && pixelFormat == null;
   }

@@ -65,7 +65,8 @@ final class LiveVideo implements FrameSource {
       if (cannotReopen || !slot.isOpen()) {
         return;
       }
-      warnings.accept(Note.of(Note.Kind.SOURCE, name, ": ", reason, "; trying again"));
+      Object advice = input.checksCertificate() && !IoInterrupter.STALL_REASON.equals(reason) ? Message.of(" (if its certificate is its own, name that with ", Setting.TRUST.to("FILE"), ")") : "";
+warnings.accept(Note.of(Note.Kind.SOURCE, name, ": ", reason, advice, "; trying again"));
       connectionWasLost = true;
       // After a stall it reconnects at once: while a UDP port is closed, the key frame that a
       // returning sender starts with would be missed.
@@ -81,7 +82,7 @@ final class LiveVideo implements FrameSource {
     }
     PacketQueue backlog = new PacketQueue(slot::countSkipped);
     backlog.add(first);
-    try (Decoder decoder = new Decoder(demuxer, this, demuxer.klv(), slot, warnings);
+    try (Decoder decoder = new Decoder(demuxer, this, Recording.NONE, demuxer.klv(), slot, warnings);
         WorkerPool decodingThread = new WorkerPool("decode", 1)) {
       if (connectionWasLost) {
         warnings.reportRecovery(name + " is sending");

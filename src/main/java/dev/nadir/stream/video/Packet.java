@@ -8,8 +8,9 @@ import org.bytedeco.ffmpeg.global.avcodec;
  *
  * @param arrivalNs when it was read, by {@link System#nanoTime}
  * @param order a number that rises with its position in the stream
+ * @param realTimeOriginS as {@link Demuxer#realTimeOriginS} was when it was read
  */
-record Packet(AVPacket data, long arrivalNs, long order) implements AutoCloseable {
+record Packet(AVPacket data, long arrivalNs, long order, double realTimeOriginS) implements AutoCloseable {
   boolean isKey() {
     return (data.flags() & avcodec.AV_PKT_FLAG_KEY) != 0;
   }

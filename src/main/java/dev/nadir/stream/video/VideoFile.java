@@ -1,4 +1,7 @@
 package dev.nadir.stream.video;
+import java.util.OptionalLong;
+import dev.nadir.stream.source.FrameOrigin;
+import java.util.Locale;
 
 import dev.nadir.BadInputException;
 import dev.nadir.message.Note;
@@ -16,8 +19,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A recorded video, of which every frame is delivered. Poses come from its KLV telemetry, or from a
- * DJI log beside it.
+ * A recorded video, of which every frame is delivered. Poses come from its KLV telemetry, or from subtitles beside it or in it.
  */
 final class VideoFile implements FrameSource {
   /**
@@ -29,6 +31,8 @@ final class VideoFile implements FrameSource {
   private final String name;
   private final VideoInput input;
   private final @Nullable Path file;
+private Recording recording = Recording.NONE;
+private long statedFrames;
 
   /**
    * Checks at once that {@code file} is a video. It is null for standard input, which can be read
@@ -39,7 +43,10 @@ final class VideoFile implements FrameSource {
     this.input = input;
     this.file = file;
     if (file != null) {
-      open(() -> true, warning -> {}).close();
+      recording = Recording.of(file);
+try (Demuxer demuxer = open(() -> true, warning -> {})) {
+statedFrames = demuxer.video().nb_frames();
+}
     }
   }
 
@@ -53,7 +60,17 @@ final class VideoFile implements FrameSource {
     return false;
   }
 
-  private Demuxer open(BooleanSupplier keepGoing, Consumer<Note> warnings) {
+  @Override
+public void markDone(FrameOrigin origin) {
+ recording = recording.withDone(origin);
+}
+
+@Override
+public OptionalLong frameCount() {
+ return statedFrames > 0 && recording.doneUpToS() < 0 ? OptionalLong.of(statedFrames) : OptionalLong.empty();
+}
+
+private Demuxer open(BooleanSupplier keepGoing, Consumer<Note> warnings) {
     try {
       return new Demuxer(input, keepGoing, warnings);
     } catch (FfmpegException e) {
@@ -67,10 +84,13 @@ final class VideoFile implements FrameSource {
 
   @Override
   public void read(LatestFrameSlot slot, WarningFilter warnings) {
-    Deque<Packet> undecoded = new ArrayDeque<>();
+    if (recording.doneUpToS() >= 0) {
+ warnings.accept(Note.of(Note.Kind.PROGRESS, name, String.format(Locale.ROOT, ": the log already has its frames up to %.2f s, so those are not repeated", recording.doneUpToS())));
+}
+Deque<Packet> undecoded = new ArrayDeque<>();
     try (Demuxer demuxer = open(() -> true, warnings);
         Decoder decoder =
-            new Decoder(demuxer, this, telemetry(demuxer, warnings), slot, warnings)) {
+            new Decoder(demuxer, this, recording, telemetry(demuxer, warnings), slot, warnings)) {
       for (Packet packet; slot.isOpen() && (packet = next(demuxer, warnings)) != null; ) {
         undecoded.add(packet);
         if (undecoded.size() > KLV_READ_AHEAD_PACKETS || !demuxer.hasKlv()) {
@@ -100,16 +120,22 @@ final class VideoFile implements FrameSource {
     }
   }
 
-  /** The video's own KLV telemetry, and where that has no position, the DJI log beside the file. */
+  /** The video's own KLV telemetry, and where that has no position, its subtitles. */
   private PoseSource telemetry(Demuxer demuxer, WarningFilter warnings) {
     Optional<Path> djiLog = Optional.ofNullable(file).flatMap(DjiLog::beside);
     if (djiLog.isPresent()) {
       try {
         return demuxer.klv().orElse(DjiLog.read(djiLog.get()));
       } catch (BadInputException e) {
-        warnings.accept(Note.of(Note.Kind.TELEMETRY, e, "; going on without it"));
-      }
-    }
-    return demuxer.klv();
+        warnings.accept(Note.of(Note.Kind.TELEMETRY, e, "; going on without it")); } }
+if (file == null) {
+ return demuxer.klv();
+}
+try (Demuxer again = open(() -> true, warning -> {})) {
+ return DjiLog.fromSubtitles(again.readSubtitles()).map(demuxer.klv()::orElse).orElse(demuxer.klv());
+} catch (FfmpegException damaged) {
+ // Reading the frames reports the damage.
+ return demuxer.klv();
+}
   }
 }

@@ -24,9 +24,7 @@ import org.bytedeco.javacpp.PointerScope;
  * @param telemetry the poses that came with the video, which this only passes on
  */
 record VideoFrame(
-    String sourceName,
-    AVFrame pixels,
-    Orientation orientation,
+    String sourceName, Recording recording, AVFrame pixels, Orientation orientation, double pixelAspect,
     FrameTime time,
     PoseSource telemetry)
     implements ArrivedFrame {
@@ -64,7 +62,7 @@ record VideoFrame(
 
   @Override
   public FrameOrigin origin() {
-    return FrameOrigin.inVideo(time.videoTimeS());
+    return FrameOrigin.inVideo(time.videoTimeS(), recording.name(), recording.bytes());
   }
 
   @Override
@@ -75,7 +73,7 @@ record VideoFrame(
           image.reoriented(
               orientation.transpose(), orientation.flipColumns(), orientation.flipRows());
     }
-    return new DecodedFrame(image, orientation.changesPixels(), telemetry, /* tags= */ null);
+    return new DecodedFrame(image, orientation.changesPixels(), telemetry, /* tags= */ null, pixelAspect);
   }
 
   private MemoryRaster toRgb() {

@@ -18,8 +18,7 @@ class PacketQueueTest {
     backlog.add(
         new Packet(
             avcodec.av_packet_alloc().flags(key ? avcodec.AV_PKT_FLAG_KEY : 0),
-            number * 100_000_000L,
-            number));
+            number * 100_000_000L, number, Double.NaN));
   }
 
   @AfterEach
