@@ -46,7 +46,9 @@ class ArchitectureTest {
           "core",
           "summary folder labels",
           "stream eval",
-          "teach flightmap", "radio", "tiling flight",
+          "teach flightmap",
+          "radio",
+          "tiling flight",
           "bench server train",
           "certify doctor",
           "cli");
@@ -86,7 +88,8 @@ class ArchitectureTest {
   @CsvSource({
     "ai.onnxruntime, engine.onnxruntime",
     "org.bytedeco.pytorch, train.torch",
-    "org.bytedeco.opencv, pixels raster.. render demo train.data labels.tools flightmap.. eval server tiling",
+    "org.bytedeco.opencv, pixels raster.. render demo train.data labels.tools flightmap.. eval"
+        + " server tiling",
     "com.sun.jna, engine.tensorrt",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, photo",
@@ -131,7 +134,8 @@ class ArchitectureTest {
         .check(PRODUCT);
     noClasses()
         .that()
-        .resideOutsideOfPackages("dev.nadir.server", "dev.nadir.pretrained", "dev.nadir.mavlink.link")
+        .resideOutsideOfPackages(
+            "dev.nadir.server", "dev.nadir.pretrained", "dev.nadir.mavlink.link")
         .should()
         .dependOnClassesThat()
         .haveNameMatching("java\\.net\\.(?!URI$).*")

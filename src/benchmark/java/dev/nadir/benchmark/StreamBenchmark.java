@@ -25,7 +25,7 @@ import java.util.stream.DoubleStream;
 /** Measures {@code run} on a video file, and on a stream that is too fast for the engine. */
 record StreamBenchmark(Scoreboard board) {
   /** A flight over real imagery, as H.264 at 30 FPS and 8 Mbit/s for 1080p. */
-  private static Path flightVideo(int width, int height, int frames) throws Exception {
+  static Path flightVideo(int width, int height, int frames) throws Exception {
     Path file = WORK_FOLDER.resolve("flight-" + height + "-" + frames + ".ts");
     if (!Files.exists(file)) {
       Path draft = WORK_FOLDER.resolve("draft.ts");
@@ -54,17 +54,16 @@ record StreamBenchmark(Scoreboard board) {
     return file;
   }
 
-  private static List<String> runCommand(Object source, Path folder) {
-    return words(
-        "./nadir", "run", source, "-o", folder, split("--json --backend cpu"), NATIVE_GSD, TILING);
+  private static List<String> runCommand(Object source) {
+    return words("./nadir", "run", source, split("--json --backend cpu"), NATIVE_GSD, TILING);
   }
 
   void videoFile() throws Exception {
-    Path folder = Files.createTempDirectory(WORK_FOLDER, "video");
+
     Map<String, List<String>> commands = new LinkedHashMap<>();
     commands.put("segment, 12000 px", segment(mosaic(12000)));
-    commands.put("run, 1080p", runCommand(flightVideo(1920, 1080, 60), folder));
-    commands.put("run, 480p", runCommand(flightVideo(854, 480, 400), folder));
+    commands.put("run, 1080p", runCommand(flightVideo(1920, 1080, 60)));
+    commands.put("run, 480p", runCommand(flightVideo(854, 480, 400)));
     List<Double> rates = new ArrayList<>();
     board
         .runInTurns(commands)
@@ -96,7 +95,7 @@ record StreamBenchmark(Scoreboard board) {
             .inheritIO()
             .start();
     Process nadir =
-        new ProcessBuilder(words(runCommand(address, folder), "--masks"))
+        new ProcessBuilder(words(runCommand(address), "-o", folder, "--masks"))
             .redirectOutput(ProcessBuilder.Redirect.INHERIT)
             .redirectError(folder.resolve("log").toFile())
             .start();

@@ -1,8 +1,8 @@
 package dev.nadir.cli;
-import dev.nadir.stream.CameraOverrides;
-import java.nio.file.Path;
 
+import dev.nadir.stream.CameraOverrides;
 import dev.nadir.stream.video.FrameFormat;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -32,23 +32,43 @@ final class CameraFlags {
               + " says.")
   private @Nullable Double fovDeg;
 
-  @Option(names = "--camera-pitch", order = 7, paramLabel = "DEG", description = "The pitch at which a gimbal holds the camera; -90 is straight down. Default: its telemetry's.")
-private @Nullable Double pitchDeg;
+  @Option(
+      names = "--camera-pitch",
+      order = 7,
+      paramLabel = "DEG",
+      description =
+          "The pitch at which a gimbal holds the camera; -90 is straight down. Default: its"
+              + " telemetry's.")
+  private @Nullable Double pitchDeg;
 
-@Option(names = "--camera-heading", order = 7, paramLabel = "DEG", description = "The bearing of the picture's top. Default: its telemetry's, or the aircraft's.")
-private @Nullable Double headingDeg;
+  @Option(
+      names = "--camera-heading",
+      order = 7,
+      paramLabel = "DEG",
+      description =
+          "The bearing of the picture's top. Default: its telemetry's, or the aircraft's.")
+  private @Nullable Double headingDeg;
 
-@Option(names = "--height", order = 7, paramLabel = "M", description = "The camera's height above the ground. Default: its telemetry's.")
-private @Nullable Double heightM;
+  @Option(
+      names = "--height",
+      order = 7,
+      paramLabel = "M",
+      description = "The camera's height above the ground. Default: its telemetry's.")
+  private @Nullable Double heightM;
 
-@Option(names = "--trust", order = 7, paramLabel = "FILE", description = "For rtsps:// or rtmps://: the camera's own certificate, or its authority's, as PEM.")
-private @Nullable Path trustedCertificate;
+  @Option(
+      names = "--trust",
+      order = 7,
+      paramLabel = "FILE",
+      description =
+          "For rtsps:// or rtmps://: the camera's own certificate, or its authority's, as PEM.")
+  private @Nullable Path trustedCertificate;
 
-FrameFormat frameFormat() {
- return new FrameFormat(size, pixelFormat, trustedCertificate);
-}
+  FrameFormat frameFormat() {
+    return new FrameFormat(size, pixelFormat, trustedCertificate);
+  }
 
   CameraOverrides overrides() {
-return new CameraOverrides(fovDeg, pitchDeg, headingDeg, heightM);
+    return new CameraOverrides(fovDeg, pitchDeg, headingDeg, heightM);
   }
 }

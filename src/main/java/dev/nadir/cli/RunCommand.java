@@ -1,20 +1,18 @@
 package dev.nadir.cli;
-import java.util.OptionalLong;
-import dev.nadir.flight.FlightRun;
 
 import dev.nadir.core.SegmentationCore;
+import dev.nadir.flight.FlightRun;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.stream.FrameLoop;
 import dev.nadir.stream.FrameSink;
-import dev.nadir.stream.RecordingRun;
 import dev.nadir.stream.SegmentedFrame;
 import dev.nadir.stream.source.FrameSource;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -43,14 +41,20 @@ final class RunCommand implements Callable<Integer> {
     AtomicReference<SegmentationCore> core = new AtomicReference<>();
     try (StopSignals signals = new StopSignals();
         ServiceWatchdog watchdog = new ServiceWatchdog(() -> Stream.ofNullable(core.get()));
-        StatusLine status = console.status(); ProgressBar bar = console.progress("frames")) {
+        StatusLine status = console.status();
+        ProgressBar bar = console.progress("frames")) {
       Model model = segmentFlags.model(console);
       SegmentOptions options = segmentFlags.options(console);
       FrameSource source = runFlags.openSource(sourceName, options.readOptionsFor(model));
-      FlightRun run = runFlags.newRun(source, note -> status.clearFor(() -> {
-bar.close();
-console.note(note);
-}));
+      FlightRun run =
+          runFlags.newRun(
+              source,
+              note ->
+                  status.clearFor(
+                      () -> {
+                        bar.close();
+                        console.note(note);
+                      }));
       signals.onStop(run::stop);
       FlightRun.Result result =
           run.run(
@@ -59,9 +63,10 @@ console.note(note);
                 return core.get();
               },
               loop -> progressOf(loop, source.frameCount(), status, bar).and(this::printIfAsked));
-      RunSummary summary = new RunSummary(model, source.name(), result.frames(), result.map().orElse(null));
+      RunSummary summary =
+          new RunSummary(model, source.name(), result.frames(), result.map().orElse(null));
       status.close();
-bar.close();
+      bar.close();
       if (runFlags.printsLog()) {
         summary.lines().forEach(console::note);
       } else {
@@ -74,26 +79,30 @@ bar.close();
   }
 
   private void printIfAsked(SegmentedFrame frame) {
- if (runFlags.printsLog()) {
-  console.printJson(frame.logEntry());
- }
-}
+    if (runFlags.printsLog()) {
+      console.printJson(frame.logEntry());
+    }
+  }
 
-/** A bar if the number of frames is known, and otherwise a status line. */
-private static FrameSink progressOf(FrameLoop loop, OptionalLong frames, StatusLine status, ProgressBar bar) {
- if (frames.isEmpty()) {
-  return new StatusUpdater(loop, status, System.nanoTime());
- }
- bar.update(0, frames.getAsLong());
- return frame -> bar.update(Math.min(frames.getAsLong(), loop.statistics().framesIn() + 1), frames.getAsLong());
-}
+  /** A bar if the number of frames is known, and otherwise a status line. */
+  private static FrameSink progressOf(
+      FrameLoop loop, OptionalLong frames, StatusLine status, ProgressBar bar) {
+    if (frames.isEmpty()) {
+      return new StatusUpdater(loop, status, System.nanoTime());
+    }
+    bar.update(0, frames.getAsLong());
+    return frame ->
+        bar.update(
+            Math.min(frames.getAsLong(), loop.statistics().framesIn() + 1), frames.getAsLong());
+  }
 
-/** Keeps the status line up to date, also while no frames come. */
-private record StatusUpdater(FrameLoop loop, StatusLine status, long startNs) implements FrameSink {
-@Override
-public void accept(SegmentedFrame frame) {}
+  /** Keeps the status line up to date, also while no frames come. */
+  private record StatusUpdater(FrameLoop loop, StatusLine status, long startNs)
+      implements FrameSink {
+    @Override
+    public void accept(SegmentedFrame frame) {}
 
-@Override
+    @Override
     public void doPeriodicWork() {
       long elapsedNs = System.nanoTime() - startNs;
       if (status.isDue(elapsedNs)) {

@@ -1,17 +1,16 @@
 package dev.nadir.cli;
-import dev.nadir.flight.GroundStation;
-import dev.nadir.stream.source.PhotoSource;
-import java.util.Objects;
-import dev.nadir.flight.FlightRun;
 
 import dev.nadir.BadInputException;
+import dev.nadir.flight.FlightRun;
+import dev.nadir.flight.GroundStation;
 import dev.nadir.message.Note;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.stream.LoopOptions;
-import dev.nadir.stream.RecordingRun;
 import dev.nadir.stream.RunOutputs;
 import dev.nadir.stream.source.FrameSource;
+import dev.nadir.stream.source.PhotoSource;
 import java.nio.file.Path;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -82,31 +81,41 @@ final class RunFlags {
       description = "Replace existing files. Without it, a new video gets a number.")
   private boolean force;
 
-  @Option(names = "--bitrate", order = 5, paramLabel = "KBIT", description = "The overlay's kilobits a second. Default: 3 bits for each pixel.")
-private int bitrateKbit;
+  @Option(
+      names = "--bitrate",
+      order = 5,
+      paramLabel = "KBIT",
+      description = "The overlay's kilobits a second. Default: 3 bits for each pixel.")
+  private int bitrateKbit;
 
-@Option(names = "--once", order = 8, description = "For a folder: end when the photos that are there are done.")
-private boolean once;
+  @Option(
+      names = "--once",
+      order = 8,
+      description = "For a folder: end when the photos that are there are done.")
+  private boolean once;
 
-@Mixin private CameraFlags camera;
-@Mixin private MapFlags map;
-@Mixin private AutopilotFlags autopilot;
+  @Mixin private CameraFlags camera;
+  @Mixin private MapFlags map;
+  @Mixin private AutopilotFlags autopilot;
 
   /** Checks every flag, and then opens the source. */
   FrameSource openSource(String sourceName, ReadOptions readOptions) {
     loopOptions();
     FrameSource source = outputs().openSource(sourceName, camera.frameFormat(), readOptions);
-if (once && source instanceof PhotoSource photos) {
- photos.endWhenDone();
-} else if (once && source.isLive()) {
- throw new BadInputException("--once is for a folder or a file, and " + source.name() + " is live");
-}
-return source;
+    if (once && source instanceof PhotoSource photos) {
+      photos.endWhenDone();
+    } else if (once && source.isLive()) {
+      throw new BadInputException(
+          "--once is for a folder or a file, and " + source.name() + " is live");
+    }
+    return source;
   }
 
   /** Refuses the flags that mean nothing without a source. */
   void refuseWithoutSource() {
-    if ((folder != null && autopilot.options() == null) || map.options(folder, force) != null || masks
+    if ((folder != null && autopilot.options() == null)
+        || map.options(folder, force) != null
+        || masks
         || video != null
         || stream != null
         || maxFrames != Long.MAX_VALUE
@@ -118,18 +127,30 @@ return source;
 
   /** The run that these flags describe. {@code listener} gets its warnings. */
   FlightRun newRun(FrameSource source, Consumer<Note> listener) {
- return new FlightRun(source, outputs(), loopOptions(), autopilot.options(), map.options(outputs().folder(), force), listener);
-}
+    return new FlightRun(
+        source,
+        outputs(),
+        loopOptions(),
+        autopilot.options(),
+        map.options(outputs().folder(), force),
+        listener);
+  }
 
-/** Whether {@code --mavlink} is given. */
-boolean hasAutopilot() {
- return autopilot.options() != null;
-}
+  /** Whether {@code --mavlink} is given. */
+  boolean hasAutopilot() {
+    return autopilot.options() != null;
+  }
 
-/** Starts to receive a map from the link, into the run's folder or else {@code defaultFolder}. */
-GroundStation openGroundStation(Path defaultFolder, Consumer<Path> onNewPreview, Consumer<Note> listener) {
- return new GroundStation(Objects.requireNonNull(autopilot.options()), folder != null ? folder : defaultFolder, force, onNewPreview, listener);
-}
+  /** Starts to receive a map from the link, into the run's folder or else {@code defaultFolder}. */
+  GroundStation openGroundStation(
+      Path defaultFolder, Consumer<Path> onNewPreview, Consumer<Note> listener) {
+    return new GroundStation(
+        Objects.requireNonNull(autopilot.options()),
+        folder != null ? folder : defaultFolder,
+        force,
+        onNewPreview,
+        listener);
+  }
 
   private LoopOptions loopOptions() {
     return LoopOptions.DEFAULTS.withLimits(maxFrames, durationS).withCamera(camera.overrides());
@@ -154,6 +175,7 @@ GroundStation openGroundStation(Path defaultFolder, Consumer<Path> onNewPreview,
     if (!format.matches("tif|png")) {
       throw new BadInputException("--format must be tif or png, not '" + format + "'");
     }
-    return new RunOutputs(resultFolder, masks ? format : null, video, force, stream, reserveMb, bitrateKbit);
+    return new RunOutputs(
+        resultFolder, masks ? format : null, video, force, stream, reserveMb, bitrateKbit);
   }
 }

@@ -1,8 +1,8 @@
 package dev.nadir.cli;
-import dev.nadir.flightmap.MapSummary;
-import com.fasterxml.jackson.annotation.JsonInclude;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.nadir.flightmap.MapSummary;
 import dev.nadir.model.Model;
 import dev.nadir.stream.RecordingRun;
 import dev.nadir.stream.RunStats;
@@ -16,7 +16,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code nadir run} did, as text and as JSON. */
-record RunSummary(Model model, String sourceName, RecordingRun.Result result, @Nullable MapSummary map) {
+record RunSummary(
+    Model model, String sourceName, RecordingRun.Result result, @Nullable MapSummary map) {
   /**
    * What {@code --json} prints.
    *
@@ -29,7 +30,8 @@ record RunSummary(Model model, String sourceName, RecordingRun.Result result, @N
       @Nullable String output,
       @Nullable String video,
       long linesLost,
-      @JsonUnwrapped RunStatsSummary figures, @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable MapSummary map) {}
+      @JsonUnwrapped RunStatsSummary figures,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable MapSummary map) {}
 
   /** The status line's text while the run goes on. */
   static String statusText(RunStats.Snapshot statistics) {
@@ -56,7 +58,8 @@ record RunSummary(Model model, String sourceName, RecordingRun.Result result, @N
         Objects.toString(result.folder(), null),
         Objects.toString(result.video(), null),
         result.linesLost(),
-        RunStatsSummary.from(result.statistics()), map);
+        RunStatsSummary.from(result.statistics()),
+        map);
   }
 
   List<String> lines() {
@@ -70,9 +73,9 @@ record RunSummary(Model model, String sourceName, RecordingRun.Result result, @N
             statistics.framesSegmented(),
             statistics.framesDropped()));
     if (map != null) {
-lines.add(mapLine(map));
-}
-if (statistics.framesSegmented() > 0) {
+      lines.add(mapLine(map));
+    }
+    if (statistics.framesSegmented() > 0) {
       lines.add(speedLine(statistics));
       lines.addAll(Summary.confidenceLines(model, statistics.confidence()));
       if (!statistics.framesInDoubt().isEmpty()) {
@@ -89,12 +92,20 @@ if (statistics.framesSegmented() > 0) {
   }
 
   private static String mapLine(MapSummary map) {
- return Console.format("%s: %.2f ha at %.0f cm, from %d frames", map.file(), map.areaM2() / 1e4, 100 * map.cellM(), map.frames())
-   + (map.medianGapM() == null ? ", each placed by its pose alone" : Console.format(", of which %d were matched and agree to %.2f m", map.matchedFrames(), map.medianGapM()))
-   + (map.delayS() == null ? "" : Console.format("; the camera's delay is taken as %.2f s", map.delayS()));
-}
+    return Console.format(
+            "%s: %.2f ha at %.0f cm, from %d frames",
+            map.file(), map.areaM2() / 1e4, 100 * map.cellM(), map.frames())
+        + (map.medianGapM() == null
+            ? ", each placed by its pose alone"
+            : Console.format(
+                ", of which %d were matched and agree to %.2f m",
+                map.matchedFrames(), map.medianGapM()))
+        + (map.delayS() == null
+            ? ""
+            : Console.format("; the camera's delay is taken as %.2f s", map.delayS()));
+  }
 
-private static String speedLine(RunStats.Snapshot statistics) {
+  private static String speedLine(RunStats.Snapshot statistics) {
     return Console.format(
         "%.1f FPS and %.1f tiles/s over %.1f s; age %.0f ms (median), %.0f ms (p99), %.0f ms (max)",
         statistics.fps(),

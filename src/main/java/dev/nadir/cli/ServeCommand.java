@@ -1,11 +1,11 @@
 package dev.nadir.cli;
-import dev.nadir.flight.GroundStation;
-import dev.nadir.message.Note;
-import dev.nadir.flight.FlightRun;
 
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
 import dev.nadir.core.SegmentationCore;
+import dev.nadir.flight.FlightRun;
+import dev.nadir.flight.GroundStation;
+import dev.nadir.message.Note;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.pixels.OpenCv;
@@ -14,7 +14,6 @@ import dev.nadir.server.Server;
 import dev.nadir.server.ServerInputs;
 import dev.nadir.server.ServerSettings;
 import dev.nadir.server.jobs.ModelPool;
-import dev.nadir.stream.RecordingRun;
 import dev.nadir.stream.source.FrameSource;
 import dev.nadir.system.WorkerPool;
 import java.nio.file.Files;
@@ -102,9 +101,17 @@ final class ServeCommand implements Runnable {
     FrameSource source =
         sourceName == null ? null : flight.openSource(sourceName, options.readOptionsFor(model));
     boolean isOnTheGround = source == null && flight.hasAutopilot();
-LiveView live = source == null && !isOnTheGround ? null : new LiveView(source == null ? "The map from the radio" : source.name(), FlagVocabulary.FLAGS);
+    LiveView live =
+        source == null && !isOnTheGround
+            ? null
+            : new LiveView(
+                source == null ? "The map from the radio" : source.name(), FlagVocabulary.FLAGS);
     try (ModelPool models = new ModelPool(model, options);
-GroundStation ground = isOnTheGround && live != null ? flight.openGroundStation(jobsFolder.resolve(".radio"), live::showMap, note -> warn(note, live)) : null) {
+        GroundStation ground =
+            isOnTheGround && live != null
+                ? flight.openGroundStation(
+                    jobsFolder.resolve(".radio"), live::showMap, note -> warn(note, live))
+                : null) {
       Consumer<ServerInputs.Address> whileUp =
           address -> {
             Announcement announcement =
@@ -149,10 +156,7 @@ GroundStation ground = isOnTheGround && live != null ? flight.openGroundStation(
   private void showLive(
       FrameSource source, SegmentationCore core, LiveView live, StopSignals signals) {
     try {
-      FlightRun run =
-          flight.newRun(
-              source,
-              note -> warn(note, live));
+      FlightRun run = flight.newRun(source, note -> warn(note, live));
       signals.onStop(run::stop);
       run.run(() -> core, live::follow);
       live.end("The source has ended.");
@@ -163,11 +167,11 @@ GroundStation ground = isOnTheGround && live != null ? flight.openGroundStation(
   }
 
   private void warn(Note note, LiveView live) {
-console.note(note);
-live.showWarning(note);
-}
+    console.note(note);
+    live.showWarning(note);
+  }
 
-/** Where the XDG Base Directory specification puts a program's state. */
+  /** Where the XDG Base Directory specification puts a program's state. */
   private static Path defaultStateFolder() {
     String stateHome = Objects.requireNonNullElse(System.getenv("XDG_STATE_HOME"), "");
     if (!stateHome.isEmpty()) {

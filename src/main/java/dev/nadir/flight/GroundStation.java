@@ -1,58 +1,72 @@
 package dev.nadir.flight;
-import dev.nadir.radio.GroundMap;
-import dev.nadir.flightmap.MapOptions;
-import dev.nadir.NadirException;
-import dev.nadir.mavlink.Companion;
-import dev.nadir.stream.source.WarningFilter;
-import dev.nadir.message.Note;
-import java.util.function.Consumer;
-import dev.nadir.mavlink.MessageType;
+
 import dev.nadir.BadInputException;
+import dev.nadir.NadirException;
+import dev.nadir.flightmap.MapOptions;
+import dev.nadir.mavlink.Companion;
+import dev.nadir.mavlink.MessageType;
+import dev.nadir.message.Note;
+import dev.nadir.radio.GroundMap;
+import dev.nadir.stream.source.WarningFilter;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 
-/** Nadir on the ground: it listens to the radio, confirms what comes, and keeps the aircraft's map in a folder. Its creator closes it. */
+/**
+ * Nadir on the ground: it listens to the radio, confirms what comes, and keeps the aircraft's map
+ * in a folder. Its creator closes it.
+ */
 public final class GroundStation implements AutoCloseable {
- private static final long TURN_NS = 1_000_000_000;
+  private static final long TURN_NS = 1_000_000_000;
 
- private final Companion link;
- private final GroundMap map;
- private final Path preview;
- private final Consumer<Path> onNewPreview;
- private final Consumer<Note> warnings;
- private long nextTurnNs = System.nanoTime();
+  private final Companion link;
+  private final GroundMap map;
+  private final Path preview;
+  private final Consumer<Path> onNewPreview;
+  private final Consumer<Note> warnings;
+  private long nextTurnNs = System.nanoTime();
 
- /** Starts to listen. {@code onNewPreview} is given a picture of the map whenever that has changed. */
- public GroundStation(AutopilotOptions options, Path folder, boolean overwrite, Consumer<Path> onNewPreview, Consumer<Note> listener) {
-  if (options.isLog()) {
-   throw new BadInputException(options.address(), "is a recording, which needs a SOURCE; to receive a map, give the radio's link");
+  /**
+   * Starts to listen. {@code onNewPreview} is given a picture of the map whenever that has changed.
+   */
+  public GroundStation(
+      AutopilotOptions options,
+      Path folder,
+      boolean overwrite,
+      Consumer<Path> onNewPreview,
+      Consumer<Note> listener) {
+    if (options.isLog()) {
+      throw new BadInputException(
+          options.address(),
+          "is a recording, which needs a SOURCE; to receive a map, give the radio's link");
+    }
+    preview = folder.resolve("map.jpg");
+    new MapOptions(folder, /* surfaceModel= */ null, preview, /* polygons= */ null, overwrite)
+        .check();
+    this.onNewPreview = onNewPreview;
+    warnings = new WarningFilter(listener);
+    map = new GroundMap(folder);
+    link = options.connect(Companion.Role.GROUND, warnings);
+    link.listen(map::receive);
+    link.addSender(this::takeTurnIfDue);
   }
-  preview = folder.resolve("map.jpg");
-  new MapOptions(folder, /* surfaceModel= */ null, preview, /* polygons= */ null, overwrite).check();
-  this.onNewPreview = onNewPreview;
-  warnings = new WarningFilter(listener);
-  map = new GroundMap(folder);
-  link = options.connect(Companion.Role.GROUND, warnings);
-  link.listen(map::receive);
-  link.addSender(this::takeTurnIfDue);
- }
 
- private void takeTurnIfDue() {
-  if (System.nanoTime() - nextTurnNs < 0) {
-   return;
+  private void takeTurnIfDue() {
+    if (System.nanoTime() - nextTurnNs < 0) {
+      return;
+    }
+    nextTurnNs = System.nanoTime() + TURN_NS;
+    map.sendReceipt(payload -> link.trySend(MessageType.TUNNEL, payload));
+    try {
+      if (map.writeIfChanged(preview)) {
+        onNewPreview.accept(preview);
+      }
+    } catch (NadirException e) {
+      warnings.accept(Note.of(Note.Kind.OUTPUT, e, "; the map is not current"));
+    }
   }
-  nextTurnNs = System.nanoTime() + TURN_NS;
-  map.sendReceipt(payload -> link.trySend(MessageType.TUNNEL, payload));
-  try {
-   if (map.writeIfChanged(preview)) {
-    onNewPreview.accept(preview);
-   }
-  } catch (NadirException e) {
-   warnings.accept(Note.of(Note.Kind.OUTPUT, e, "; the map is not current"));
-  }
- }
 
- @Override
- public void close() {
-  link.close();
- }
+  @Override
+  public void close() {
+    link.close();
+  }
 }

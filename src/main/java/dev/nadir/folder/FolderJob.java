@@ -123,14 +123,14 @@ public final class FolderJob {
   }
 
   /** A mask that this release cannot read stays as it is, and counts in no class. */
-private static ClassCounts countPixels(Path maskFile) {
+  private static ClassCounts countPixels(Path maskFile) {
     try (MaskPyramid mask = new MaskPyramid(maskFile)) {
       ClassCounts counts = new ClassCounts(mask.raster().width(), Optional.empty());
       mask.sendTo(counts);
       return counts;
-} catch (BadInputException unreadable) {
-return new ClassCounts(1, Optional.empty());
-}
+    } catch (BadInputException unreadable) {
+      return new ClassCounts(1, Optional.empty());
+    }
   }
 
   /** {@code a.tif} and {@code a.png} would get one name, so such images keep their own endings. */

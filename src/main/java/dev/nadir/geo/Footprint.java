@@ -13,8 +13,7 @@ public final class Footprint {
    */
   private static final double MIN_DEPRESSION_DEG = 5;
 
-  
-private static final double MIN_HEIGHT_M = 1;
+  private static final double MIN_HEIGHT_M = 1;
   private static final double MAX_LATITUDE = 89;
 
   /**
@@ -88,13 +87,23 @@ private static final double MIN_HEIGHT_M = 1;
     return fromCorners(corners);
   }
 
-  /** Whether it shows enough other ground than {@code other} to add to a map: whether some corner is further than {@code share} of the shorter side from the nearest of the other's. */
-public boolean differsFrom(Footprint other, double share) {
- double shorterSide = Math.min(distanceDeg(corners.get(0), corners.get(1)), distanceDeg(corners.get(1), corners.get(2)));
- return corners.stream().anyMatch(corner -> other.corners.stream().allMatch(known -> distanceDeg(corner, known) > share * shorterSide));
-}
+  /**
+   * Whether it shows enough other ground than {@code other} to add to a map: whether some corner is
+   * further than {@code share} of the shorter side from the nearest of the other's.
+   */
+  public boolean differsFrom(Footprint other, double share) {
+    double shorterSide =
+        Math.min(
+            distanceDeg(corners.get(0), corners.get(1)),
+            distanceDeg(corners.get(1), corners.get(2)));
+    return corners.stream()
+        .anyMatch(
+            corner ->
+                other.corners.stream()
+                    .allMatch(known -> distanceDeg(corner, known) > share * shorterSide));
+  }
 
-/** Twice the signed area of the triangle that a corner makes with its neighbours. */
+  /** Twice the signed area of the triangle that a corner makes with its neighbours. */
   private double turnAt(int corner) {
     // Of four corners, the third after a corner is the corner before it.
     LonLat before = corners.get((corner + 3) % 4);

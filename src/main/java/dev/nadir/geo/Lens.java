@@ -8,30 +8,35 @@ public sealed interface Lens {
    */
   double[] halfTangents(int width, int height);
 
-/** How it maps directions to places in a picture of this size. */
-default Optics optics(int width, int height) {
- return Optics.pinhole(halfTangents(width, height));
-}
+  /** How it maps directions to places in a picture of this size. */
+  default Optics optics(int width, int height) {
+    return Optics.pinhole(halfTangents(width, height));
+  }
 
-/** A lens whose distortion was measured. Its field of view is that of {@code nominal}, which has none. */
-record Calibrated(Lens nominal, Optics measured) implements Lens {
- @Override
- public double[] halfTangents(int width, int height) {
-  return nominal.halfTangents(width, height);
- }
+  /**
+   * A lens whose distortion was measured. Its field of view is that of {@code nominal}, which has
+   * none.
+   */
+  record Calibrated(Lens nominal, Optics measured) implements Lens {
+    @Override
+    public double[] halfTangents(int width, int height) {
+      return nominal.halfTangents(width, height);
+    }
 
- @Override
- public Optics optics(int width, int height) {
-  return measured;
- }
-}
+    @Override
+    public Optics optics(int width, int height) {
+      return measured;
+    }
+  }
 
   /** A field of view given as angles. If the vertical one is NaN, pixels are taken to be square. */
   record Angles(double horizontalDeg, double verticalDeg) implements Lens {
-/** The field of view of these {@link #halfTangents}. */
-public static Angles of(double[] halfTangents) {
- return new Angles(2 * Math.toDegrees(Math.atan(halfTangents[0])), 2 * Math.toDegrees(Math.atan(halfTangents[1])));
-}
+    /** The field of view of these {@link #halfTangents}. */
+    public static Angles of(double[] halfTangents) {
+      return new Angles(
+          2 * Math.toDegrees(Math.atan(halfTangents[0])),
+          2 * Math.toDegrees(Math.atan(halfTangents[1])));
+    }
 
     @Override
     public double[] halfTangents(int width, int height) {

@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param lens the camera's field of view
  * @param corners the picture's corners on the ground, if the source gives them
  * @param capturedAt the time in ISO 8601, with no zone if the camera's clock has none
- * @param pictureBearingDeg the bearing of the picture's top, where the camera's other angles are not known
+ * @param pictureBearingDeg the bearing of the picture's top, where the camera's other angles are
+ *     not known
  */
 public record Pose(
     @Nullable LonLat position,
@@ -28,11 +29,29 @@ public record Pose(
     @Nullable Attitude camera,
     @Nullable Lens lens,
     List<LonLat> corners,
-    @Nullable String capturedAt, double pictureBearingDeg) {
-/** A pose from a source that gives the camera's whole attitude, or none of it. */
-public Pose(@Nullable LonLat position, double altitudeM, double relativeAltitudeM, double headingDeg, @Nullable Attitude camera, @Nullable Lens lens, List<LonLat> corners, @Nullable String capturedAt) {
- this(position, altitudeM, relativeAltitudeM, headingDeg, camera, lens, corners, capturedAt, /* pictureBearingDeg= */ Double.NaN);
-}
+    @Nullable String capturedAt,
+    double pictureBearingDeg) {
+  /** A pose from a source that gives the camera's whole attitude, or none of it. */
+  public Pose(
+      @Nullable LonLat position,
+      double altitudeM,
+      double relativeAltitudeM,
+      double headingDeg,
+      @Nullable Attitude camera,
+      @Nullable Lens lens,
+      List<LonLat> corners,
+      @Nullable String capturedAt) {
+    this(
+        position,
+        altitudeM,
+        relativeAltitudeM,
+        headingDeg,
+        camera,
+        lens,
+        corners,
+        capturedAt,
+        /* pictureBearingDeg= */ Double.NaN);
+  }
 
   /** The pose of a frame about which nothing is known. */
   public static final Pose UNKNOWN =
@@ -71,16 +90,34 @@ public Pose(@Nullable LonLat position, double altitudeM, double relativeAltitude
   }
 
   /** A copy with another lens. */
-public Pose withLens(@Nullable Lens other) {
- return new Pose(position, altitudeM, relativeAltitudeM, headingDeg, camera, other, corners, capturedAt, pictureBearingDeg);
-}
+  public Pose withLens(@Nullable Lens other) {
+    return new Pose(
+        position,
+        altitudeM,
+        relativeAltitudeM,
+        headingDeg,
+        camera,
+        other,
+        corners,
+        capturedAt,
+        pictureBearingDeg);
+  }
 
-/** A copy that takes this lens and this time, where it has none of its own. */
-public Pose completedBy(@Nullable Lens otherLens, @Nullable String otherTime) {
- return new Pose(position, altitudeM, relativeAltitudeM, headingDeg, camera, lens != null ? lens : otherLens, corners, capturedAt != null ? capturedAt : otherTime, pictureBearingDeg);
-}
+  /** A copy that takes this lens and this time, where it has none of its own. */
+  public Pose completedBy(@Nullable Lens otherLens, @Nullable String otherTime) {
+    return new Pose(
+        position,
+        altitudeM,
+        relativeAltitudeM,
+        headingDeg,
+        camera,
+        lens != null ? lens : otherLens,
+        corners,
+        capturedAt != null ? capturedAt : otherTime,
+        pictureBearingDeg);
+  }
 
-/**
+  /**
    * The ground that a picture of this size shows, if enough is known. {@code lensOverride} takes
    * precedence over this pose's lens.
    */

@@ -56,7 +56,9 @@ public record LocatedImage(
             image.path(),
             Note.Kind.UNPLACED_PHOTO,
             "its mask has no place on the map, as "
-                + (pixel.isPresent() ? "the photo was turned" : whyNotPlaced(tags, pose, lensOverride))
+                + (pixel.isPresent()
+                    ? "the photo was turned"
+                    : whyNotPlaced(tags, pose, lensOverride))
                 + ". Use a drone's own file of a view downwards, or georeference the photo.");
     return new LocatedImage(image, pixel, pixel.isPresent(), List.of(unplaced));
   }
@@ -131,9 +133,9 @@ public record LocatedImage(
   }
 
   private static String whyNotPlaced(PhotoTags tags, Pose pose, @Nullable Lens lensOverride) {
-if (tags.hasDamagedXmp()) {
-return "its XMP tags, which hold the camera's height and angles, are damaged";
-}
+    if (tags.hasDamagedXmp()) {
+      return "its XMP tags, which hold the camera's height and angles, are damaged";
+    }
     if (pose.camera() == null || Double.isNaN(pose.relativeAltitudeM())) {
       return "its tags do not give both the camera's angles and its height above the ground";
     }

@@ -1,7 +1,4 @@
 package dev.nadir.photo;
-import dev.nadir.geo.Attitude;
-import dev.nadir.geo.Optics;
-import java.util.Arrays;
 
 import com.drew.imaging.FileType;
 import com.drew.imaging.FileTypeDetector;
@@ -19,14 +16,17 @@ import com.drew.metadata.exif.ExifSubIFDDirectory;
 import com.drew.metadata.exif.GpsDirectory;
 import com.drew.metadata.xmp.XmpDirectory;
 import com.drew.metadata.xmp.XmpReader;
+import dev.nadir.geo.Attitude;
 import dev.nadir.geo.Lens;
 import dev.nadir.geo.LonLat;
+import dev.nadir.geo.Optics;
 import dev.nadir.geo.Pose;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,18 +37,20 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a photo's metadata says about its camera: the standard EXIF tags, and the XMP properties in which DJI's, senseFly's and Parrot's drones record their height and angles. A missing or damaged tag counts as unknown.
- * Immutable.
+ * What a photo's metadata says about its camera: the standard EXIF tags, and the XMP properties in
+ * which DJI's, senseFly's and Parrot's drones record their height and angles. A missing or damaged
+ * tag counts as unknown. Immutable.
  */
 public final class PhotoTags {
   private static final String DJI_PREFIX = "drone-dji:";
-private static final String SENSEFLY_PREFIX = "sensefly:";
+  private static final String SENSEFLY_PREFIX = "sensefly:";
 
-/** Pix4D defined these properties, and Parrot and others write them. */
-private static final String CAMERA_PREFIX = "Camera:";
+  /** Pix4D defined these properties, and Parrot and others write them. */
+  private static final String CAMERA_PREFIX = "Camera:";
 
-/** The millimetres in each of EXIF's units of resolution. */
-private static final Map<Double, Double> UNIT_MM = Map.of(2.0, 25.4, 3.0, 10.0, 4.0, 1.0, 5.0, 0.001);
+  /** The millimetres in each of EXIF's units of resolution. */
+  private static final Map<Double, Double> UNIT_MM =
+      Map.of(2.0, 25.4, 3.0, 10.0, 4.0, 1.0, 5.0, 0.001);
 
   /**
    * How far a photo's aspect ratio may differ from the one in its tags before it counts as cropped.
@@ -126,16 +128,19 @@ private static final Map<Double, Double> UNIT_MM = Map.of(2.0, 25.4, 3.0, 10.0, 
    */
   public boolean hasRelativeAltitude() {
     return Double.isFinite(relativeAltitudeM());
-}
+  }
 
-private double relativeAltitudeM() {
- return Pose.firstKnown(djiNumber("RelativeAltitude"), xmpNumber(SENSEFLY_PREFIX + "Height"), xmpNumber(CAMERA_PREFIX + "AboveGroundAltitude"));
-}
+  private double relativeAltitudeM() {
+    return Pose.firstKnown(
+        djiNumber("RelativeAltitude"),
+        xmpNumber(SENSEFLY_PREFIX + "Height"),
+        xmpNumber(CAMERA_PREFIX + "AboveGroundAltitude"));
+  }
 
-/** Whether it has XMP that cannot be parsed, so that its height and angles are lost. */
-boolean hasDamagedXmp() {
- return tags.getDirectoriesOfType(XmpDirectory.class).stream().anyMatch(Directory::hasErrors);
-}
+  /** Whether it has XMP that cannot be parsed, so that its height and angles are lost. */
+  boolean hasDamagedXmp() {
+    return tags.getDirectoriesOfType(XmpDirectory.class).stream().anyMatch(Directory::hasErrors);
+  }
 
   /** The program that saved the photo after the camera did, if the tags name one. */
   Optional<String> editor() {
@@ -165,40 +170,61 @@ boolean hasDamagedXmp() {
         Pose.firstKnown(
             (belowSea ? -1 : 1)
                 * Math.abs(exifNumber(GpsDirectory.class, GpsDirectory.TAG_ALTITUDE)),
-            djiNumber("AbsoluteAltitude")), relativeAltitudeM(),
- Pose.firstKnown(djiNumber("FlightYawDegree"), xmpNumber(SENSEFLY_PREFIX + "Heading")),
- camera(), lens(width, height), List.of(), time().map(PhotoTime::toString).orElse(null), pictureBearingDeg());
-}
+            djiNumber("AbsoluteAltitude")),
+        relativeAltitudeM(),
+        Pose.firstKnown(djiNumber("FlightYawDegree"), xmpNumber(SENSEFLY_PREFIX + "Heading")),
+        camera(),
+        lens(width, height),
+        List.of(),
+        time().map(PhotoTime::toString).orElse(null),
+        pictureBearingDeg());
+  }
 
-private @Nullable Attitude camera() {
- double[] gimbal = Stream.of("Yaw", "Pitch", "Roll").mapToDouble(angle -> djiNumber("Gimbal" + angle + "Degree")).toArray();
- // Some of DJI's small drones write 0 for all three, wherever the camera points.
- if (Double.isFinite(gimbal[0] + gimbal[1]) && Arrays.stream(gimbal).anyMatch(angle -> angle != 0)) {
-  return Pose.attitudeIfKnown(gimbal[0], gimbal[1], gimbal[2]);
- }
- Attitude airframe = Pose.attitudeIfKnown(
-   Pose.firstKnown(xmpNumber(CAMERA_PREFIX + "Yaw"), xmpNumber(SENSEFLY_PREFIX + "Heading")),
-   Pose.firstKnown(xmpNumber(CAMERA_PREFIX + "Pitch"), xmpNumber(SENSEFLY_PREFIX + "PitchAngle")),
-   Pose.firstKnown(xmpNumber(CAMERA_PREFIX + "Roll"), xmpNumber(SENSEFLY_PREFIX + "RollAngle")));
- return airframe == null ? null : airframe.withMount(Attitude.DOWNWARDS);
-}
+  private @Nullable Attitude camera() {
+    double[] gimbal =
+        Stream.of("Yaw", "Pitch", "Roll")
+            .mapToDouble(angle -> djiNumber("Gimbal" + angle + "Degree"))
+            .toArray();
+    // Some of DJI's small drones write 0 for all three, wherever the camera points.
+    if (Double.isFinite(gimbal[0] + gimbal[1])
+        && Arrays.stream(gimbal).anyMatch(angle -> angle != 0)) {
+      return Pose.attitudeIfKnown(gimbal[0], gimbal[1], gimbal[2]);
+    }
+    Attitude airframe =
+        Pose.attitudeIfKnown(
+            Pose.firstKnown(
+                xmpNumber(CAMERA_PREFIX + "Yaw"), xmpNumber(SENSEFLY_PREFIX + "Heading")),
+            Pose.firstKnown(
+                xmpNumber(CAMERA_PREFIX + "Pitch"), xmpNumber(SENSEFLY_PREFIX + "PitchAngle")),
+            Pose.firstKnown(
+                xmpNumber(CAMERA_PREFIX + "Roll"), xmpNumber(SENSEFLY_PREFIX + "RollAngle")));
+    return airframe == null ? null : airframe.withMount(Attitude.DOWNWARDS);
+  }
 
-/** A magnetic bearing is left out, as the declination is not known. */
-private double pictureBearingDeg() {
- return exifText(GpsDirectory.class, GpsDirectory.TAG_IMG_DIRECTION_REF).equals("M") ? Double.NaN : exifNumber(GpsDirectory.class, GpsDirectory.TAG_IMG_DIRECTION);
-}
+  /** A magnetic bearing is left out, as the declination is not known. */
+  private double pictureBearingDeg() {
+    return exifText(GpsDirectory.class, GpsDirectory.TAG_IMG_DIRECTION_REF).equals("M")
+        ? Double.NaN
+        : exifNumber(GpsDirectory.class, GpsDirectory.TAG_IMG_DIRECTION);
+  }
 
-/** When the photo was taken, if its tags say. */
-Optional<PhotoTime> time() {
- String byGps = tags.getDirectoriesOfType(GpsDirectory.class).stream().map(GpsDirectory::getGpsDate).filter(Objects::nonNull)
-   .map(date -> date.toInstant().toString()).findFirst().orElse(xmp.getOrDefault(SENSEFLY_PREFIX + "UTCTime", ""));
- return PhotoTime.fromExif(
-   exifText(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_DATETIME_ORIGINAL),
-   exifText(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_SUBSECOND_TIME_ORIGINAL),
-   exifText(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_TIME_ZONE_ORIGINAL), byGps);
-}
+  /** When the photo was taken, if its tags say. */
+  Optional<PhotoTime> time() {
+    String byGps =
+        tags.getDirectoriesOfType(GpsDirectory.class).stream()
+            .map(GpsDirectory::getGpsDate)
+            .filter(Objects::nonNull)
+            .map(date -> date.toInstant().toString())
+            .findFirst()
+            .orElse(xmp.getOrDefault(SENSEFLY_PREFIX + "UTCTime", ""));
+    return PhotoTime.fromExif(
+        exifText(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_DATETIME_ORIGINAL),
+        exifText(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_SUBSECOND_TIME_ORIGINAL),
+        exifText(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_TIME_ZONE_ORIGINAL),
+        byGps);
+  }
 
-private Optional<LonLat> position() {
+  private Optional<LonLat> position() {
     GpsDirectory gps = tags.getFirstDirectoryOfType(GpsDirectory.class);
     // The status "V", for "void", means that the receiver had no fix.
     if (gps != null && "V".equals(gps.getString(GpsDirectory.TAG_STATUS))) {
@@ -230,42 +256,75 @@ private Optional<LonLat> position() {
     double halfFovTangent = centreX / djiNumber("CalibratedFocalLength");
     if (halfFovTangent > 0 && Double.isFinite(halfFovTangent)) {
       return withDistortion(lensOf(halfFovTangent));
-}
-double focalLengthMm = exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_35MM_FILM_EQUIV_FOCAL_LENGTH);
-return focalLengthMm > 0 ? new Lens.FocalLength35mm(focalLengthMm) : lensFromFocalPlane();
-}
+    }
+    double focalLengthMm =
+        exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_35MM_FILM_EQUIV_FOCAL_LENGTH);
+    return focalLengthMm > 0 ? new Lens.FocalLength35mm(focalLengthMm) : lensFromFocalPlane();
+  }
 
-private static Lens lensOf(double halfFovTangent) {
- return new Lens.Angles(2 * Math.toDegrees(Math.atan(halfFovTangent)), Double.NaN);
-}
+  private static Lens lensOf(double halfFovTangent) {
+    return new Lens.Angles(2 * Math.toDegrees(Math.atan(halfFovTangent)), Double.NaN);
+  }
 
-/** The sensor's width follows from its pixels, and from how many of them a unit of length holds. */
-private @Nullable Lens lensFromFocalPlane() {
- double unitMm = UNIT_MM.getOrDefault(exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_FOCAL_PLANE_RESOLUTION_UNIT), 25.4);
- double widthMm = unitMm * exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_EXIF_IMAGE_WIDTH) / exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_FOCAL_PLANE_X_RESOLUTION);
- double halfFovTangent = widthMm / 2 / exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_FOCAL_LENGTH);
- return halfFovTangent > 0.01 && halfFovTangent < 5 ? lensOf(halfFovTangent) : null;
-}
+  /**
+   * The sensor's width follows from its pixels, and from how many of them a unit of length holds.
+   */
+  private @Nullable Lens lensFromFocalPlane() {
+    double unitMm =
+        UNIT_MM.getOrDefault(
+            exifNumber(
+                ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_FOCAL_PLANE_RESOLUTION_UNIT),
+            25.4);
+    double widthMm =
+        unitMm
+            * exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_EXIF_IMAGE_WIDTH)
+            / exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_FOCAL_PLANE_X_RESOLUTION);
+    double halfFovTangent =
+        widthMm / 2 / exifNumber(ExifSubIFDDirectory.class, ExifDirectoryBase.TAG_FOCAL_LENGTH);
+    return halfFovTangent > 0.01 && halfFovTangent < 5 ? lensOf(halfFovTangent) : null;
+  }
 
-/**
- * DJI's DewarpData is a date, and then two focal lengths and the optical centre's offset in pixels, and five terms of distortion. With DewarpFlag 1 the camera has already removed it.
- */
-private Lens withDistortion(Lens nominal) {
- List<Double> terms = Stream.of(xmp.getOrDefault(DJI_PREFIX + "DewarpData", "").replaceFirst(".*;", "").split(",")).map(PhotoTags::toNumber).toList();
- if (terms.size() != 9 || !terms.stream().allMatch(Double::isFinite) || !(terms.get(0) * terms.get(1) > 0) || djiNumber("DewarpFlag") == 1) {
-  return nominal;
- }
- double width = 2 * djiNumber("CalibratedOpticalCenterX");
- double height = 2 * djiNumber("CalibratedOpticalCenterY");
- return height > 0 ? new Lens.Calibrated(nominal, new Optics(terms.get(0) / width, terms.get(1) / height, 0.5 + terms.get(2) / width, 0.5 + terms.get(3) / height, terms.subList(4, 9))) : nominal;
-}
+  /**
+   * DJI's DewarpData is a date, and then two focal lengths and the optical centre's offset in
+   * pixels, and five terms of distortion. With DewarpFlag 1 the camera has already removed it.
+   */
+  private Lens withDistortion(Lens nominal) {
+    List<Double> terms =
+        Stream.of(
+                xmp.getOrDefault(DJI_PREFIX + "DewarpData", "").replaceFirst(".*;", "").split(","))
+            .map(PhotoTags::toNumber)
+            .toList();
+    if (terms.size() != 9
+        || !terms.stream().allMatch(Double::isFinite)
+        || !(terms.get(0) * terms.get(1) > 0)
+        || djiNumber("DewarpFlag") == 1) {
+      return nominal;
+    }
+    double width = 2 * djiNumber("CalibratedOpticalCenterX");
+    double height = 2 * djiNumber("CalibratedOpticalCenterY");
+    return height > 0
+        ? new Lens.Calibrated(
+            nominal,
+            new Optics(
+                terms.get(0) / width,
+                terms.get(1) / height,
+                0.5 + terms.get(2) / width,
+                0.5 + terms.get(3) / height,
+                terms.subList(4, 9)))
+        : nominal;
+  }
 
-/** An EXIF tag as text, or empty. */
-private String exifText(Class<? extends Directory> type, int tag) {
- return tags.getDirectoriesOfType(type).stream().map(directory -> directory.getString(tag)).filter(Objects::nonNull).map(String::strip).findFirst().orElse("");
-}
+  /** An EXIF tag as text, or empty. */
+  private String exifText(Class<? extends Directory> type, int tag) {
+    return tags.getDirectoriesOfType(type).stream()
+        .map(directory -> directory.getString(tag))
+        .filter(Objects::nonNull)
+        .map(String::strip)
+        .findFirst()
+        .orElse("");
+  }
 
-/** An EXIF tag as a number, or NaN. */
+  /** An EXIF tag as a number, or NaN. */
   private double exifNumber(Class<? extends Directory> type, int tag) {
     return Pose.firstKnown(
         tags.getDirectoriesOfType(type).stream()
@@ -277,16 +336,16 @@ private String exifText(Class<? extends Directory> type, int tag) {
 
   /** One of DJI's XMP properties as a number, or NaN. */
   private double djiNumber(String name) {
- return xmpNumber(DJI_PREFIX + name);
-}
+    return xmpNumber(DJI_PREFIX + name);
+  }
 
-private double xmpNumber(String key) {
- return toNumber(xmp.getOrDefault(key, "NaN"));
-}
+  private double xmpNumber(String key) {
+    return toNumber(xmp.getOrDefault(key, "NaN"));
+  }
 
-private static double toNumber(String text) {
- try {
- return Double.parseDouble(text);
+  private static double toNumber(String text) {
+    try {
+      return Double.parseDouble(text);
     } catch (NumberFormatException noNumber) {
       return Double.NaN;
     }

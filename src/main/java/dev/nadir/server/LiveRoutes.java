@@ -1,6 +1,6 @@
 package dev.nadir.server;
-import dev.nadir.files.InputFile;
 
+import dev.nadir.files.InputFile;
 import dev.nadir.server.jobs.HttpProblem;
 import jakarta.ws.rs.DefaultValue;
 import jakarta.ws.rs.GET;
@@ -39,16 +39,21 @@ public final class LiveRoutes {
   }
 
   @GET
-@Path("map.jpg")
-@Produces("image/jpeg")
-@Operation(hidden = true)
-public Response receivedMap() {
- java.nio.file.Path preview = requireLiveView().mapPreview().orElseThrow(() -> HttpProblem.notFound("no map has come yet"));
- // The file is replaced as the map grows, so it is read whole.
- return Response.ok(InputFile.bytes(preview, Integer.MAX_VALUE)).header("Cache-Control", "no-store").build();
-}
+  @Path("map.jpg")
+  @Produces("image/jpeg")
+  @Operation(hidden = true)
+  public Response receivedMap() {
+    java.nio.file.Path preview =
+        requireLiveView()
+            .mapPreview()
+            .orElseThrow(() -> HttpProblem.notFound("no map has come yet"));
+    // The file is replaced as the map grows, so it is read whole.
+    return Response.ok(InputFile.bytes(preview, Integer.MAX_VALUE))
+        .header("Cache-Control", "no-store")
+        .build();
+  }
 
-private LiveView requireLiveView() {
+  private LiveView requireLiveView() {
     return liveView.orElseThrow(() -> HttpProblem.notFound("this server has no live source"));
   }
 }

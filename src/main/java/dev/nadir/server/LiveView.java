@@ -1,5 +1,4 @@
 package dev.nadir.server;
-import java.nio.file.Path;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
@@ -18,6 +17,7 @@ import dev.nadir.stream.RunStats;
 import dev.nadir.stream.RunStatsSummary;
 import dev.nadir.stream.SegmentedFrame;
 import dev.nadir.summary.NoteSummary;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 public final class LiveView implements FrameSink {
   private static final int MAX_FOOTPRINTS = 5000;
   private static final int MAX_WARNINGS = 5;
-private static final int MAX_ENTRIES = 1000;
+  private static final int MAX_ENTRIES = 1000;
 
   /** A fault that lasts is reported again each minute, so an older warning than this is over. */
   private static final long WARNING_LIFETIME_NS = Duration.ofSeconds(70).toNanos();
@@ -49,9 +49,10 @@ private static final int MAX_ENTRIES = 1000;
    * @param notes the run's recent warnings, and then the newest frame's doubts (notes that say that
    *     the map may be wrong)
    * @param typedNotes the same notes, with their kinds
-   * @param mapAgeS on the ground, the seconds since the radio last changed the map; null before that
- * @param mapVersion rises with each such change
- * @param figures the run's statistics; left out, as is {@code recentFps}, until the run has
+   * @param mapAgeS on the ground, the seconds since the radio last changed the map; null before
+   *     that
+   * @param mapVersion rises with each such change
+   * @param figures the run's statistics; left out, as is {@code recentFps}, until the run has
    *     started
    */
   public record State(
@@ -60,7 +61,10 @@ private static final int MAX_ENTRIES = 1000;
       @Nullable FrameLogEntry newest,
       List<String> notes,
       List<NoteSummary> typedNotes,
-      List<FrameFootprint> footprints, @Nullable Double mapAgeS, long mapVersion, @JsonUnwrapped @Nullable RunStatsSummary figures,
+      List<FrameFootprint> footprints,
+      @Nullable Double mapAgeS,
+      long mapVersion,
+      @JsonUnwrapped @Nullable RunStatsSummary figures,
       @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Double recentFps) {}
 
   /** The ground that one frame shows. */
@@ -79,10 +83,10 @@ private static final int MAX_ENTRIES = 1000;
   private @Nullable PixelBuffer picture;
   private @Nullable String endReason;
   private long framesPainted;
-private final Deque<FrameLogEntry> recentEntries = new ArrayDeque<>();
-private @Nullable Path mapPreview;
-private long mapShownAtNs;
-private long mapVersion;
+  private final Deque<FrameLogEntry> recentEntries = new ArrayDeque<>();
+  private @Nullable Path mapPreview;
+  private long mapShownAtNs;
+  private long mapVersion;
 
   /** Guards the two fields below. It is not this object's lock, so encoding delays no frame. */
   private final Object jpegLock = new Object();
@@ -130,10 +134,10 @@ private long mapVersion;
     }
     picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
     newestEntry = frame.logEntry();
-recentEntries.add(frame.logEntry());
-if (recentEntries.size() > MAX_ENTRIES) {
-recentEntries.remove();
-}
+    recentEntries.add(frame.logEntry());
+    if (recentEntries.size() > MAX_ENTRIES) {
+      recentEntries.remove();
+    }
     newestDoubts = frame.segmentation().doubts();
     framesPainted++;
     FrameLogEntry.Polygon footprint = frame.logEntry().footprint();
@@ -146,22 +150,22 @@ recentEntries.remove();
   }
 
   /** Shows a picture of the map that a radio has brought. */
-public synchronized void showMap(Path preview) {
- mapPreview = preview;
- mapShownAtNs = System.nanoTime();
- mapVersion++;
-}
+  public synchronized void showMap(Path preview) {
+    mapPreview = preview;
+    mapShownAtNs = System.nanoTime();
+    mapVersion++;
+  }
 
-synchronized Optional<Path> mapPreview() {
- return Optional.ofNullable(mapPreview);
-}
+  synchronized Optional<Path> mapPreview() {
+    return Optional.ofNullable(mapPreview);
+  }
 
-/** The log's latest entries whose frame number is above {@code after}. */
-synchronized List<FrameLogEntry> entriesAfter(long after) {
- return recentEntries.stream().filter(entry -> entry.frame() > after).toList();
-}
+  /** The log's latest entries whose frame number is above {@code after}. */
+  synchronized List<FrameLogEntry> entriesAfter(long after) {
+    return recentEntries.stream().filter(entry -> entry.frame() > after).toList();
+  }
 
-synchronized Optional<RunStats.Snapshot> statistics() {
+  synchronized Optional<RunStats.Snapshot> statistics() {
     return Optional.ofNullable(loop).map(FrameLoop::statistics);
   }
 
@@ -179,7 +183,9 @@ synchronized Optional<RunStats.Snapshot> statistics() {
         newestEntry,
         NoteSummary.texts(typedNotes),
         typedNotes,
-        footprints.stream().filter(footprint -> footprint.frame() > after).toList(), mapPreview == null ? null : (System.nanoTime() - mapShownAtNs) / 1e9, mapVersion,
+        footprints.stream().filter(footprint -> footprint.frame() > after).toList(),
+        mapPreview == null ? null : (System.nanoTime() - mapShownAtNs) / 1e9,
+        mapVersion,
         statistics.map(RunStatsSummary::from).orElse(null),
         statistics.map(RunStats.Snapshot::recentFps).orElse(null));
   }

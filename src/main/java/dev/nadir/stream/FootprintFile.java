@@ -97,9 +97,9 @@ final class FootprintFile implements AutoCloseable {
     try {
       int bytes = writeAfterFeatures(channel, (isFirst ? OPENING : ",\n") + feature + CLOSING);
       featuresEnd += bytes - CLOSING.length();
-if (isFirst) {
-channel.truncate(bytes);
-}
+      if (isFirst) {
+        channel.truncate(bytes);
+      }
     } catch (IOException e) {
       channel.truncate(featuresEnd);
       writeAfterFeatures(channel, isFirst ? OPENING + CLOSING : CLOSING);
@@ -108,11 +108,11 @@ channel.truncate(bytes);
   }
 
   /** Makes the next footprint the file's first. */
-void startAgain() {
- featuresEnd = 0;
-}
+  void startAgain() {
+    featuresEnd = 0;
+  }
 
-/** Returns how many bytes were written. */
+  /** Returns how many bytes were written. */
   private int writeAfterFeatures(FileChannel target, String text) throws IOException {
     ByteBuffer bytes = StandardCharsets.UTF_8.encode(text);
     while (bytes.hasRemaining()) {

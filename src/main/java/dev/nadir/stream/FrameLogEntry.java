@@ -70,11 +70,23 @@ public record FrameLogEntry(
   }
 
   /** A copy with another footprint. */
-public FrameLogEntry withFootprint(Polygon adjusted) {
- return new FrameLogEntry(format, frame, time, ageMs, origin, width, height, classes, reliability, pose, adjusted, mask);
-}
+  public FrameLogEntry withFootprint(Polygon adjusted) {
+    return new FrameLogEntry(
+        format,
+        frame,
+        time,
+        ageMs,
+        origin,
+        width,
+        height,
+        classes,
+        reliability,
+        pose,
+        adjusted,
+        mask);
+  }
 
-FrameLogEntry withMask(String maskFile) {
+  FrameLogEntry withMask(String maskFile) {
     return new FrameLogEntry(
         format,
         frame,

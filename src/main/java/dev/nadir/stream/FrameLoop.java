@@ -67,9 +67,9 @@ public final class FrameLoop {
   private record Segmented(FrameSegmenter.Finished finished) implements Outcome {}
 
   /** The frame showed no new ground. */
-private record PassedOver() implements Outcome {}
+  private record PassedOver() implements Outcome {}
 
-/** The frame could not be used. The run goes on without it. */
+  /** The frame could not be used. The run goes on without it. */
   private record Refused(BadInputException cause) implements Outcome {}
 
   /** The worker has ended: because there are no more frames, or else because of {@code failure}. */
@@ -248,11 +248,12 @@ private record PassedOver() implements Outcome {}
   private Outcome segmentFrame(LatestFrameSlot.NumberedFrame numbered, Runnable nearlyDone) {
     try (ArrivedFrame frame = numbered.frame()) {
       try {
-        Optional<Outcome> segmented = segmenter.segment(numbered.number(), frame, nearlyDone).map(Segmented::new);
-if (segmented.isEmpty()) {
- slot.countUnusable();
-}
-return segmented.orElseGet(PassedOver::new);
+        Optional<Outcome> segmented =
+            segmenter.segment(numbered.number(), frame, nearlyDone).map(Segmented::new);
+        if (segmented.isEmpty()) {
+          slot.countUnusable();
+        }
+        return segmented.orElseGet(PassedOver::new);
       } catch (BadInputException e) {
         boolean sourceWillRetry = frame.requestRetry(e);
         if (!sourceWillRetry) {

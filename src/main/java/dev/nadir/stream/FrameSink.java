@@ -15,23 +15,23 @@ public interface FrameSink extends AutoCloseable {
   default void doPeriodicWork() {}
 
   /** A sink that passes everything to this one, and then to another. It closes neither. */
-default FrameSink and(FrameSink other) {
- FrameSink first = this;
- return new FrameSink() {
-  @Override
-  public void accept(SegmentedFrame frame) {
-   first.accept(frame);
-   other.accept(frame);
+  default FrameSink and(FrameSink other) {
+    FrameSink first = this;
+    return new FrameSink() {
+      @Override
+      public void accept(SegmentedFrame frame) {
+        first.accept(frame);
+        other.accept(frame);
+      }
+
+      @Override
+      public void doPeriodicWork() {
+        first.doPeriodicWork();
+        other.doPeriodicWork();
+      }
+    };
   }
 
   @Override
-  public void doPeriodicWork() {
-   first.doPeriodicWork();
-   other.doPeriodicWork();
-  }
- };
-}
-
-@Override
   default void close() {}
 }

@@ -1,5 +1,4 @@
 package dev.nadir.stream;
-import java.util.Optional;
 
 import dev.nadir.NadirException;
 import dev.nadir.message.Note;
@@ -9,6 +8,7 @@ import dev.nadir.stream.source.WarningFilter;
 import dev.nadir.stream.video.Destination;
 import dev.nadir.stream.video.Encoder;
 import dev.nadir.system.WorkerPool;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +26,7 @@ final class OverlayStream implements FrameSink {
   private CompletableFuture<Void> sending = CompletableFuture.allOf();
   private @Nullable Overlay overlay;
   private @Nullable Encoder encoder;
-private boolean hasKlv;
+  private boolean hasKlv;
   private long retryAtNs = System.nanoTime();
 
   /** It connects at the first frame, and again after each failure. */
@@ -48,17 +48,18 @@ private boolean hasKlv;
       }
       PixelBuffer picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
       Optional<byte[]> klv = frame.toKlv();
-sending = CompletableFuture.runAsync(() -> send(picture, klv), sender);
+      sending = CompletableFuture.runAsync(() -> send(picture, klv), sender);
     }
   }
 
   private void send(PixelBuffer picture, Optional<byte[]> klv) {
-// The first position may come after the first frame, and a container lists its streams at its start.
-if (klv.isPresent() && !hasKlv) {
-hasKlv = true;
-disconnect();
-}
-try {
+    // The first position may come after the first frame, and a container lists its streams at its
+    // start.
+    if (klv.isPresent() && !hasKlv) {
+      hasKlv = true;
+      disconnect();
+    }
+    try {
       if (encoder == null) {
         encoder = new Encoder(destination, picture.width(), picture.height(), hasKlv);
       }

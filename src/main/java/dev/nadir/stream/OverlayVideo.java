@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class OverlayVideo implements FrameSink {
   private final Path file;
-private final int bitrateKbit;
+  private final int bitrateKbit;
   private final DiskReserve reserve;
   private @Nullable Overlay overlay;
   private @Nullable Encoder encoder;
@@ -31,7 +31,7 @@ private final int bitrateKbit;
    * that a restarted run keeps the earlier video.
    */
   OverlayVideo(Path requested, boolean overwrite, int bitrateKbit, DiskReserve reserve) {
-this.bitrateKbit = bitrateKbit;
+    this.bitrateKbit = bitrateKbit;
     Path chosen = requested;
     for (int number = 2; !overwrite && Files.isRegularFile(chosen); number++) {
       chosen =
@@ -60,7 +60,12 @@ this.bitrateKbit = bitrateKbit;
     try {
       PixelBuffer picture = overlay.paint(frame.image(), frame.mask(), frame.counts());
       if (encoder == null) {
-        encoder = new Encoder(Destination.file(file).withBitrateKbit(bitrateKbit), picture.width(), picture.height(), frame.toKlv().isPresent());
+        encoder =
+            new Encoder(
+                Destination.file(file).withBitrateKbit(bitrateKbit),
+                picture.width(),
+                picture.height(),
+                frame.toKlv().isPresent());
       }
       encoder.write(picture, frame.showAtS(), frame.toKlv());
     } catch (NadirException e) {

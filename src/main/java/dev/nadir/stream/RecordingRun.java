@@ -59,27 +59,33 @@ public final class RecordingRun {
    * @param observer makes one more sink, such as a status line, which may read the loop's
    *     statistics
    */
-    public Result run(Supplier<SegmentationCore> core, Function<FrameLoop, FrameSink> observer) {
-return run(core, opened -> null, observer);
-}
+  public Result run(Supplier<SegmentationCore> core, Function<FrameLoop, FrameSink> observer) {
+    return run(core, opened -> null, observer);
+  }
 
-/** The same, with a map, if {@code openMap} gives one. It is called once the folder is locked. */
-@SuppressWarnings("FutureReturnValueIgnored") // Stopping a loop cannot fail.
-public Result run(Supplier<SegmentationCore> core, Function<SegmentationCore, @Nullable MapSink> openMap, Function<FrameLoop, FrameSink> observer) {
+  /** The same, with a map, if {@code openMap} gives one. It is called once the folder is locked. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Stopping a loop cannot fail.
+  public Result run(
+      Supplier<SegmentationCore> core,
+      Function<SegmentationCore, @Nullable MapSink> openMap,
+      Function<FrameLoop, FrameSink> observer) {
     DiskReserve reserve = new DiskReserve((long) outputs.reserveMb() << 20, warnings);
     try (ResultFolder folder = openFolder(reserve);
         OverlayVideo video = openVideo(reserve);
         OverlayStream stream = openStream()) {
       long firstNumber = folder == null ? 0 : folder.nextNumber();
       SegmentationCore opened = core.get();
-FrameLoop loop = new FrameLoop(source, opened, options, firstNumber, warnings);
+      FrameLoop loop = new FrameLoop(source, opened, options, firstNumber, warnings);
       stopRequested.thenRun(loop::stop);
       try (MapSink map = openMap.apply(opened)) {
- loop.run(Stream.of(map, folder, video, stream, observer.apply(loop)).filter(Objects::nonNull).toList());
- if (map != null && folder != null) {
-  folder.rewriteFootprints(map.finish());
- }
-}
+        loop.run(
+            Stream.of(map, folder, video, stream, observer.apply(loop))
+                .filter(Objects::nonNull)
+                .toList());
+        if (map != null && folder != null) {
+          folder.rewriteFootprints(map.finish());
+        }
+      }
       return new Result(
           loop.lastSegmentation(),
           loop.statistics(),
@@ -103,11 +109,16 @@ FrameLoop loop = new FrameLoop(source, opened, options, firstNumber, warnings);
 
   private @Nullable OverlayVideo openVideo(DiskReserve reserve) {
     Path file = outputs.video();
-    return file == null ? null : new OverlayVideo(file, outputs.overwriteVideo(), outputs.bitrateKbit(), reserve);
+    return file == null
+        ? null
+        : new OverlayVideo(file, outputs.overwriteVideo(), outputs.bitrateKbit(), reserve);
   }
 
   private @Nullable OverlayStream openStream() {
     String url = outputs.streamUrl();
-    return url == null ? null : new OverlayStream(Destination.address(url).withBitrateKbit(outputs.bitrateKbit()), warnings);
+    return url == null
+        ? null
+        : new OverlayStream(
+            Destination.address(url).withBitrateKbit(outputs.bitrateKbit()), warnings);
   }
 }

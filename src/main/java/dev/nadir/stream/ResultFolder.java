@@ -1,5 +1,4 @@
 package dev.nadir.stream;
-import java.util.function.UnaryOperator;
 
 import dev.nadir.NadirException;
 import dev.nadir.classes.LandClass;
@@ -19,6 +18,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -87,13 +87,16 @@ final class ResultFolder implements FrameSink {
     }
   }
 
-  /** Writes the footprints again, each as {@code adjust} changes its line of the log. The log stays as it is. */
-void rewriteFootprints(UnaryOperator<FrameLogEntry> adjust) {
- footprints.startAgain();
- log.recover(line -> addFootprint(adjust.apply(line)));
-}
+  /**
+   * Writes the footprints again, each as {@code adjust} changes its line of the log. The log stays
+   * as it is.
+   */
+  void rewriteFootprints(UnaryOperator<FrameLogEntry> adjust) {
+    footprints.startAgain();
+    log.recover(line -> addFootprint(adjust.apply(line)));
+  }
 
-/** The first frame number that no earlier run has used. */
+  /** The first frame number that no earlier run has used. */
   long nextNumber() {
     return nextNumber;
   }

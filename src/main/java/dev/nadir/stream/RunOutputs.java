@@ -28,16 +28,17 @@ public record RunOutputs(
     @Nullable Path video,
     boolean overwriteVideo,
     @Nullable String streamUrl,
-    int reserveMb, int bitrateKbit) {
+    int reserveMb,
+    int bitrateKbit) {
   /** Refuses a negative reserve, and a video or an address of a kind that cannot be written. */
   public RunOutputs {
     if (reserveMb < 0) {
       throw new BadInputException(Message.of(Setting.RESERVE, " must be at least 0"));
     }
     if (bitrateKbit < 0) {
-throw new BadInputException(Message.of(Setting.BITRATE, " must be above 0"));
-}
-if (streamUrl != null) {
+      throw new BadInputException(Message.of(Setting.BITRATE, " must be above 0"));
+    }
+    if (streamUrl != null) {
       Destination.address(streamUrl);
     }
     if (video != null) {

@@ -1,14 +1,14 @@
 package dev.nadir.stream;
-import java.time.Instant;
-import dev.nadir.stream.telemetry.FrameTime;
-import dev.nadir.geo.Pose;
-import java.util.Optional;
-import dev.nadir.stream.telemetry.KlvWriter;
 
 import dev.nadir.core.SegmentationInfo;
+import dev.nadir.geo.Pose;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
 import dev.nadir.raster.Raster;
+import dev.nadir.stream.telemetry.FrameTime;
+import dev.nadir.stream.telemetry.KlvWriter;
+import java.time.Instant;
+import java.util.Optional;
 
 /**
  * A frame with its results. Its image and its buffers are valid only until every {@link FrameSink}
@@ -24,7 +24,9 @@ import dev.nadir.raster.Raster;
  */
 public record SegmentedFrame(
     FrameLogEntry logEntry,
-    double showAtS, FrameTime time, Pose pose,
+    double showAtS,
+    FrameTime time,
+    Pose pose,
     Raster image,
     Legend legend,
     ResultBuffers buffers,
@@ -41,11 +43,11 @@ public record SegmentedFrame(
   }
 
   /** Its pose as a set of KLV, if it has a position. */
-Optional<byte[]> toKlv() {
- return KlvWriter.toSet(pose, Instant.parse(logEntry.time()), image.width(), image.height());
-}
+  Optional<byte[]> toKlv() {
+    return KlvWriter.toSet(pose, Instant.parse(logEntry.time()), image.width(), image.height());
+  }
 
-/** How many pixels each class has. */
+  /** How many pixels each class has. */
   public ClassCounts counts() {
     return buffers.counts();
   }

@@ -134,25 +134,29 @@ class TrainTest {
         folder.resolve("data/labels/0.png"),
         Files.createDirectory(four.resolve("labels")).resolve("0.png"));
     Path model = folder.resolve("four.onnx");
-    inOneJvm(
-            "train",
-            "dsanet32",
-            four,
-            "--classes",
-            folder.resolve("classes.csv"),
-            "--bands",
-            "1,2,3,4",
-            rawSamples ? List.of("--raw-samples") : List.of("--from", "dsanet32"),
-            "-o",
-            model,
-            "--steps",
-            30,
-            "--batch",
-            4,
-            "--crop",
-            64,
-            "--threads",
-            1)
+    Outcome.of(
+            Cli.process(
+                List.of(),
+                "train",
+                "dsanet32",
+                four,
+                "--classes",
+                folder.resolve("classes.csv"),
+                "--bands",
+                "1,2,3,4",
+                rawSamples ? List.of("--raw-samples") : List.of("--from", "dsanet32"),
+                "-o",
+                model,
+                "--recipe",
+                "quick",
+                "--steps",
+                40,
+                "--batch",
+                4,
+                "--crop",
+                128,
+                "--threads",
+                1))
         .succeeded();
     assertThat(Model.load(model).pixelFormat().describe())
         .isEqualTo(rawSamples ? "4 band(s) of float32" : "4 band(s) of uint8");

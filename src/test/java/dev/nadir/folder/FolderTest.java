@@ -51,7 +51,11 @@ class FolderTest {
     Outcome first = run("--preview", "look.jpg");
     assertThat(first.code()).isEqualTo(2);
     assertThat(first.err()).contains("b.TIF: is not an image");
-    assertThat(Cli.names(out)).contains("a.jpg.tif.aux.xml").filteredOn(name -> !name.endsWith(".aux.xml")).containsExactly(".nadir-segment.jsonl",
+    assertThat(Cli.names(out))
+        .contains("a.jpg.tif.aux.xml")
+        .filteredOn(name -> !name.endsWith(".aux.xml"))
+        .containsExactly(
+            ".nadir-segment.jsonl",
             "a.jpg.look.jpg",
             "a.jpg.tif",
             "a.png.look.jpg",

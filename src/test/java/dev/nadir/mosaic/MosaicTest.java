@@ -53,7 +53,8 @@ class MosaicTest {
         GdalTools.translate(
             whole,
             folder.resolve("corner.tif"),
-            "-srcwin 300 250 400 250 -b 1 -b 2 -b 3 -b 1 -scale_1 0 255 0 255 -scale_2 0 255 0 255 -scale_3 0 255 0 255 -scale_4 0 255 255 255 -colorinterp_4 alpha");
+            "-srcwin 300 250 400 250 -b 1 -b 2 -b 3 -b 1 -scale_1 0 255 0 255 -scale_2 0 255 0 255"
+                + " -scale_3 0 255 0 255 -scale_4 0 255 255 255 -colorinterp_4 alpha");
     // This one lies on top, with an empty border over the others.
     GdalTools.translate(corner, tiles.resolve("c.tif"), "-srcwin -50 -50 450 300");
     segment(whole, "expected.tif").succeeded();

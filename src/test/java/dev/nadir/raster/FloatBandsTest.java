@@ -3,21 +3,13 @@ package dev.nadir.raster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.nadir.BadInputException;
-import dev.nadir.files.OutputFile;
 import dev.nadir.geo.Georeference;
-import dev.nadir.mask.ClassCounts;
-import dev.nadir.mask.Legend;
-import dev.nadir.message.Progress;
 import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleFormat;
 import dev.nadir.pixels.SampleType;
 import dev.nadir.pixels.Validity;
 import dev.nadir.pixels.Window;
-import dev.nadir.render.Overlay;
-import dev.nadir.render.Preview;
-import dev.nadir.render.WebTiles;
 import dev.nadir.testing.GdalTools;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
@@ -29,7 +21,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -179,10 +170,11 @@ class FloatBandsTest {
 
   @Test
   void floatsAreShownAsThePictureThatTheFileWouldBe() {
-Path file = image(bandOptions("123"));
-try (Raster raster = Raster.open(file, ReadOptions.FLOATS)) {
-assertThat(Images.rgb(RgbImage.read(raster, raster.bounds()))).isEqualTo(Images.rgb(RgbImage.read(file, ReadOptions.COLORS)));
-assertThatThrownBy(
+    Path file = image(bandOptions("123"));
+    try (Raster raster = Raster.open(file, ReadOptions.FLOATS)) {
+      assertThat(Images.rgb(RgbImage.read(raster, raster.bounds())))
+          .isEqualTo(Images.rgb(RgbImage.read(file, ReadOptions.COLORS)));
+      assertThatThrownBy(
               () -> raster.read(raster.bounds(), PixelBuffer.allocate(WIDTH, HEIGHT), 0, 0))
           .isInstanceOf(IllegalArgumentException.class);
     }

@@ -20,10 +20,14 @@ public interface ArrivedFrame extends AutoCloseable {
    *     angles then no longer say where each corner of the picture lies.
    * @param telemetry the poses that came with the frame
    * @param tags a photo's tags; null for a frame of video
- * @param pixelAspect a pixel's width divided by its height, which is not 1 in anamorphic video
+   * @param pixelAspect a pixel's width divided by its height, which is not 1 in anamorphic video
    */
   record DecodedFrame(
-      Raster image, boolean wasTurned, PoseSource telemetry, @Nullable PhotoTags tags, double pixelAspect) {}
+      Raster image,
+      boolean wasTurned,
+      PoseSource telemetry,
+      @Nullable PhotoTags tags,
+      double pixelAspect) {}
 
   /** When it was taken or received. */
   FrameTime time();

@@ -15,13 +15,22 @@ import org.jspecify.annotations.Nullable;
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record FrameOrigin(
-    @Nullable Double videoTimeS, @Nullable String video, @Nullable Long videoBytes,
+    @Nullable Double videoTimeS,
+    @Nullable String video,
+    @Nullable Long videoBytes,
     @Nullable String photo,
     @Nullable Long photoBytes,
     @Nullable String photoModified) {
   /** The origin of a frame of video, to the microsecond. A live frame's time is NaN. */
-  public static FrameOrigin inVideo(double videoTimeS, @Nullable String video, @Nullable Long videoBytes) {
+  public static FrameOrigin inVideo(
+      double videoTimeS, @Nullable String video, @Nullable Long videoBytes) {
     Double roundedS = Double.isNaN(videoTimeS) ? null : Math.rint(videoTimeS * 1e6) / 1e6;
-    return new FrameOrigin(roundedS, video, videoBytes, /* photo= */ null, /* photoBytes= */ null, /* photoModified= */ null);
+    return new FrameOrigin(
+        roundedS,
+        video,
+        videoBytes,
+        /* photo= */ null,
+        /* photoBytes= */ null,
+        /* photoModified= */ null);
   }
 }

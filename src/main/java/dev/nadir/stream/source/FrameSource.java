@@ -1,4 +1,5 @@
 package dev.nadir.stream.source;
+
 import java.util.OptionalLong;
 
 /**
@@ -19,11 +20,11 @@ public interface FrameSource {
   default void markDone(FrameOrigin origin) {}
 
   /** How many frames it has yet to give, if that is known before it is read. */
-default OptionalLong frameCount() {
- return OptionalLong.empty();
-}
+  default OptionalLong frameCount() {
+    return OptionalLong.empty();
+  }
 
-/**
+  /**
    * Puts frames into {@code slot} until the source ends or the slot is closed. This blocks, so it
    * needs a thread of its own.
    */

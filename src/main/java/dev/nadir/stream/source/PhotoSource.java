@@ -1,7 +1,4 @@
 package dev.nadir.stream.source;
-import java.util.OptionalLong;
-import java.util.function.Consumer;
-import java.util.List;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
@@ -23,10 +20,13 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,7 +61,7 @@ public final class PhotoSource implements FrameSource {
   private final Map<FileVersion, Long> firstListedNs = new HashMap<>();
   private final Map<FileVersion, Failure> failures = new ConcurrentHashMap<>();
   private int photosDelivered;
-private boolean endsWhenDone;
+  private boolean endsWhenDone;
 
   /**
    * {@code root} is a photo or a folder. {@code resultFolder} is the run's own folder, if it has
@@ -76,21 +76,26 @@ private boolean endsWhenDone;
   }
 
   /** Makes it end after the photos that are there, and not wait for more. */
-public void endWhenDone() {
- endsWhenDone = true;
-}
+  public void endWhenDone() {
+    endsWhenDone = true;
+  }
 
-/** The photos that are there now, by name. */
-public List<Path> photos() {
- return isFolder ? List.copyOf(listPhotos(note -> {}).keySet()) : List.of(root);
-}
+  /** The photos that are there now, by name. */
+  public List<Path> photos() {
+    return isFolder ? List.copyOf(listPhotos(note -> {}).keySet()) : List.of(root);
+  }
 
-@Override
-public OptionalLong frameCount() {
- return endsWhenDone && isFolder ? OptionalLong.of(listPhotos(note -> {}).values().stream().filter(version -> !delivered.contains(version)).count()) : OptionalLong.empty();
-}
+  @Override
+  public OptionalLong frameCount() {
+    return endsWhenDone && isFolder
+        ? OptionalLong.of(
+            listPhotos(note -> {}).values().stream()
+                .filter(version -> !delivered.contains(version))
+                .count())
+        : OptionalLong.empty();
+  }
 
-@Override
+  @Override
   public String name() {
     return root.toString();
   }
@@ -114,18 +119,19 @@ public OptionalLong frameCount() {
       return;
     }
     if (endsWhenDone) {
- Map<Path, FileVersion> photos = listPhotos(warnings);
- if (photos.isEmpty()) {
-  throw new BadInputException(root, "holds no photo");
- }
- photos.forEach((file, version) -> {
-  if (slot.isOpen() && delivered.add(version)) {
-   slot.put(new Photo(file, version, System.nanoTime()));
-  }
- });
- return;
-}
-while (slot.isOpen()) {
+      Map<Path, FileVersion> photos = listPhotos(warnings);
+      if (photos.isEmpty()) {
+        throw new BadInputException(root, "holds no photo");
+      }
+      photos.forEach(
+          (file, version) -> {
+            if (slot.isOpen() && delivered.add(version)) {
+              slot.put(new Photo(file, version, System.nanoTime()));
+            }
+          });
+      return;
+    }
+    while (slot.isOpen()) {
       long nowNs = System.nanoTime();
       deliverSettledPhotos(listPhotos(warnings), nowNs, slot);
       reportFailuresBefore(nowNs - GIVE_UP_NS, slot, warnings);
@@ -251,7 +257,13 @@ while (slot.isOpen()) {
 
     @Override
     public FrameOrigin origin() {
-      return new FrameOrigin(/* videoTimeS= */ null, /* video= */ null, /* videoBytes= */ null, version.name, version.bytes, version.modified);
+      return new FrameOrigin(
+          /* videoTimeS= */ null,
+          /* video= */ null,
+          /* videoBytes= */ null,
+          version.name,
+          version.bytes,
+          version.modified);
     }
 
     @Override
@@ -265,6 +277,7 @@ while (slot.isOpen()) {
     @Override
     public boolean requestRetry(BadInputException cause) {
       failures.put(version, new Failure(cause.message(), System.nanoTime()));
-      return isFolder && !endsWhenDone; }
+      return isFolder && !endsWhenDone;
+    }
   }
 }

@@ -1,6 +1,4 @@
 package dev.nadir.stream.telemetry;
-import java.util.stream.Collectors;
-import java.util.Locale;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
@@ -9,6 +7,7 @@ import dev.nadir.geo.Pose;
 import java.nio.file.Path;
 import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -16,10 +15,12 @@ import java.util.TreeMap;
 import java.util.function.IntUnaryOperator;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /**
- * The poses in the subtitle file (.srt) that a DJI aircraft writes beside a video or into it, or in Autel's (.ass). Each subtitle,
- * or cue, has a time span and the text that {@link DjiCue} reads. Immutable.
+ * The poses in the subtitle file (.srt) that a DJI aircraft writes beside a video or into it, or in
+ * Autel's (.ass). Each subtitle, or cue, has a time span and the text that {@link DjiCue} reads.
+ * Immutable.
  */
 public final class DjiLog implements PoseSource {
   public static final int MAX_BYTES = 128 << 20;
@@ -41,9 +42,9 @@ public final class DjiLog implements PoseSource {
   private static final double ROUNDING_S = 0.001;
 
   /** One cue, as a video holds it. */
-public record Subtitle(double startS, double endS, String text) {}
+  public record Subtitle(double startS, double endS, String text) {}
 
-/** When a cue ends, and where its text lies in the text of the whole log. */
+  /** When a cue ends, and where its text lies in the text of the whole log. */
   private record Cue(double endS, int textStart, int textEnd) {}
 
   private final String text;
@@ -81,7 +82,10 @@ public record Subtitle(double startS, double endS, String text) {}
     // A no-break space that is not in UTF-8 arrives as the replacement character.
     DjiLog log =
         new DjiLog(
-            InputFile.lenientText(file, MAX_BYTES).replace('\u00a0', ' ').replace('\ufffd', ' ').replace("\\N", "\n"));
+            InputFile.lenientText(file, MAX_BYTES)
+                .replace('\u00a0', ' ')
+                .replace('\ufffd', ' ')
+                .replace("\\N", "\n"));
     if (!log.hasPosition()) {
       throw new BadInputException(file, "holds no position that Nadir can read");
     }
@@ -89,21 +93,30 @@ public record Subtitle(double startS, double endS, String text) {}
   }
 
   /** The log in a video's own subtitles, if they hold a position. */
-public static Optional<DjiLog> fromSubtitles(List<Subtitle> subtitles) {
- String text = subtitles.stream().map(cue -> clock(cue.startS) + " --> " + clock(cue.endS) + "\n" + cue.text).collect(Collectors.joining("\n\n"));
- return Optional.of(new DjiLog(text)).filter(DjiLog::hasPosition);
-}
+  public static Optional<DjiLog> fromSubtitles(List<Subtitle> subtitles) {
+    String text =
+        subtitles.stream()
+            .map(cue -> clock(cue.startS) + " --> " + clock(cue.endS) + "\n" + cue.text)
+            .collect(Collectors.joining("\n\n"));
+    return Optional.of(new DjiLog(text)).filter(DjiLog::hasPosition);
+  }
 
-private static String clock(double seconds) {
- long milliseconds = Math.round(Math.max(0, seconds) * 1000);
- return String.format(Locale.ROOT, "%d:%02d:%02d,%03d", milliseconds / 3_600_000, milliseconds / 60_000 % 60, milliseconds / 1000 % 60, milliseconds % 1000);
-}
+  private static String clock(double seconds) {
+    long milliseconds = Math.round(Math.max(0, seconds) * 1000);
+    return String.format(
+        Locale.ROOT,
+        "%d:%02d:%02d,%03d",
+        milliseconds / 3_600_000,
+        milliseconds / 60_000 % 60,
+        milliseconds / 1000 % 60,
+        milliseconds % 1000);
+  }
 
-private boolean hasPosition() {
- return cuesByStartS.values().stream().anyMatch(cue -> pose(cue).position() != null);
-}
+  private boolean hasPosition() {
+    return cuesByStartS.values().stream().anyMatch(cue -> pose(cue).position() != null);
+  }
 
-private static double epochSeconds(MatchResult date) {
+  private static double epochSeconds(MatchResult date) {
     return new DjiCue(date.group())
         .time()
         .map(time -> time.toInstant(ZoneOffset.UTC).toEpochMilli() / 1e3)

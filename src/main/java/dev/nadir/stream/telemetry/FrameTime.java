@@ -1,6 +1,7 @@
 package dev.nadir.stream.telemetry;
-import org.jspecify.annotations.Nullable;
+
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A frame's time, on each of the clocks that a {@link PoseSource} may go by. A time that the frame
@@ -19,14 +20,28 @@ public record FrameTime(
     double videoTimeS,
     double timestampS,
     double firstTimestampS,
-    long streamOrder, double unixS, @Nullable Path photo) {
-/** The time of a frame in a video that tells no date. */
-public FrameTime(long arrivalNs, double videoTimeS, double timestampS, double firstTimestampS, long streamOrder) {
- this(arrivalNs, videoTimeS, timestampS, firstTimestampS, streamOrder, /* unixS= */ Double.NaN, /* photo= */ null);
-}
+    long streamOrder,
+    double unixS,
+    @Nullable Path photo) {
+  /** The time of a frame in a video that tells no date. */
+  public FrameTime(
+      long arrivalNs,
+      double videoTimeS,
+      double timestampS,
+      double firstTimestampS,
+      long streamOrder) {
+    this(
+        arrivalNs,
+        videoTimeS,
+        timestampS,
+        firstTimestampS,
+        streamOrder,
+        /* unixS= */ Double.NaN,
+        /* photo= */ null);
+  }
 
   /** The time of a frame that is a photo. */
-public static FrameTime ofPhoto(Path photo, long arrivalNs) {
+  public static FrameTime ofPhoto(Path photo, long arrivalNs) {
     return new FrameTime(arrivalNs, Double.NaN, Double.NaN, Double.NaN, 0, Double.NaN, photo);
   }
 }

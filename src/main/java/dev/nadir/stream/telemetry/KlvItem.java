@@ -1,5 +1,4 @@
 package dev.nadir.stream.telemetry;
-import java.util.stream.IntStream;
 
 import static java.util.Objects.requireNonNull;
 
@@ -7,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +32,7 @@ enum KlvItem {
   SENSOR_ELEVATION(19, 4, -180, 180, ""),
   SENSOR_ROLL(20, 4, 0, 360, ""),
   SLANT_RANGE(21, 4, 0, 5_000_000, ""),
-CENTRE_LATITUDE(23, 4, -90, 90, "0701020103020000"),
+  CENTRE_LATITUDE(23, 4, -90, 90, "0701020103020000"),
   CENTRE_LONGITUDE(24, 4, -180, 180, "0701020103040000"),
   CENTRE_ELEVATION(25, 2, -900, 19000, ""),
   OFFSET_LATITUDE_1(26, 2, -0.075, 0.075, ""),
@@ -55,10 +55,10 @@ CENTRE_LATITUDE(23, 4, -90, 90, "0701020103020000"),
   CORNER_LONGITUDE_4(89, 4, -180, 180, "07010201030e0100"),
   FULL_PITCH(90, 4, -90, 90, ""),
   FULL_ROLL(91, 4, -90, 90, ""),
-// These have any length.
-EXTENDED_ELLIPSOID_HEIGHT(104, 0, -900, 40_000, ""),
-HEIGHT_ABOVE_GROUND(113, 0, -900, 40_000, ""),
-LEAP_SECONDS(136, 0, 0, 0, "");
+  // These have any length.
+  EXTENDED_ELLIPSOID_HEIGHT(104, 0, -900, 40_000, ""),
+  HEIGHT_ABOVE_GROUND(113, 0, -900, 40_000, ""),
+  LEAP_SECONDS(136, 0, 0, 0, "");
 
   private static final Map<Long, KlvItem> BY_TAG =
       Stream.of(values()).collect(Collectors.toMap(item -> (long) item.tag, item -> item));
@@ -94,34 +94,51 @@ LEAP_SECONDS(136, 0, 0, 0, "");
     return requireNonNull(findByTag((long) tag + count));
   }
 
-  /** Adds this item, which must have a fixed length, to a local set. A value outside its range is left out. */
-void encode(double value, ByteBuffer set) {
- if (value >= min && value <= max) {
-  long steps = (1L << (8 * bytes)) - 1;
-  long stored = Math.round(min == -max ? value * (double) (steps - 1) / (max - min) : (value - min) * (double) steps / (max - min));
-  set.put((byte) tag).put((byte) bytes).put(ByteBuffer.allocate(Long.BYTES).putLong(0, stored).position(Long.BYTES - bytes));
- }
-}
+  /**
+   * Adds this item, which must have a fixed length, to a local set. A value outside its range is
+   * left out.
+   */
+  void encode(double value, ByteBuffer set) {
+    if (value >= min && value <= max) {
+      long steps = (1L << (8 * bytes)) - 1;
+      long stored =
+          Math.round(
+              min == -max
+                  ? value * (double) (steps - 1) / (max - min)
+                  : (value - min) * (double) steps / (max - min));
+      set.put((byte) tag)
+          .put((byte) bytes)
+          .put(ByteBuffer.allocate(Long.BYTES).putLong(0, stored).position(Long.BYTES - bytes));
+    }
+  }
 
-/** A plain integer; or ST 1201's mapping, in which the bits but the first are a fraction of a power of two that covers the range. */
-private double decodeAnyLength(ByteBuffer value) {
- int length = value.remaining();
- if (length < 1 || length > Long.BYTES || value.get(0) < 0) {
-  return Double.NaN;
- }
- double stored = IntStream.range(0, length).mapToDouble(i -> Math.scalb((double) (value.get(i) & 0xff), 8 * (length - 1 - i))).sum();
- return min == max ? stored : min + Math.scalb(stored, Math.getExponent(max - min) + 1 - (8 * length - 1));
-}
+  /**
+   * A plain integer; or ST 1201's mapping, in which the bits but the first are a fraction of a
+   * power of two that covers the range.
+   */
+  private double decodeAnyLength(ByteBuffer value) {
+    int length = value.remaining();
+    if (length < 1 || length > Long.BYTES || value.get(0) < 0) {
+      return Double.NaN;
+    }
+    double stored =
+        IntStream.range(0, length)
+            .mapToDouble(i -> Math.scalb((double) (value.get(i) & 0xff), 8 * (length - 1 - i)))
+            .sum();
+    return min == max
+        ? stored
+        : min + Math.scalb(stored, Math.getExponent(max - min) + 1 - (8 * length - 1));
+  }
 
-/**
+  /**
    * Scales ST 0601's integer to the item's range. A range around 0 uses a signed integer, whose
    * lowest value means "unknown". That, or a wrong length, gives NaN.
    */
   double decode(ByteBuffer value) {
     if (bytes == 0) {
-return decodeAnyLength(value);
-}
-if (value.remaining() != bytes) {
+      return decodeAnyLength(value);
+    }
+    if (value.remaining() != bytes) {
       return Double.NaN;
     }
     long signed = bytes == 2 ? value.getShort(0) : value.getInt(0);

@@ -1,6 +1,4 @@
 package dev.nadir.stream.telemetry;
-import java.util.List;
-import java.util.ArrayList;
 
 import dev.nadir.geo.Attitude;
 import dev.nadir.geo.Lens;
@@ -11,8 +9,10 @@ import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -53,9 +53,9 @@ public final class KlvReader {
   private static final long ITEM_LIFETIME_US = 30_000_000;
 
   /** A pose, and the time of its set in microseconds, which is 0 if the set has none. */
-public record TimedPose(Pose pose, long timeUs) {}
+  public record TimedPose(Pose pose, long timeUs) {}
 
-/** An item's last value, and the time of the set that had it. */
+  /** An item's last value, and the time of the set that had it. */
   private record TimedValue(double value, long timeUs) {}
 
   private final Map<KlvItem, TimedValue> latestValues = new EnumMap<>(KlvItem.class);
@@ -73,7 +73,8 @@ public record TimedPose(Pose pose, long timeUs) {}
   }
 
   /**
-   * Reads the next packet, and returns the pose after each of its whole sets. Damaged sets are skipped.
+   * Reads the next packet, and returns the pose after each of its whole sets. Damaged sets are
+   * skipped.
    */
   public List<TimedPose> read(byte[] packet) {
     boolean startsWithNewSet = packet.length >= KEY_BYTES && startsSet(ByteBuffer.wrap(packet), 0);
@@ -169,8 +170,9 @@ public record TimedPose(Pose pose, long timeUs) {}
     latestValues
         .entrySet()
         .removeIf(
-            entry -> setTimeUs == 0 || Math.abs(setTimeUs - entry.getValue().timeUs) > ITEM_LIFETIME_US);
-items.forEach((item, value) -> latestValues.put(item, new TimedValue(value, setTimeUs)));
+            entry ->
+                setTimeUs == 0 || Math.abs(setTimeUs - entry.getValue().timeUs) > ITEM_LIFETIME_US);
+    items.forEach((item, value) -> latestValues.put(item, new TimedValue(value, setTimeUs)));
   }
 
   /** The sum of a set's big-endian 16-bit words, without the checksum at its end. */
@@ -239,18 +241,27 @@ items.forEach((item, value) -> latestValues.put(item, new TimedValue(value, setT
             valueOf(KlvItem.SENSOR_AZIMUTH),
             valueOf(KlvItem.SENSOR_ELEVATION),
             valueOf(KlvItem.SENSOR_ROLL));
-    Attitude camera = sensor == null || Double.isNaN(aircraft.headingDeg()) ? null : aircraft.withMount(sensor);
-double ellipsoidHeightM = Pose.firstKnown(valueOf(KlvItem.EXTENDED_ELLIPSOID_HEIGHT), valueOf(KlvItem.ELLIPSOID_HEIGHT));
-double bySlantRangeM = camera == null || valueOf(KlvItem.SLANT_RANGE) == 0 ? Double.NaN : valueOf(KlvItem.SLANT_RANGE) * camera.toNorthEastDown(1, 0, 0)[2];
-// The standard's clock counts no leap seconds.
-long utcUs = timeUs - 1_000_000 * (long) Pose.firstKnown(valueOf(KlvItem.LEAP_SECONDS), 0);
-return new Pose(
+    Attitude camera =
+        sensor == null || Double.isNaN(aircraft.headingDeg()) ? null : aircraft.withMount(sensor);
+    double ellipsoidHeightM =
+        Pose.firstKnown(
+            valueOf(KlvItem.EXTENDED_ELLIPSOID_HEIGHT), valueOf(KlvItem.ELLIPSOID_HEIGHT));
+    double bySlantRangeM =
+        camera == null || valueOf(KlvItem.SLANT_RANGE) == 0
+            ? Double.NaN
+            : valueOf(KlvItem.SLANT_RANGE) * camera.toNorthEastDown(1, 0, 0)[2];
+    // The standard's clock counts no leap seconds.
+    long utcUs = timeUs - 1_000_000 * (long) Pose.firstKnown(valueOf(KlvItem.LEAP_SECONDS), 0);
+    return new Pose(
         LonLat.ifValid(valueOf(KlvItem.LONGITUDE), valueOf(KlvItem.LATITUDE)).orElse(null),
         Pose.firstKnown(valueOf(KlvItem.ALTITUDE), ellipsoidHeightM),
         Pose.firstKnown(
             valueOf(KlvItem.ALTITUDE) - valueOf(KlvItem.CENTRE_ELEVATION),
-            ellipsoidHeightM - valueOf(KlvItem.CENTRE_ELLIPSOID_HEIGHT), bySlantRangeM, valueOf(KlvItem.HEIGHT_ABOVE_GROUND)),
-        valueOf(KlvItem.HEADING), camera,
+            ellipsoidHeightM - valueOf(KlvItem.CENTRE_ELLIPSOID_HEIGHT),
+            bySlantRangeM,
+            valueOf(KlvItem.HEIGHT_ABOVE_GROUND)),
+        valueOf(KlvItem.HEADING),
+        camera,
         valueOf(KlvItem.HORIZONTAL_FOV) > 0
             ? new Lens.Angles(valueOf(KlvItem.HORIZONTAL_FOV), valueOf(KlvItem.VERTICAL_FOV))
             : null,

@@ -1,10 +1,10 @@
 package dev.nadir.stream.telemetry;
-import java.util.List;
 
 import dev.nadir.geo.Pose;
 import dev.nadir.message.Note;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.function.Consumer;
 
 /**
@@ -39,12 +39,16 @@ public final class KlvTrack implements PoseSource {
   /** Takes the next KLV packet. */
   public synchronized void add(byte[] packet, PacketPosition position) {
     List<KlvReader.TimedPose> poses = reader.read(packet);
-for (KlvReader.TimedPose timed : poses) {
- // The packet's time stamp is that of its first set.
- double laterS = (timed.timeUs() - poses.get(0).timeUs()) / 1e6;
- newestFirst.addFirst(new Entry(new PacketPosition(position.timestampS + laterS, position.order, position.videoTimestampS), timed.pose()));
-}
-while (newestFirst.size() > MAX_POSES) {
+    for (KlvReader.TimedPose timed : poses) {
+      // The packet's time stamp is that of its first set.
+      double laterS = (timed.timeUs() - poses.get(0).timeUs()) / 1e6;
+      newestFirst.addFirst(
+          new Entry(
+              new PacketPosition(
+                  position.timestampS + laterS, position.order, position.videoTimestampS),
+              timed.pose()));
+    }
+    while (newestFirst.size() > MAX_POSES) {
       newestFirst.removeLast();
     }
   }

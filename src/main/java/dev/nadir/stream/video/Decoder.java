@@ -32,11 +32,11 @@ final class Decoder implements AutoCloseable {
   private final LatestFrameSlot slot;
   private final WarningFilter warnings;
   private final boolean live;
-private final Recording recording;
-private final double creationTimeS;
+  private final Recording recording;
+  private final double creationTimeS;
 
-/** The container's word on a pixel's shape, which outranks the codec's; 0 if it has none. */
-private final double statedPixelAspect;
+  /** The container's word on a pixel's shape, which outranks the codec's; 0 if it has none. */
+  private final double statedPixelAspect;
 
   /** The unit of the stream's time stamps. */
   private final double tickS;
@@ -54,17 +54,19 @@ private final double statedPixelAspect;
   private long framesDelivered;
   private double firstTimestampS;
   private double lastTimestampS;
-private double realTimeOriginS = Double.NaN;
+  private double realTimeOriginS = Double.NaN;
 
   Decoder(
       Demuxer demuxer,
-      FrameSource source, Recording recording, PoseSource telemetry,
+      FrameSource source,
+      Recording recording,
+      PoseSource telemetry,
       LatestFrameSlot slot,
       WarningFilter warnings) {
     this.telemetry = telemetry;
-this.recording = recording;
-creationTimeS = demuxer.creationTimeS();
-statedPixelAspect = avutil.av_q2d(demuxer.video().sample_aspect_ratio());
+    this.recording = recording;
+    creationTimeS = demuxer.creationTimeS();
+    statedPixelAspect = avutil.av_q2d(demuxer.video().sample_aspect_ratio());
     this.slot = slot;
     this.warnings = warnings;
     live = source.isLive();
@@ -120,7 +122,7 @@ statedPixelAspect = avutil.av_q2d(demuxer.video().sample_aspect_ratio());
       int index = (int) (packetsSent++ % RING_SIZE);
       arrivalsNs[index] = packet.arrivalNs();
       streamOrders[index] = packet.order();
-realTimeOriginS = packet.realTimeOriginS();
+      realTimeOriginS = packet.realTimeOriginS();
       if (packet.data().size() > 0
           && avcodec.avcodec_send_packet(context, packet.data().opaque(Ffmpeg.opaque(index + 1L)))
               < 0) {
@@ -174,13 +176,30 @@ realTimeOriginS = packet.realTimeOriginS();
     long arrivalNs = live ? arrivalsNs[index] : System.nanoTime();
     double videoTimeS = live ? Double.NaN : timestampS - firstTimestampS;
     if (videoTimeS <= recording.doneUpToS()) {
- avutil.av_frame_free(frame);
- return;
-}
-double unixS = live ? realTimeOriginS + timestampS : creationTimeS + videoTimeS;
-FrameTime time = new FrameTime(arrivalNs, videoTimeS, timestampS, firstTimestampS, streamOrders[index], unixS, /* photo= */ null);
-double pixelAspect = statedPixelAspect > 0 ? statedPixelAspect : avutil.av_q2d(frame.sample_aspect_ratio());
-slot.put(new VideoFrame(sourceName, recording, frame, orientation, pixelAspect > 0 ? pixelAspect : 1, time, telemetry));
+      avutil.av_frame_free(frame);
+      return;
+    }
+    double unixS = live ? realTimeOriginS + timestampS : creationTimeS + videoTimeS;
+    FrameTime time =
+        new FrameTime(
+            arrivalNs,
+            videoTimeS,
+            timestampS,
+            firstTimestampS,
+            streamOrders[index],
+            unixS,
+            /* photo= */ null);
+    double pixelAspect =
+        statedPixelAspect > 0 ? statedPixelAspect : avutil.av_q2d(frame.sample_aspect_ratio());
+    slot.put(
+        new VideoFrame(
+            sourceName,
+            recording,
+            frame,
+            orientation,
+            pixelAspect > 0 ? pixelAspect : 1,
+            time,
+            telemetry));
   }
 
   private void dropDamagedFrame() {

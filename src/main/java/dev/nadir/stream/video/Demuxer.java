@@ -1,14 +1,13 @@
 package dev.nadir.stream.video;
-import java.time.DateTimeException;
-import java.nio.charset.StandardCharsets;
-import java.time.Instant;
-import java.util.List;
-import java.util.ArrayList;
-import dev.nadir.stream.telemetry.DjiLog;
-import org.bytedeco.ffmpeg.avutil.AVDictionaryEntry;
 
 import dev.nadir.message.Note;
+import dev.nadir.stream.telemetry.DjiLog;
 import dev.nadir.stream.telemetry.KlvTrack;
+import java.nio.charset.StandardCharsets;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -19,6 +18,7 @@ import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.avformat.AVFormatContext;
 import org.bytedeco.ffmpeg.avformat.AVStream;
 import org.bytedeco.ffmpeg.avutil.AVDictionary;
+import org.bytedeco.ffmpeg.avutil.AVDictionaryEntry;
 import org.bytedeco.ffmpeg.global.avcodec;
 import org.bytedeco.ffmpeg.global.avformat;
 import org.bytedeco.ffmpeg.global.avutil;
@@ -40,7 +40,7 @@ final class Demuxer implements AutoCloseable {
   private final IoInterrupter interrupter;
   private final KlvTrack klv;
   private @Nullable DatagramInput datagrams;
-private int videoIndex = -1;
+  private int videoIndex = -1;
   private int codecId;
   private long nextOrder;
   private double lastVideoTimestampS = Double.NaN;
@@ -62,8 +62,10 @@ private int videoIndex = -1;
       interrupter.onFirstWait(() -> avutil.av_opt_set(context, "protocol_whitelist", "rtp,udp", 0));
     }
     try {
-String format = VideoInput.DATAGRAMS.equals(input.format()) ? openDatagrams(input) : input.format();
-interrupter.check(Ffmpeg.callWithOptions(
+      String format =
+          VideoInput.DATAGRAMS.equals(input.format()) ? openDatagrams(input) : input.format();
+      interrupter.check(
+          Ffmpeg.callWithOptions(
               input.options(),
               options ->
                   avformat.avformat_open_input(
@@ -83,13 +85,13 @@ interrupter.check(Ffmpeg.callWithOptions(
   }
 
   private String openDatagrams(VideoInput input) {
- DatagramInput opened = new DatagramInput(input, context.interrupt_callback(), interrupter);
- datagrams = opened;
- context.pb(opened.stream());
- return opened.format();
-}
+    DatagramInput opened = new DatagramInput(input, context.interrupt_callback(), interrupter);
+    datagrams = opened;
+    context.pb(opened.stream());
+    return opened.format();
+  }
 
-private void probe() {
+  private void probe() {
     Ffmpeg.check(avformat.avformat_find_stream_info(context, (AVDictionary) null));
     int best =
         avformat.av_find_best_stream(context, avutil.AVMEDIA_TYPE_VIDEO, -1, -1, (AVCodec) null, 0);
@@ -124,47 +126,67 @@ private void probe() {
     return context.streams(videoIndex);
   }
 
-  /** The time in seconds since 1970 at which a stream's time stamps were 0, by a camera's reports over RTSP; or NaN. */
-double realTimeOriginS() {
- return context.start_time_realtime() > 0 ? context.start_time_realtime() / 1e6 : Double.NaN;
-}
-
-/** When a file says that its recording began, in seconds since 1970; or NaN. */
-double creationTimeS() {
- AVDictionaryEntry entry = avutil.av_dict_get(context.metadata(), "creation_time", null, 0);
- try {
-  return entry == null ? Double.NaN : Instant.parse(entry.value().getString()).toEpochMilli() / 1e3;
- } catch (DateTimeException malformed) {
-  return Double.NaN;
- }
-}
-
-/** Reads the rest of a file for the text of its subtitles, and gives each with its start and end in seconds. */
-List<DjiLog.Subtitle> readSubtitles() {
- List<DjiLog.Subtitle> subtitles = new ArrayList<>();
- List<AVStream> others = IntStream.range(0, context.nb_streams()).mapToObj(context::streams).filter(stream -> stream.codecpar().codec_type() != avutil.AVMEDIA_TYPE_SUBTITLE).toList();
- others.forEach(stream -> stream.discard(avcodec.AVDISCARD_ALL));
- AVPacket packet = avcodec.av_packet_alloc();
- try {
-  for (long bytesRead = 0; others.size() < context.nb_streams() && bytesRead < DjiLog.MAX_BYTES && read(packet); avcodec.av_packet_unref(packet)) {
-   AVStream stream = context.streams(packet.stream_index());
-   if (stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_SUBTITLE && packet.size() > Short.BYTES) {
-    byte[] bytes = new byte[packet.size()];
-    packet.data().get(bytes);
-    bytesRead += bytes.length;
-    // In MP4, a subtitle begins with its length.
-    int start = stream.codecpar().codec_id() == avcodec.AV_CODEC_ID_MOV_TEXT ? Short.BYTES : 0;
-    double tickS = avutil.av_q2d(stream.time_base());
-    subtitles.add(new DjiLog.Subtitle(packet.pts() * tickS, (packet.pts() + packet.duration()) * tickS, new String(bytes, start, bytes.length - start, StandardCharsets.UTF_8)));
-   }
+  /**
+   * The time in seconds since 1970 at which a stream's time stamps were 0, by a camera's reports
+   * over RTSP; or NaN.
+   */
+  double realTimeOriginS() {
+    return context.start_time_realtime() > 0 ? context.start_time_realtime() / 1e6 : Double.NaN;
   }
- } finally {
-  avcodec.av_packet_free(packet);
- }
- return subtitles;
-}
 
-KlvTrack klv() {
+  /** When a file says that its recording began, in seconds since 1970; or NaN. */
+  double creationTimeS() {
+    AVDictionaryEntry entry = avutil.av_dict_get(context.metadata(), "creation_time", null, 0);
+    try {
+      return entry == null
+          ? Double.NaN
+          : Instant.parse(entry.value().getString()).toEpochMilli() / 1e3;
+    } catch (DateTimeException malformed) {
+      return Double.NaN;
+    }
+  }
+
+  /**
+   * Reads the rest of a file for the text of its subtitles, and gives each with its start and end
+   * in seconds.
+   */
+  List<DjiLog.Subtitle> readSubtitles() {
+    List<DjiLog.Subtitle> subtitles = new ArrayList<>();
+    List<AVStream> others =
+        IntStream.range(0, context.nb_streams())
+            .mapToObj(context::streams)
+            .filter(stream -> stream.codecpar().codec_type() != avutil.AVMEDIA_TYPE_SUBTITLE)
+            .toList();
+    others.forEach(stream -> stream.discard(avcodec.AVDISCARD_ALL));
+    AVPacket packet = avcodec.av_packet_alloc();
+    try {
+      for (long bytesRead = 0;
+          others.size() < context.nb_streams() && bytesRead < DjiLog.MAX_BYTES && read(packet);
+          avcodec.av_packet_unref(packet)) {
+        AVStream stream = context.streams(packet.stream_index());
+        if (stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_SUBTITLE
+            && packet.size() > Short.BYTES) {
+          byte[] bytes = new byte[packet.size()];
+          packet.data().get(bytes);
+          bytesRead += bytes.length;
+          // In MP4, a subtitle begins with its length.
+          int start =
+              stream.codecpar().codec_id() == avcodec.AV_CODEC_ID_MOV_TEXT ? Short.BYTES : 0;
+          double tickS = avutil.av_q2d(stream.time_base());
+          subtitles.add(
+              new DjiLog.Subtitle(
+                  packet.pts() * tickS,
+                  (packet.pts() + packet.duration()) * tickS,
+                  new String(bytes, start, bytes.length - start, StandardCharsets.UTF_8)));
+        }
+      }
+    } finally {
+      avcodec.av_packet_free(packet);
+    }
+    return subtitles;
+  }
+
+  KlvTrack klv() {
     return klv;
   }
 
@@ -195,7 +217,8 @@ KlvTrack klv() {
           }
           interrupter.markProgress();
           lastVideoTimestampS = timestampS;
-          return new Packet(avcodec.av_packet_clone(packet), System.nanoTime(), order, realTimeOriginS());
+          return new Packet(
+              avcodec.av_packet_clone(packet), System.nanoTime(), order, realTimeOriginS());
         }
         if (stream.codecpar().codec_type() == avutil.AVMEDIA_TYPE_DATA && packet.size() > 0) {
           byte[] bytes = new byte[packet.size()];
@@ -227,9 +250,9 @@ KlvTrack klv() {
   @Override
   public void close() {
     avformat.avformat_close_input(context);
-if (datagrams != null) {
-datagrams.close();
-}
+    if (datagrams != null) {
+      datagrams.close();
+    }
     interrupter.close();
   }
 }

@@ -27,7 +27,8 @@ public record Destination(String name, String url, String format, boolean remote
     if (format == null) {
       throw new BadInputException(file, "a video's name must end in .mp4, .mov, .mkv or .ts");
     }
-    return new Destination(file.toString(), "file:" + file, format, /* remote= */ false, /* bitrateKbit= */ 0);
+    return new Destination(
+        file.toString(), "file:" + file, format, /* remote= */ false, /* bitrateKbit= */ 0);
   }
 
   /** A receiver on the network. */
@@ -44,10 +45,11 @@ public record Destination(String name, String url, String format, boolean remote
               VideoSources.withoutPassword(url),
               "'; write udp://HOST:PORT, rtp://HOST:PORT, tcp://HOST:PORT or rtsp://HOST/PATH"));
     }
-    return new Destination(VideoSources.withoutPassword(url), url, format, /* remote= */ true, /* bitrateKbit= */ 0);
+    return new Destination(
+        VideoSources.withoutPassword(url), url, format, /* remote= */ true, /* bitrateKbit= */ 0);
   }
 
-public Destination withBitrateKbit(int kilobits) {
- return new Destination(name, url, format, remote, kilobits);
-}
+  public Destination withBitrateKbit(int kilobits) {
+    return new Destination(name, url, format, remote, kilobits);
+  }
 }

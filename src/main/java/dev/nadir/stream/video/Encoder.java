@@ -1,10 +1,9 @@
 package dev.nadir.stream.video;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 import dev.nadir.NadirException;
 import dev.nadir.pixels.PixelBuffer;
 import java.util.Map;
+import java.util.Optional;
 import org.bytedeco.ffmpeg.avcodec.AVCodecContext;
 import org.bytedeco.ffmpeg.avcodec.AVPacket;
 import org.bytedeco.ffmpeg.avformat.AVFormatContext;
@@ -18,6 +17,7 @@ import org.bytedeco.ffmpeg.global.swscale;
 import org.bytedeco.ffmpeg.swscale.SwsContext;
 import org.bytedeco.javacpp.DoublePointer;
 import org.bytedeco.javacpp.PointerScope;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Encodes pictures of one size as H.264 video, to a file or an address. A file is written in
@@ -40,9 +40,10 @@ public final class Encoder implements AutoCloseable {
       Map.of("rc_mode", "quality", "qmin", "18", "qmax", "32", "threads", "1", "g", "300");
 
   /** With a rate that the user chose, the picture may get as coarse as that needs. */
-private static final Map<String, String> FIXED_RATE_OPTIONS = Map.of("rc_mode", "timestamp", "qmin", "18", "qmax", "51", "threads", "1", "g", "300");
+  private static final Map<String, String> FIXED_RATE_OPTIONS =
+      Map.of("rc_mode", "timestamp", "qmin", "18", "qmax", "51", "threads", "1", "g", "300");
 
-/** Options for all containers and protocols. Each of them ignores those that it does not know. */
+  /** Options for all containers and protocols. Each of them ignores those that it does not know. */
   private static final Map<String, String> OUTPUT_OPTIONS =
       Map.ofEntries(
           // These three get MP4 and Matroska data onto the disk each second.
@@ -61,13 +62,16 @@ private static final Map<String, String> FIXED_RATE_OPTIONS = Map.of("rc_mode", 
   private final AVPacket packet;
   private final SwsContext converter;
   private @Nullable KlvOverRtp klvOverRtp;
-private boolean headerWritten;
+  private boolean headerWritten;
   private double lastShowAtS = Double.NaN;
   private long timestampTicks;
   private long lastKeyFrameTicks = -TICKS_A_SECOND;
 
-  /** Opens the destination for pictures of this size. {@code withKlv} prepares MPEG-TS and RTP for telemetry; other formats hold none. */
-public Encoder(Destination destination, int width, int height, boolean withKlv) {
+  /**
+   * Opens the destination for pictures of this size. {@code withKlv} prepares MPEG-TS and RTP for
+   * telemetry; other formats hold none.
+   */
+  public Encoder(Destination destination, int width, int height, boolean withKlv) {
     Ffmpeg.load();
     this.destination = destination;
     avformat.avformat_alloc_output_context2(output, null, destination.format(), destination.url());
@@ -90,7 +94,7 @@ public Encoder(Destination destination, int width, int height, boolean withKlv) 
     try {
       openCodec();
       openOutput(withKlv);
-} catch (FfmpegException e) {
+    } catch (FfmpegException e) {
       close();
       throw unwritable(e);
     }
@@ -106,7 +110,10 @@ public Encoder(Destination destination, int width, int height, boolean withKlv) 
         .pix_fmt(frame.format())
         .time_base(avutil.av_make_q(1, TICKS_A_SECOND))
         .framerate(avutil.av_make_q(NOMINAL_FPS, 1))
-        .bit_rate(destination.bitrateKbit() > 0 ? 1000L * destination.bitrateKbit() : (long) BITS_A_PIXEL_AND_SECOND * frame.width() * frame.height())
+        .bit_rate(
+            destination.bitrateKbit() > 0
+                ? 1000L * destination.bitrateKbit()
+                : (long) BITS_A_PIXEL_AND_SECOND * frame.width() * frame.height())
         .colorspace(avutil.AVCOL_SPC_BT709)
         .color_primaries(avutil.AVCOL_PRI_BT709)
         .color_trc(avutil.AVCOL_TRC_BT709)
@@ -115,18 +122,25 @@ public Encoder(Destination destination, int width, int height, boolean withKlv) 
       codec.flags(codec.flags() | avcodec.AV_CODEC_FLAG_GLOBAL_HEADER);
     }
     Ffmpeg.check(
-        Ffmpeg.callWithOptions(destination.bitrateKbit() > 0 ? FIXED_RATE_OPTIONS : CODEC_OPTIONS, options -> avcodec.avcodec_open2(codec, codec.codec(), options)));
+        Ffmpeg.callWithOptions(
+            destination.bitrateKbit() > 0 ? FIXED_RATE_OPTIONS : CODEC_OPTIONS,
+            options -> avcodec.avcodec_open2(codec, codec.codec(), options)));
   }
 
   private void openOutput(boolean withKlv) {
     AVStream stream = avformat.avformat_new_stream(output, null).time_base(codec.time_base());
     Ffmpeg.check(avcodec.avcodec_parameters_from_context(stream.codecpar(), codec));
     if (withKlv && destination.format().equals("mpegts")) {
- avformat.avformat_new_stream(output, null).time_base(codec.time_base()).codecpar().codec_type(avutil.AVMEDIA_TYPE_DATA).codec_id(avcodec.AV_CODEC_ID_SMPTE_KLV);
-} else if (withKlv && destination.format().equals("rtp")) {
- klvOverRtp = new KlvOverRtp(destination.url());
-}
-if ((output.oformat().flags() & avformat.AVFMT_NOFILE) == 0) {
+      avformat
+          .avformat_new_stream(output, null)
+          .time_base(codec.time_base())
+          .codecpar()
+          .codec_type(avutil.AVMEDIA_TYPE_DATA)
+          .codec_id(avcodec.AV_CODEC_ID_SMPTE_KLV);
+    } else if (withKlv && destination.format().equals("rtp")) {
+      klvOverRtp = new KlvOverRtp(destination.url());
+    }
+    if ((output.oformat().flags() & avformat.AVFMT_NOFILE) == 0) {
       AVIOContext io = new AVIOContext(null);
       interrupter.check(
           Ffmpeg.callWithOptions(
@@ -146,8 +160,11 @@ if ((output.oformat().flags() & avformat.AVFMT_NOFILE) == 0) {
     headerWritten = true;
   }
 
-  /** Adds a picture, to be shown at a time in seconds from any origin, with its set of KLV if it has one. */
-public void write(PixelBuffer picture, double showAtS, Optional<byte[]> klv) {
+  /**
+   * Adds a picture, to be shown at a time in seconds from any origin, with its set of KLV if it has
+   * one.
+   */
+  public void write(PixelBuffer picture, double showAtS, Optional<byte[]> klv) {
     // A source's clock may jump back, but a video's time stamps must always rise.
     long stepTicks =
         Double.isNaN(lastShowAtS)
@@ -162,7 +179,7 @@ public void write(PixelBuffer picture, double showAtS, Optional<byte[]> klv) {
     }
     try (PointerScope scope = new PointerScope()) {
       klv.ifPresent(this::writeKlv);
-Ffmpeg.check(avutil.av_frame_make_writable(frame));
+      Ffmpeg.check(avutil.av_frame_make_writable(frame));
       swscale.sws_scale(
           converter,
           Ffmpeg.planes(picture),
@@ -193,19 +210,19 @@ Ffmpeg.check(avutil.av_frame_make_writable(frame));
   }
 
   private void writeKlv(byte[] set) {
- if (klvOverRtp != null) {
-  klvOverRtp.send(set, timestampTicks);
- } else if (output.nb_streams() > 1) {
-  interrupter.markProgress();
-  Ffmpeg.check(avcodec.av_new_packet(packet, set.length));
-  packet.stream_index(1).pts(timestampTicks).dts(timestampTicks).data().put(set);
-  int result = avformat.av_write_frame(output, packet);
-  avcodec.av_packet_unref(packet);
-  interrupter.check(result);
- }
-}
+    if (klvOverRtp != null) {
+      klvOverRtp.send(set, timestampTicks);
+    } else if (output.nb_streams() > 1) {
+      interrupter.markProgress();
+      Ffmpeg.check(avcodec.av_new_packet(packet, set.length));
+      packet.stream_index(1).pts(timestampTicks).dts(timestampTicks).data().put(set);
+      int result = avformat.av_write_frame(output, packet);
+      avcodec.av_packet_unref(packet);
+      interrupter.check(result);
+    }
+  }
 
-private NadirException unwritable(FfmpegException cause) {
+  private NadirException unwritable(FfmpegException cause) {
     return new NadirException(destination.name() + ": cannot be written: " + cause.getMessage());
   }
 
@@ -219,9 +236,9 @@ private NadirException unwritable(FfmpegException cause) {
       avformat.avio_close(output.pb());
     }
     avformat.avformat_free_context(output);
-if (klvOverRtp != null) {
-klvOverRtp.close();
-}
+    if (klvOverRtp != null) {
+      klvOverRtp.close();
+    }
     interrupter.close();
     avcodec.avcodec_free_context(codec);
     avcodec.av_packet_free(packet);

@@ -19,8 +19,8 @@ import org.bytedeco.javacpp.PointerPointer;
 
 /** Loads FFmpeg on first use, and wraps the calls that several classes here need. */
 final class Ffmpeg {
-/** Linux's EADDRNOTAVAIL, as FFmpeg returns it. */
-static final int NOT_A_LOCAL_ADDRESS = -99;
+  /** Linux's EADDRNOTAVAIL, as FFmpeg returns it. */
+  static final int NOT_A_LOCAL_ADDRESS = -99;
 
   /** The longest side of a frame. */
   static final int MAX_SIDE_PX = 8192;

@@ -1,9 +1,9 @@
 package dev.nadir.stream.video;
-import java.nio.file.Path;
 
 import dev.nadir.BadInputException;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
+import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -15,13 +15,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param size width and height, as in 1920x1080
  * @param pixelFormat FFmpeg's name for it, or GStreamer's
- * @param trustedCertificate what vouches for a camera over TLS, in place of the system's authorities
+ * @param trustedCertificate what vouches for a camera over TLS, in place of the system's
+ *     authorities
  */
-public record FrameFormat(@Nullable String size, @Nullable String pixelFormat, @Nullable Path trustedCertificate) {
-/** For a source that needs no certificate of its own. */
-public FrameFormat(@Nullable String size, @Nullable String pixelFormat) {
- this(size, pixelFormat, /* trustedCertificate= */ null);
-}
+public record FrameFormat(
+    @Nullable String size, @Nullable String pixelFormat, @Nullable Path trustedCertificate) {
+  /** For a source that needs no certificate of its own. */
+  public FrameFormat(@Nullable String size, @Nullable String pixelFormat) {
+    this(size, pixelFormat, /* trustedCertificate= */ null);
+  }
 
   private static final Pattern SIZE =
       Pattern.compile("\\s*([1-9]\\d{0,4})\\s*[xX×,]\\s*([1-9]\\d{0,4})\\s*");

@@ -65,8 +65,12 @@ final class LiveVideo implements FrameSource {
       if (cannotReopen || !slot.isOpen()) {
         return;
       }
-      Object advice = input.checksCertificate() && !IoInterrupter.STALL_REASON.equals(reason) ? Message.of(" (if its certificate is its own, name that with ", Setting.TRUST.to("FILE"), ")") : "";
-warnings.accept(Note.of(Note.Kind.SOURCE, name, ": ", reason, advice, "; trying again"));
+      Object advice =
+          input.checksCertificate() && !IoInterrupter.STALL_REASON.equals(reason)
+              ? Message.of(
+                  " (if its certificate is its own, name that with ", Setting.TRUST.to("FILE"), ")")
+              : "";
+      warnings.accept(Note.of(Note.Kind.SOURCE, name, ": ", reason, advice, "; trying again"));
       connectionWasLost = true;
       // After a stall it reconnects at once: while a UDP port is closed, the key frame that a
       // returning sender starts with would be missed.
@@ -82,7 +86,8 @@ warnings.accept(Note.of(Note.Kind.SOURCE, name, ": ", reason, advice, "; trying 
     }
     PacketQueue backlog = new PacketQueue(slot::countSkipped);
     backlog.add(first);
-    try (Decoder decoder = new Decoder(demuxer, this, Recording.NONE, demuxer.klv(), slot, warnings);
+    try (Decoder decoder =
+            new Decoder(demuxer, this, Recording.NONE, demuxer.klv(), slot, warnings);
         WorkerPool decodingThread = new WorkerPool("decode", 1)) {
       if (connectionWasLost) {
         warnings.reportRecovery(name + " is sending");

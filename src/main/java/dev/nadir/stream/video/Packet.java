@@ -10,7 +10,8 @@ import org.bytedeco.ffmpeg.global.avcodec;
  * @param order a number that rises with its position in the stream
  * @param realTimeOriginS as {@link Demuxer#realTimeOriginS} was when it was read
  */
-record Packet(AVPacket data, long arrivalNs, long order, double realTimeOriginS) implements AutoCloseable {
+record Packet(AVPacket data, long arrivalNs, long order, double realTimeOriginS)
+    implements AutoCloseable {
   boolean isKey() {
     return (data.flags() & avcodec.AV_PKT_FLAG_KEY) != 0;
   }

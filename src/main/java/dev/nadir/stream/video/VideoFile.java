@@ -1,10 +1,8 @@
 package dev.nadir.stream.video;
-import java.util.OptionalLong;
-import dev.nadir.stream.source.FrameOrigin;
-import java.util.Locale;
 
 import dev.nadir.BadInputException;
 import dev.nadir.message.Note;
+import dev.nadir.stream.source.FrameOrigin;
 import dev.nadir.stream.source.FrameSource;
 import dev.nadir.stream.source.LatestFrameSlot;
 import dev.nadir.stream.source.WarningFilter;
@@ -13,13 +11,16 @@ import dev.nadir.stream.telemetry.PoseSource;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A recorded video, of which every frame is delivered. Poses come from its KLV telemetry, or from subtitles beside it or in it.
+ * A recorded video, of which every frame is delivered. Poses come from its KLV telemetry, or from
+ * subtitles beside it or in it.
  */
 final class VideoFile implements FrameSource {
   /**
@@ -31,8 +32,8 @@ final class VideoFile implements FrameSource {
   private final String name;
   private final VideoInput input;
   private final @Nullable Path file;
-private Recording recording = Recording.NONE;
-private long statedFrames;
+  private Recording recording = Recording.NONE;
+  private long statedFrames;
 
   /**
    * Checks at once that {@code file} is a video. It is null for standard input, which can be read
@@ -44,9 +45,9 @@ private long statedFrames;
     this.file = file;
     if (file != null) {
       recording = Recording.of(file);
-try (Demuxer demuxer = open(() -> true, warning -> {})) {
-statedFrames = demuxer.video().nb_frames();
-}
+      try (Demuxer demuxer = open(() -> true, warning -> {})) {
+        statedFrames = demuxer.video().nb_frames();
+      }
     }
   }
 
@@ -61,16 +62,18 @@ statedFrames = demuxer.video().nb_frames();
   }
 
   @Override
-public void markDone(FrameOrigin origin) {
- recording = recording.withDone(origin);
-}
+  public void markDone(FrameOrigin origin) {
+    recording = recording.withDone(origin);
+  }
 
-@Override
-public OptionalLong frameCount() {
- return statedFrames > 0 && recording.doneUpToS() < 0 ? OptionalLong.of(statedFrames) : OptionalLong.empty();
-}
+  @Override
+  public OptionalLong frameCount() {
+    return statedFrames > 0 && recording.doneUpToS() < 0
+        ? OptionalLong.of(statedFrames)
+        : OptionalLong.empty();
+  }
 
-private Demuxer open(BooleanSupplier keepGoing, Consumer<Note> warnings) {
+  private Demuxer open(BooleanSupplier keepGoing, Consumer<Note> warnings) {
     try {
       return new Demuxer(input, keepGoing, warnings);
     } catch (FfmpegException e) {
@@ -85,9 +88,16 @@ private Demuxer open(BooleanSupplier keepGoing, Consumer<Note> warnings) {
   @Override
   public void read(LatestFrameSlot slot, WarningFilter warnings) {
     if (recording.doneUpToS() >= 0) {
- warnings.accept(Note.of(Note.Kind.PROGRESS, name, String.format(Locale.ROOT, ": the log already has its frames up to %.2f s, so those are not repeated", recording.doneUpToS())));
-}
-Deque<Packet> undecoded = new ArrayDeque<>();
+      warnings.accept(
+          Note.of(
+              Note.Kind.PROGRESS,
+              name,
+              String.format(
+                  Locale.ROOT,
+                  ": the log already has its frames up to %.2f s, so those are not repeated",
+                  recording.doneUpToS())));
+    }
+    Deque<Packet> undecoded = new ArrayDeque<>();
     try (Demuxer demuxer = open(() -> true, warnings);
         Decoder decoder =
             new Decoder(demuxer, this, recording, telemetry(demuxer, warnings), slot, warnings)) {
@@ -127,15 +137,19 @@ Deque<Packet> undecoded = new ArrayDeque<>();
       try {
         return demuxer.klv().orElse(DjiLog.read(djiLog.get()));
       } catch (BadInputException e) {
-        warnings.accept(Note.of(Note.Kind.TELEMETRY, e, "; going on without it")); } }
-if (file == null) {
- return demuxer.klv();
-}
-try (Demuxer again = open(() -> true, warning -> {})) {
- return DjiLog.fromSubtitles(again.readSubtitles()).map(demuxer.klv()::orElse).orElse(demuxer.klv());
-} catch (FfmpegException damaged) {
- // Reading the frames reports the damage.
- return demuxer.klv();
-}
+        warnings.accept(Note.of(Note.Kind.TELEMETRY, e, "; going on without it"));
+      }
+    }
+    if (file == null) {
+      return demuxer.klv();
+    }
+    try (Demuxer again = open(() -> true, warning -> {})) {
+      return DjiLog.fromSubtitles(again.readSubtitles())
+          .map(demuxer.klv()::orElse)
+          .orElse(demuxer.klv());
+    } catch (FfmpegException damaged) {
+      // Reading the frames reports the damage.
+      return demuxer.klv();
+    }
   }
 }

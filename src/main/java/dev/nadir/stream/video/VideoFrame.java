@@ -24,7 +24,11 @@ import org.bytedeco.javacpp.PointerScope;
  * @param telemetry the poses that came with the video, which this only passes on
  */
 record VideoFrame(
-    String sourceName, Recording recording, AVFrame pixels, Orientation orientation, double pixelAspect,
+    String sourceName,
+    Recording recording,
+    AVFrame pixels,
+    Orientation orientation,
+    double pixelAspect,
     FrameTime time,
     PoseSource telemetry)
     implements ArrivedFrame {
@@ -73,7 +77,8 @@ record VideoFrame(
           image.reoriented(
               orientation.transpose(), orientation.flipColumns(), orientation.flipRows());
     }
-    return new DecodedFrame(image, orientation.changesPixels(), telemetry, /* tags= */ null, pixelAspect);
+    return new DecodedFrame(
+        image, orientation.changesPixels(), telemetry, /* tags= */ null, pixelAspect);
   }
 
   private MemoryRaster toRgb() {

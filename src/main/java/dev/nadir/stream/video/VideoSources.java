@@ -42,7 +42,8 @@ public final class VideoSources {
                 " are for cameras and raw frames, and a stream says its own"));
       }
       return new LiveVideo(
-          withoutPassword(source), VideoInput.network(source, withoutPassword(source), frameFormat.trustedCertificate()));
+          withoutPassword(source),
+          VideoInput.network(source, withoutPassword(source), frameFormat.trustedCertificate()));
     }
     if (source.equals("-") || source.equals(STANDARD_INPUT.toString())) {
       return Files.isRegularFile(STANDARD_INPUT)

@@ -154,7 +154,8 @@ class TelemetryTest {
         logFields(
             new KlvReader(warnings::add)
                 .read(Files.readAllBytes(Needs.shared("telemetry/klv_misb0601_packet.bin")))
-                .get(0).pose());
+                .get(0)
+                .pose());
     assertThat((Double) fields.get("latitude")).isCloseTo(60.176822966978335, within(1e-12));
     assertThat((Double) fields.get("longitude")).isCloseTo(128.42675904204452, within(1e-12));
     assertThat(fields).containsEntry("altitudeM", 14190.719).containsEntry("headingDeg", 159.974);
@@ -169,7 +170,8 @@ class TelemetryTest {
     assertThat(
             reader
                 .read(Arrays.copyOfRange(set, 25, set.length))
-                .get(0).pose()
+                .get(0)
+                .pose()
                 .position()
                 .latitude())
         .isCloseTo(45, within(1e-6));
@@ -178,7 +180,9 @@ class TelemetryTest {
     assertThat(logFields(reader.read(set(101, "")).get(0).pose()))
         .containsKeys("latitude", "headingDeg");
     assertThat(logFields(reader.read(set(129, "0502 4000")).get(0).pose())).containsKey("latitude");
-assertThat(logFields(reader.read(set(131, "")).get(0).pose())).containsKey("headingDeg").doesNotContainKey("latitude");
+    assertThat(logFields(reader.read(set(131, "")).get(0).pose()))
+        .containsKey("headingDeg")
+        .doesNotContainKey("latitude");
     assertThat(reader.read(set(132, "0d04 80000000 0e04 c0000000")).get(0).pose().position())
         .isNull();
     assertThat(warnings).isEmpty();
@@ -197,29 +201,32 @@ assertThat(logFields(reader.read(set(131, "")).get(0).pose())).containsKey("head
                     1,
                     "0502 4000 0602 0000 0702 3333 0d04 00000001 0e04 10000000 0f02 2000 1902 1000"
                         + " 1002 0010 1102 0010 1204 00000000 1304 c0000000 1404 00000000"))
-            .get(0).pose();
+            .get(0)
+            .pose();
     List<Double> corner = pose.footprint(100, 100, null).orElseThrow().ring().get(0);
     assertThat(corner.get(1) * 110_574)
         .isCloseTo(4096 * 19900 / 65535.0 * Math.tan(Math.toRadians(20)), within(1.0));
     assertThat(corner.get(0)).isCloseTo(22.5, within(1e-5));
   }
 
-  
-@Test
-void readsExtendedHeightsLeapSecondsAndEverySetOfAPacket() {
- byte[] first = set(100, "0d04 40000000 0e04 c0000000 6803 2f921e 7103 05f500 8108 01 1e");
- byte[] second = set(101, "0d04 20000000");
- KlvTrack track = new KlvTrack(warnings::add);
- track.add(ByteBuffer.allocate(first.length + second.length).put(first).put(second).array(), new KlvTrack.PacketPosition(7, 0, 7));
- Pose pose = track.poseAt(new FrameTime(0, 0, 7, 7, 1));
- assertThat(pose.altitudeM()).isCloseTo(23_456.24, within(0.01));
- assertThat(pose.relativeAltitudeM()).isEqualTo(2150);
- assertThat(pose.capturedAt()).isEqualTo("1970-01-01T00:01:10Z");
- assertThat(pose.position().latitude()).isCloseTo(45, within(1e-6));
- assertThat(track.poseAt(new FrameTime(0, 1, 8, 7, 1)).position().latitude()).isCloseTo(22.5, within(1e-6));
-}
+  @Test
+  void readsExtendedHeightsLeapSecondsAndEverySetOfAPacket() {
+    byte[] first = set(100, "0d04 40000000 0e04 c0000000 6803 2f921e 7103 05f500 8108 01 1e");
+    byte[] second = set(101, "0d04 20000000");
+    KlvTrack track = new KlvTrack(warnings::add);
+    track.add(
+        ByteBuffer.allocate(first.length + second.length).put(first).put(second).array(),
+        new KlvTrack.PacketPosition(7, 0, 7));
+    Pose pose = track.poseAt(new FrameTime(0, 0, 7, 7, 1));
+    assertThat(pose.altitudeM()).isCloseTo(23_456.24, within(0.01));
+    assertThat(pose.relativeAltitudeM()).isEqualTo(2150);
+    assertThat(pose.capturedAt()).isEqualTo("1970-01-01T00:01:10Z");
+    assertThat(pose.position().latitude()).isCloseTo(45, within(1e-6));
+    assertThat(track.poseAt(new FrameTime(0, 1, 8, 7, 1)).position().latitude())
+        .isCloseTo(22.5, within(1e-6));
+  }
 
-@Test
+  @Test
   void noDamageToKlvThrows() {
     Random random = new Random(1);
     KlvReader reader = new KlvReader(warnings::add);
@@ -229,10 +236,10 @@ void readsExtendedHeightsLeapSecondsAndEverySetOfAPacket() {
       set[random.nextInt(set.length)] = (byte) random.nextInt();
       read +=
           reader
-                  .read(
-                      Arrays.copyOf(
-                          set, random.nextBoolean() ? set.length : random.nextInt(set.length)))
-                  .size();
+              .read(
+                  Arrays.copyOf(
+                      set, random.nextBoolean() ? set.length : random.nextInt(set.length)))
+              .size();
     }
     assertThat(read).isBetween(1, 2000);
   }

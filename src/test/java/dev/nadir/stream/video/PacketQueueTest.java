@@ -18,7 +18,9 @@ class PacketQueueTest {
     backlog.add(
         new Packet(
             avcodec.av_packet_alloc().flags(key ? avcodec.AV_PKT_FLAG_KEY : 0),
-            number * 100_000_000L, number, Double.NaN));
+            number * 100_000_000L,
+            number,
+            Double.NaN));
   }
 
   @AfterEach
