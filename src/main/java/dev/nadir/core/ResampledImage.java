@@ -38,8 +38,31 @@ public record ResampledImage(Raster raster, List<Note> notes) {
     return Optional.of(new GroundGrid.PixelSize(sideM, sideM, sideM * sideM));
   }
 
+  /**
+   * Whether a model is one of Nadir's that was trained for any ground. Those never saw an empty
+   * border, so they are shown none. Other models get the pixels as other tools would give them.
+   */
+  private static boolean knowsOnlyGround(Metadata model) {
+    return model.coarsestResolutionCm().isPresent();
+  }
+
+  /** The image whose no-data the mask is to have. */
+  public static LocatedImage trimmed(LocatedImage located, Metadata model) {
+    return knowsOnlyGround(model)
+        ? located.withImage(located.image().withoutBlackCollar())
+        : located;
+  }
+
   /** Resamples an image as the options and the model's metadata ask. */
   public static ResampledImage of(LocatedImage located, SegmentOptions options, Metadata model) {
+    ResampledImage sized = atResolution(located, options, model);
+    return knowsOnlyGround(model)
+        ? new ResampledImage(sized.raster.withNoDataFilled(located.image()), sized.notes)
+        : sized;
+  }
+
+  private static ResampledImage atResolution(
+      LocatedImage located, SegmentOptions options, Metadata model) {
     Raster image = located.image();
     Double requestedCm = options.gsdCm();
     double targetCm =

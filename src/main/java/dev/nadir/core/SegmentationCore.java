@@ -135,7 +135,8 @@ public final class SegmentationCore implements AutoCloseable {
 
   /** The same, with options for this image alone. */
   public SegmentationInfo segmentInto(
-      LocatedImage located, SegmentOptions imageOptions, Sinks sinks, Progress progress) {
+      LocatedImage given, SegmentOptions imageOptions, Sinks sinks, Progress progress) {
+    LocatedImage located = ResampledImage.trimmed(given, model.file().metadata());
     requireScores(imageOptions.tta(), Setting.TTA);
     requireScores(sinks.confidence() != null, Setting.CONFIDENCE);
     if (sinks.scores() != null) {

@@ -84,6 +84,11 @@ public record LocatedImage(
         placed.georeference().geotransform().isPresent() ? List.of() : List.of(oblique));
   }
 
+  /** The same place and doubts, for another view of the same pixels. */
+  public LocatedImage withImage(Raster view) {
+    return new LocatedImage(view, pixelSize, isLocatedByCamera, doubts);
+  }
+
   /** A note that the image was placed by its camera's pose, if it was. */
   public Optional<Note> placementNote() {
     if (!isLocatedByCamera || !image.georeference().isGeoreferenced()) {

@@ -3,6 +3,7 @@ package dev.nadir.raster;
 import dev.nadir.BadInputException;
 import dev.nadir.geo.Georeference;
 import dev.nadir.message.Note;
+import dev.nadir.pixels.NoDataChoice;
 import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleFormat;
@@ -24,6 +25,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,6 +66,9 @@ final class BlockRaster extends Raster {
 
   /** The file as RGB bytes, once that was asked for. The lock of {@link #reductions} guards it. */
   private @Nullable Raster picture;
+
+  /** The result of {@link #withoutBlackCollar}. The lock of {@link #reductions} guards it. */
+  private @Nullable Raster withoutCollar;
 
   /**
    * A {@code noDataMask} takes precedence over the source's no-data values and alpha. The no-data
@@ -174,6 +179,50 @@ final class BlockRaster extends Raster {
               .orElse(stored);
     }
     return new ImageDoubts(path(), stored, options).find(quickCopy);
+  }
+
+  @Override
+  public Raster withoutBlackCollar() {
+    synchronized (reductions) {
+      if (withoutCollar == null) {
+        boolean mayHaveCollar =
+            georeference.isGeoreferenced()
+                && options.noData() == null
+                && noDataMask == null
+                && !noDataFinder.isDeclared()
+                && palette().isEmpty();
+        withoutCollar =
+            mayHaveCollar && CollarCheck.find(stored).equals(Optional.of(0.0))
+                ? withBlackAsNoData()
+                : this;
+      }
+      return withoutCollar;
+    }
+  }
+
+  private Raster withBlackAsNoData() {
+    ReadOptions black = options.withNoData(new NoDataChoice(List.of(0.0)));
+    BlockRaster trimmed =
+        new BlockRaster(
+            path(),
+            StoredImage.of(path(), source, black, /* declaredMask= */ null),
+            black,
+            georeference,
+            overviews,
+            () -> {});
+    return new RasterView(trimmed) {
+      @Override
+      public List<Note> doubts() {
+        return Stream.concat(
+                Stream.of(ImageDoubts.collarLeftOut(path())), trimmed.doubts().stream())
+            .toList();
+      }
+
+      @Override
+      public void close() {
+        trimmed.close();
+      }
+    };
   }
 
   @Override
@@ -321,6 +370,7 @@ final class BlockRaster extends Raster {
     synchronized (reductions) {
       reductions.values().forEach(reduction -> reduction.ifPresent(Raster::close));
       Optional.ofNullable(picture).ifPresent(Raster::close);
+      Optional.ofNullable(withoutCollar).filter(other -> other != this).ifPresent(Raster::close);
     }
     closeFiles.run();
   }

@@ -36,6 +36,17 @@ record ImageDoubts(Path file, StoredImage image, ReadOptions options) {
         .toList();
   }
 
+  static Note collarLeftOut(Path file) {
+    return Note.about(
+        file,
+        Note.Kind.UNDECLARED_COLLAR,
+        "has a black border, which was taken as empty and left out, as with ",
+        Setting.NODATA.to("0"),
+        ". If it is ground, add ",
+        Setting.NODATA.to("none"),
+        ".");
+  }
+
   private Optional<Note> damage() {
     return noteIf(
         image.source().hasHiddenDamage(),

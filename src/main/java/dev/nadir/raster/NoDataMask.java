@@ -25,7 +25,7 @@ final class NoDataMask implements AutoCloseable {
   NoDataMask(Path path, BlockSource source) {
     BandLayout bands = source.bands().withNoData(Collections.nCopies(source.bands().count(), 0.0));
     this.source = source;
-    this.noDataFinder = new NoDataFinder(bands, bands.colorBands(), /* choice= */ null);
+    this.noDataFinder = new NoDataFinder(source, bands.colorBands(), /* choice= */ null);
     BlockRaster.requireBlocksFit(path, source.layout(), SampleFormat.RGB_BYTES);
     this.blocks =
         new BlockReader(path, source, noDataFinder, /* sampleBytes= */ 0, this::fillBlock);

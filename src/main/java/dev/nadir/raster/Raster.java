@@ -255,6 +255,25 @@ public abstract class Raster implements AutoCloseable {
     return this;
   }
 
+  /**
+   * The same image with its black collar as no-data, if it is georeferenced and has a collar that
+   * it does not declare. The result needs no closing.
+   */
+  @Internal
+  public Raster withoutBlackCollar() {
+    return this;
+  }
+
+  /**
+   * A view in which the nearest valid pixel stands in for each that has no data.
+   *
+   * @param original this raster, or the one that it was resampled from
+   */
+  @Internal
+  public final Raster withNoDataFilled(Raster original) {
+    return new FilledRaster(this, original);
+  }
+
   /** Frees the file and its memory. Closing twice is harmless. */
   @Override
   public abstract void close();

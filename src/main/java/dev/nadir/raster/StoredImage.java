@@ -42,7 +42,7 @@ record StoredImage(
     return new StoredImage(
         source,
         chosen,
-        new NoDataFinder(source.bands(), chosen, options.noData()),
+        new NoDataFinder(source, chosen, options.noData()),
         options.noData() == null ? declaredMask : null);
   }
 

@@ -14,6 +14,7 @@ import dev.nadir.graph.spec.OutputSpec;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
 import dev.nadir.message.Setting;
+import dev.nadir.model.Metadata;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.photo.LocatedImage;
@@ -234,15 +235,17 @@ public final class Teaching implements AutoCloseable {
     return openImages.computeIfAbsent(
         image,
         key -> {
-          ResampledImage resampled =
-              ResampledImage.of(
-                  LocatedImage.locate(image), options, backbone.model().file().metadata());
+          Metadata metadata = backbone.model().file().metadata();
+          LocatedImage located = ResampledImage.trimmed(LocatedImage.locate(image), metadata);
+          ResampledImage resampled = ResampledImage.of(located, options, metadata);
           resampled.raster().sizeCacheForWindowHeight(tileSize.height());
           if (imageNames.isEmpty()) {
             notes.addAll(resampled.notes());
           }
           return new TiledImage(
-              image, resampled.raster().inFormat(backbone.model().pixelFormat()), tileSize);
+              located.image(),
+              resampled.raster().inFormat(backbone.model().pixelFormat()),
+              tileSize);
         });
   }
 

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -113,6 +114,18 @@ class RealSamplesTest {
     assertThat(segment(image).json("notes").toString()).contains("--nodata 0");
     assertThat(segment(image, "--nodata", 0).number("classes", 0, "pixels"))
         .isEqualTo(96 * 64 - 2 * 32 * 24);
+  }
+
+  @Test
+  void aBundledModelLeavesOutABlackCollarWithItsJpegFringe() {
+    Path image = Needs.shared("flights/brighton/orthophoto.tif");
+    Outcome run = Cli.run("segment", image, "-o", folder.resolve("mask.tif"), "--json");
+    assertThat(run.json("notes").toString()).contains("--nodata none");
+    // The picture shows 0.51 ha, of which the lake is under 3 % and the paving over a fifth.
+    assertThat(IntStream.range(0, 5).mapToDouble(id -> run.number("classes", id, "areaM2")).sum())
+        .isBetween(5050.0, 5200.0);
+    assertThat(run.number("classes", 4, "areaM2")).isBetween(50.0, 160.0);
+    assertThat(run.number("classes", 2, "areaM2")).isGreaterThan(1100);
   }
 
   @Test

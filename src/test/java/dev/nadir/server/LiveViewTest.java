@@ -30,7 +30,7 @@ class LiveViewTest {
   void beforeTheRunItHasNullsAndNoFigures() {
     assertThat(Json.write(view.state(-1)))
         .isEqualTo(
-            "{\"source\":\"camera\",\"ended\":null,\"newest\":null,\"notes\":[],\"typedNotes\":[],\"footprints\":[]}");
+            "{\"source\":\"camera\",\"ended\":null,\"newest\":null,\"notes\":[],\"typedNotes\":[],\"footprints\":[],\"mapAgeS\":null,\"mapVersion\":0}");
   }
 
   @Test

@@ -218,7 +218,8 @@ class VideoFileTest {
         StandardOpenOption.APPEND);
     Files.writeString(out.resolve("masks/000000003.tif"), "kept");
     Files.writeString(out.resolve("masks/.nadir-1f.part"), "draft");
-    assertThat(run(video, "--masks", "--video", dir.resolve("o.mkv")).json("video"))
+    Path next = clip("b.mp4", 3, "-c:v libx264");
+    assertThat(run(next, "--masks", "--video", dir.resolve("o.mkv")).json("video"))
         .isEqualTo(dir.resolve("o-2.mkv").toString());
     assertThat(Files.readString(out.resolve("frames.jsonl"))).startsWith(before);
     assertThat(VideoRuns.logLines(out))
@@ -226,6 +227,16 @@ class VideoFileTest {
         .containsExactly(0, 1, 2, 4, 5, 6);
     assertThat(out.resolve("masks/000000003.tif")).hasContent("kept");
     assertThat(Cli.names(out.resolve("masks"))).hasSize(7);
+  }
+
+  @Test
+  void aVideoThatIsRunAgainGoesOnWhereItsLogEnds() throws IOException {
+    Path video = clip("a.mp4", 6, "-c:v libx264");
+    run(video, "--max-frames", 4).succeeded();
+    assertThat(run(video).number("framesSegmented")).isEqualTo(2);
+    assertThat(VideoRuns.logLines(dir.resolve("out")))
+        .extracting(line -> line.get("videoTimeS"))
+        .containsExactly(0.0, 0.1, 0.2, 0.3, 0.4, 0.5);
   }
 
   @Test

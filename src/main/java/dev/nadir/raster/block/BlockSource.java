@@ -28,6 +28,11 @@ public interface BlockSource extends AutoCloseable {
     return Optional.empty();
   }
 
+  /** Whether its compression changes samples, as JPEG's does. */
+  default boolean isLossy() {
+    return false;
+  }
+
   /** Whether its data is damaged in a way that its decoder passes over in silence. */
   default boolean hasHiddenDamage() {
     return false;

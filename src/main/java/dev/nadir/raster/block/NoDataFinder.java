@@ -23,13 +23,19 @@ public final class NoDataFinder {
   /** The band that is 0 where there is no data, or {@link BandLayout#NO_ALPHA}. */
   private final int alpha;
 
+  /** The length of a block's rows if the fringe of a collar is looked for, and otherwise 0. */
+  private final int fringeRowLength;
+
   /**
    * A finder for an image of which {@code chosenBands}, counted from 0, are read as data.
    *
    * @param choice what the user says marks no-data; null for what the file declares
    */
   public NoDataFinder(
-      BandLayout declared, List<Integer> chosenBands, @Nullable NoDataChoice choice) {
+      BlockSource source, List<Integer> chosenBands, @Nullable NoDataChoice choice) {
+    BandLayout declared = source.bands();
+    boolean hasFringe = choice != null && source.isLossy() && declared.type() == SampleType.UINT8;
+    this.fringeRowLength = hasFringe ? source.layout().blockWidth() : 0;
     this.bands = choice == null ? declared : declared.withNoDataChoice(choice, chosenBands);
     this.chosenBands = chosenBands;
 
@@ -71,6 +77,10 @@ public final class NoDataFinder {
           break;
         }
       }
+      if (fringeRowLength > 0) {
+        LossyFringe.mark(
+            noData, fringeRowLength, pixelCount, pixel -> isCloseToNoData(planes, pixel));
+      }
     } else if (alpha >= 0) {
       keepWhereEqual(planes.get(alpha), 0, pixelCount, noData);
       markWhereNotFinite(planes.get(alpha), pixelCount, noData);
@@ -83,6 +93,17 @@ public final class NoDataFinder {
       }
     }
     chosenBands.forEach(band -> markWhereNotFinite(planes.get(band), pixelCount, noData));
+  }
+
+  private boolean isCloseToNoData(List<SamplePlane> planes, int pixel) {
+    for (int band : comparedBands) {
+      SamplePlane plane = planes.get(band);
+      int sample = plane.data()[plane.first() + pixel * plane.step()] & 0xff;
+      if (Math.abs(sample - bands.noData().get(band)) > LossyFringe.TOLERANCE) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private void markWhereNotFinite(SamplePlane plane, int pixelCount, byte[] noData) {

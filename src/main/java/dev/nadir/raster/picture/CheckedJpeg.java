@@ -23,6 +23,11 @@ record CheckedJpeg(BlockSource pixels, byte[] jpeg) implements BlockSource {
   }
 
   @Override
+  public boolean isLossy() {
+    return true;
+  }
+
+  @Override
   public Optional<BlockSource> reducedBy(int factor) {
     return pixels.reducedBy(factor);
   }

@@ -47,6 +47,11 @@ final class LargeJpeg implements BlockSource {
   }
 
   @Override
+  public boolean isLossy() {
+    return true;
+  }
+
+  @Override
   public Optional<BlockSource> reducedBy(int further) {
     int width = (layout.width() - 1) / further + 1;
     int height = (layout.height() - 1) / further + 1;

@@ -224,6 +224,11 @@ public final class TiffImage implements BlockSource {
   }
 
   @Override
+  public boolean isLossy() {
+    return compression == TiffCompression.JPEG || compression == TiffCompression.WEBP;
+  }
+
+  @Override
   public Optional<BlockSource> reducedBy(int factor) {
     return ReducedJpegTiles.suits(this, factor)
         ? Optional.of(new ReducedJpegTiles(this, factor))
