@@ -1,15 +1,14 @@
 package dev.nadir.raster;
 
+import dev.nadir.pixels.NoDataChoice;
 import dev.nadir.pixels.SampleFormat;
 import dev.nadir.pixels.Validity;
 import dev.nadir.pixels.Window;
-import dev.nadir.raster.block.BandLayout;
 import dev.nadir.raster.block.BlockCache.Block;
 import dev.nadir.raster.block.BlockSource;
 import dev.nadir.raster.block.NoDataFinder;
 import dev.nadir.raster.block.SamplePlane;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.List;
 
 /**
@@ -23,9 +22,10 @@ final class NoDataMask implements AutoCloseable {
   private final BlockReader blocks;
 
   NoDataMask(Path path, BlockSource source) {
-    BandLayout bands = source.bands().withNoData(Collections.nCopies(source.bands().count(), 0.0));
+
     this.source = source;
-    this.noDataFinder = new NoDataFinder(source, bands.colorBands(), /* choice= */ null);
+    this.noDataFinder =
+        new NoDataFinder(source, source.bands().colorBands(), new NoDataChoice(List.of(0.0)));
     BlockRaster.requireBlocksFit(path, source.layout(), SampleFormat.RGB_BYTES);
     this.blocks =
         new BlockReader(path, source, noDataFinder, /* sampleBytes= */ 0, this::fillBlock);

@@ -54,7 +54,8 @@ class SegmentTest {
                 run.json("precision"),
                 run.json("tiles"),
                 run.json("tilesSkipped")))
-        .containsExactly("cpu", "int8", 25, 0);
+        .as("one tile lies wholly in the black collar")
+        .containsExactly("cpu", "int8", 24, 1);
     assertThat(run.err()).contains("25/25 tiles", "/s", "left");
     for (String key : List.of("size", "geoTransform", "coordinateSystem")) {
       assertThat(GdalTools.info(mask).json(key))

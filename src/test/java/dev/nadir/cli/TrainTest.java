@@ -150,7 +150,8 @@ class TrainTest {
                 "--recipe",
                 "quick",
                 "--steps",
-                40,
+                // The bundled model must first unlearn that flat, dark ground is water.
+                rawSamples ? 40 : 160,
                 "--batch",
                 4,
                 "--crop",
@@ -184,6 +185,7 @@ class TrainTest {
                       precision,
                       "--json")
                   .number("miou"))
+          .as(precision)
           .isGreaterThan(0.7);
     }
   }
