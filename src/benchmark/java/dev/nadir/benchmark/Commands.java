@@ -48,7 +48,16 @@ final class Commands {
     return makeMosaic("mosaic-" + sidePx + ".tif", sidePx, List.of());
   }
 
-  /** The same in strips, with LZW. */
+  /** The same as a PNG, for FFmpeg, which reads a TIFF in tiles as black. */
+  static Path mosaicPicture(int sidePx) throws Exception {
+    Path picture = WORK_FOLDER.resolve("mosaic-" + sidePx + ".png");
+    if (!Files.exists(picture)) {
+      TimedRun.execute(words("gdal_translate", "-q", mosaic(sidePx), picture));
+    }
+    return picture;
+  }
+
+  /** A GeoTIFF in strips, with LZW. */
   static Path stripMosaic(int sidePx) throws Exception {
     return makeMosaic("mosaic-" + sidePx + "-strips.tif", sidePx, List.of("COMPRESS=LZW"));
   }

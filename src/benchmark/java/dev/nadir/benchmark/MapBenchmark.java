@@ -127,7 +127,7 @@ record MapBenchmark(Scoreboard board) {
             "ffmpeg",
             "-y",
             "-i",
-            ground(),
+            Commands.mosaicPicture(6000),
             "-vf",
             "format=yuv420p,loop=" + frames + ":1,setpts=N/TB," + crop,
             "-frames:v",
@@ -169,12 +169,5 @@ record MapBenchmark(Scoreboard board) {
     return run;
   }
 
-  /** The mosaic as a PNG, because FFmpeg cannot read a TIFF in tiles. */
-  private static Path ground() throws Exception {
-    Path picture = Commands.WORK_FOLDER.resolve("mosaic-6000.png");
-    if (!Files.exists(picture)) {
-      TimedRun.execute(Commands.words("gdal_translate", "-q", Commands.mosaic(6000), picture));
-    }
-    return picture;
-  }
+  
 }

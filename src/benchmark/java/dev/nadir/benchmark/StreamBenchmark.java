@@ -34,7 +34,7 @@ record StreamBenchmark(Scoreboard board) {
               "ffmpeg",
               "-y",
               "-i",
-              mosaic(3000),
+              Commands.mosaicPicture(3000),
               "-vf",
               "format=yuv420p,loop="
                   + frames
