@@ -31,14 +31,15 @@
     <!-- Models that "nadir models" has made, for a bundle to carry: dinov2, dinov2-base, or both. -->
     <nadir.withModels/>
     <nadir.cuda>12</nadir.cuda>
-    <excludedGroups>slow</excludedGroups>
+    <excludedGroups>slow,nvidia</excludedGroups>
     <quarkus.version>3.33.2</quarkus.version>
     <javacpp.version>1.5.13</javacpp.version>
     <opencv.version>4.13.0-${javacpp.version}</opencv.version>
     <openblas.version>0.3.31-${javacpp.version}</openblas.version>
     <ffmpeg.version>8.0.1-${javacpp.version}</ffmpeg.version>
     <tensorrt.version>10.6-1.5.11</tensorrt.version>
-    <!-- The two flavours differ only in this jar. -Dnadir.cuda=13 takes the second. -->
+    <tensorrt11.version>11.2-1.5.14</tensorrt11.version>
+    <!-- The flavours differ only in these two bindings. -Dnadir.cuda=13 and -Dnadir.tensorrt=11 take the newer ones. -->
     <cuda.version>12.6-9.5-1.5.11</cuda.version>
     <cuda13.version>13.1-9.19-1.5.13</cuda13.version>
     <pytorch.version>2.10.0-${javacpp.version}</pytorch.version>
@@ -390,6 +391,22 @@
           </execution>
         </executions>
       </plugin>
+      <!-- Finds the commit, for certificates and bug reports. -->
+      <plugin>
+        <groupId>io.github.git-commit-id</groupId>
+        <artifactId>git-commit-id-maven-plugin</artifactId>
+        <version>9.0.1</version>
+        <executions>
+          <execution><goals><goal>revision</goal></goals></execution>
+        </executions>
+        <configuration>
+          <failOnNoGitDirectory>false</failOnNoGitDirectory>
+          <failOnUnableToExtractRepoInfo>false</failOnUnableToExtractRepoInfo>
+          <includeOnlyProperties>git.commit.id.describe</includeOnlyProperties>
+          <!-- No tag matches, so the description is the commit's hash. -->
+          <gitDescribe><abbrev>12</abbrev><match>no-tag</match></gitDescribe>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.4.2</version>
@@ -564,6 +581,79 @@
       </activation>
       <properties><cuda.version>${cuda13.version}</cuda.version></properties>
     </profile>
+    <profile>
+      <id>tensorrt11</id>
+      <activation>
+        <property><name>nadir.tensorrt</name><value>11</value></property>
+      </activation>
+      <properties><tensorrt.version>${tensorrt11.version}</tensorrt.version></properties>
+    </profile>
+    <!-- The tests on NVIDIA's own libraries, and only those. They download 1.6 GB, and need no GPU. -->
+    <profile>
+      <id>nvidia</id>
+      <properties>
+        <groups>nvidia</groups>
+        <excludedGroups/>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>nvidia</id>
+                <phase>process-test-resources</phase>
+                <goals><goal>unpack</goal></goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/nvidia</outputDirectory>
+                  <includes>**/libnvinfer.so.*,**/libnvonnxparser.so.*</includes>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.bytedeco</groupId>
+                      <artifactId>tensorrt</artifactId>
+                      <version>${tensorrt.version}</version>
+                      <classifier>linux-x86_64-redist</classifier>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.bytedeco</groupId>
+                      <artifactId>tensorrt</artifactId>
+                      <version>${tensorrt11.version}</version>
+                      <classifier>linux-x86_64-redist</classifier>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Says what to install, where the compiler would only say "release version 17 not supported". -->
+    <profile>
+      <id>old-java</id>
+      <activation><jdk>(,17)</jdk></activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.5.0</version>
+            <executions>
+              <execution>
+                <goals><goal>enforce</goal></goals>
+                <configuration>
+                  <rules>
+                    <requireJavaVersion>
+                      <version>17</version>
+                      <message>Nadir needs JDK 17 or later: run 'sudo apt install openjdk-17-jdk-headless', and set JAVA_HOME to it.</message>
+                    </requireJavaVersion>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
 
     <!-- libtorch is "provided": it is in no package, and only the training JVM loads it. -->
     <profile>
@@ -699,7 +789,7 @@
             <artifactId>maven-dependency-plugin</artifactId>
             <version>3.8.1</version>
             <executions>
-              <!-- So that a test can run the other flavour too. -->
+              <!-- So that a test can run the other flavours too. -->
               <execution>
                 <phase>process-test-resources</phase>
                 <goals><goal>copy</goal></goals>
@@ -716,6 +806,19 @@
                       <artifactId>cuda</artifactId>
                       <version>${cuda13.version}</version>
                       <classifier>${nadir.platform}</classifier>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.bytedeco</groupId>
+                      <artifactId>tensorrt</artifactId>
+                      <version>${tensorrt11.version}</version>
+                      <outputDirectory>${project.build.directory}/tensorrt11</outputDirectory>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.bytedeco</groupId>
+                      <artifactId>tensorrt</artifactId>
+                      <version>${tensorrt11.version}</version>
+                      <classifier>${nadir.platform}</classifier>
+                      <outputDirectory>${project.build.directory}/tensorrt11</outputDirectory>
                     </artifactItem>
                   </artifactItems>
                 </configuration>

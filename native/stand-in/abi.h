@@ -18,12 +18,33 @@ struct Dims {
   int64_t sizes[8];
 };
 
-struct Logger {
-  enum Severity { error = 1, info = 3 };
+// From TensorRT 11 on, the objects that an application supplies begin with these methods.
+struct Versioned {
+#if TENSORRT_MAJOR > 10
+  struct Info {
+    const char* kind;
+    int32_t major;
+    int32_t minor;
+  };
+  virtual int language() const = 0;
+  virtual Info info() const = 0;
+  virtual ~Versioned() = default;
+
+  bool is(const std::string& kind) const { return language() == 0 && info().kind == kind && info().major == 1; }
+#else
+  bool is(const std::string&) const { return true; }
+#endif
+};
+
+struct Logger : Versioned {
+  enum Severity { error = 1, info = 3, verbose = 4 };
   virtual void log(Severity severity, const char* message) = 0;
 };
 
 using Table = std::array<void*, 96>;
+
+// The Makefile compiles each file that includes this one for TensorRT 10 and for 11, whose methods lie elsewhere.
+constexpr int slot(int in10, int in11) { return TENSORRT_MAJOR == 10 ? in10 : in11; }
 
 struct Method {
   template <class Function>

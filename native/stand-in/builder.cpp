@@ -1,10 +1,13 @@
-// The stand-in for the part of libnvinfer.so.10 that builds plans.
+// The stand-in for the part of libnvinfer that builds plans.
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <set>
+#include <stdexcept>
 
 #include "abi.h"
+#include "network.h"
 
 using namespace standin;
 
@@ -80,18 +83,37 @@ bool setTimings(Self<Config>* self, Handle<Timings>* timings, bool) {
   return true;
 }
 
+void setFlag(Self<Config>* self, int flag) {
+  if (TENSORRT_MAJOR > 10 && flag <= int8) violation("TensorRT 11 has no flags for precision");
+  self->get().flags.insert(flag);
+}
+
+void limitMemory(Self<Config>* self, int pool, size_t bytes) {
+  if (pool == 0) {
+    self->get().workspace = bytes;
+  } else {
+    event("pool " + std::to_string(pool) + " " + std::to_string(bytes));
+  }
+}
+
+// The real builder opens a file of its own by its bare name, and the system looks for that on this path.
+bool findsItsResource() {
+  const char* path = std::getenv("LD_LIBRARY_PATH");
+  return path && std::string(path).find(folder()) != std::string::npos && !fails("resource");
+}
+
 void* newConfig(Self<Builder>* builder) {
   builder->get();
-  return create(
-      Config{}, builder->handle(),
-      {{8, +[](Self<Config>* self, int flag) { self->get().flags.erase(flag); }},
-       {9, +[](Self<Config>* self, int flag) { self->get().flags.insert(flag); }},
-       {16, +[](Self<Config>* self, int core) { self->get().dlaCore = core; }},
-       {18, +[](Self<Config>* self, int type) { self->get().onDla = type == 1; }},
-       {23, &addProfile},
-       {38, &newTimings},
-       {39, &setTimings},
-       {41, +[](Self<Config>* self, int pool, size_t bytes) { self->get().workspace = pool == 0 ? bytes : 0; }}});
+  return create(Config{}, builder->handle(),
+                {{slot(8, 6), +[](Self<Config>* self, int flag) { self->get().flags.erase(flag); }},
+                 {slot(9, 7), &setFlag},
+                 {slot(16, 14), +[](Self<Config>* self, int core) { self->get().dlaCore = core; }},
+                 {slot(18, 16), +[](Self<Config>* self, int type) { self->get().onDla = type == 1; }},
+                 {slot(23, 21), &addProfile},
+                 {slot(38, 27), &newTimings},
+                 {slot(39, 28), &setTimings},
+                 {slot(41, 30), &limitMemory},
+                 {slot(42, 31), +[](Self<Config>*, int) { return size_t{1} << 50; }}});
 }
 
 void* newNetwork(Self<Builder>* builder, uint32_t) {
@@ -109,14 +131,25 @@ void* build(Self<Builder>* self, const Handle<Definition>* network, const Handle
   if (fails("crash")) raise(SIGABRT);
   if (config.workspace == 0) violation("the workspace is not capped");
 
-  if (fails("build") || (config.onDla && !config.flags.count(gpuFallback)) || !alive(config.timings, Timings::kind)) {
-    logger->log(Logger::error, "Could not find any implementation for node Injected");
-    return nullptr;
-  }
   const char* precision = config.flags.count(int8)   ? "int8"
                           : config.flags.count(fp16) ? "fp16"
                           : config.flags.count(tf32) ? "tf32"
                                                      : "fp32";
+  if (fails("reshape") && Network(network->state->onnx).tensors[0].shape[0] > 1) {
+    logger->log(Logger::error, "IShuffleLayer: reshape changes volume");
+    return nullptr;
+  }
+  if (faultIs("build", "all") || faultIs("build", precision) || (config.onDla && !config.flags.count(gpuFallback)) ||
+      !alive(config.timings, Timings::kind)) {
+    event(std::string("failed ") + precision);
+    // The real builder logs many harmless errors before the one that stops it.
+    for (int tactic = 0; tactic < 5; tactic++) {
+      logger->log(Logger::verbose, "Trying a tactic");
+      logger->log(Logger::error, ("Skipping tactic " + std::to_string(tactic) + " due to exception").c_str());
+    }
+    logger->log(Logger::error, "Could not find any implementation for node Injected");
+    return nullptr;
+  }
   event(std::string("build ") + precision + " workspace=" + std::to_string(config.workspace >> 20) +
         " dla=" + std::to_string(config.onDla ? config.dlaCore : -1) +
         " timings=" + std::to_string(config.timings->state->bytes.size()));
@@ -128,10 +161,18 @@ void* build(Self<Builder>* self, const Handle<Definition>* network, const Handle
 
 extern "C" void* createInferBuilder_INTERNAL(Logger* logger, int version) {
   if (version > getInferLibVersion()) violation("a builder was asked for in a later version than the library's");
+  if (fails("newer-cuda")) {
+    logger->log(Logger::error, "CUDA initialization failure with error: 35");
+    throw std::runtime_error("the real builder throws too");
+  }
+  if (!findsItsResource()) {
+    logger->log(Logger::error, "Unable to load library: libnvinfer_builder_resource.so.10.3.0");
+    return nullptr;
+  }
   return create(Builder{logger, nullptr}, nullptr,
-                {{3, +[](Self<Builder>*) { return dlaCores; }},
-                 {5, &newConfig},
-                 {6, &newNetwork},
-                 {7, &newProfile},
-                 {12, &build}});
+                {{slot(3, 1), +[](Self<Builder>*) { return dlaCores; }},
+                 {slot(5, 3), &newConfig},
+                 {slot(6, 4), &newNetwork},
+                 {slot(7, 5), &newProfile},
+                 {slot(12, 9), &build}});
 }

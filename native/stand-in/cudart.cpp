@@ -1,5 +1,6 @@
 // The stand-in for the CUDA runtime: libcudart.so.12 and libcudart.so.13.
 #include <chrono>
+#include <cstdio>
 #include <cstring>
 #include <memory>
 #include <string>
@@ -59,11 +60,20 @@ int cudaDriverGetVersion(int* version) { return cudaRuntimeGetVersion(version); 
 
 int cudaGetDeviceCount(int* count) {
   *count = 1;
-  return fails("old-driver") ? oldDriver : fails("no-device") ? noDevice : ok;
+  return faultNumber("status", fails("old-driver") ? oldDriver : fails("no-device") ? noDevice : ok);
+}
+
+int cudaDeviceGetPCIBusId(char* address, int length, int) {
+  std::snprintf(address, length, "0000:65:00.0");
+  return ok;
 }
 
 int cudaDeviceGetAttribute(int* value, int attribute, int) {
-  constexpr int major = 75, minor = 76;
+  constexpr int integrated = 18, major = 75, minor = 76;
+  if (attribute == integrated) {
+    *value = fails("jetson");
+    return ok;
+  }
   *value = attribute == major ? 8 : 7;
   return status(attribute == major || attribute == minor || violation("an unknown device attribute"));
 }

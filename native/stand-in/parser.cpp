@@ -1,4 +1,4 @@
-// The stand-in for the ONNX parser, libnvonnxparser.so.10.
+// The stand-in for the ONNX parser, libnvonnxparser.
 // Unlike TensorRT's other objects, the parser and its errors are plain virtual classes.
 #include <stdexcept>
 
@@ -46,7 +46,8 @@ void destroyParser(const Parser* parser) { dies(parser, Parser::kind); }
 
 extern "C" void* createNvOnnxParser_INTERNAL(Handle<Definition>* network, Logger*, int) {
   static const Table errorTable = tableOf<Error>({{1, &describe}});
-  static const Table parserTable = tableOf<Parser>({{0, &parse}, {5, &errorCount}, {6, &errorAt}, {9, &destroyParser}});
+  static const Table parserTable =
+      tableOf<Parser>({{0, &parse}, {slot(5, 3), &errorCount}, {slot(6, 4), &errorAt}, {slot(9, 7), &destroyParser}});
   auto* parser = new Parser{&parserTable, network, {&errorTable, ""}};
   born(parser, Parser::kind, network);
   return parser;

@@ -1,4 +1,4 @@
-// The stand-in for the part of libnvinfer.so.10 that loads and runs plans.
+// The stand-in for the part of libnvinfer that loads and runs plans.
 #include <algorithm>
 #include <cstring>
 #include <map>
@@ -28,11 +28,12 @@ struct Engine {
   Logger* logger;
   std::string precision;
   std::shared_ptr<Network> network;
+  int contexts = 0;
 
   void release(const void*) { network.reset(); }
 };
 
-struct Profiler {
+struct Profiler : Versioned {
   virtual void reportLayerTime(const char* name, float ms) = 0;
 };
 
@@ -43,6 +44,7 @@ struct Context {
   std::map<std::string, void*> addresses;
   bool hasRun;
   Profiler* profiler;
+  bool isSecond;
 
   static void release(const void* handle) { idle(handle, kind); }
 };
@@ -87,7 +89,7 @@ bool setAddress(Self<Context>* self, const char* name, void* address) {
   return true;
 }
 
-bool compute(Self<Context>* self, const std::map<std::string, void*>& addresses) {
+bool compute(Self<Context>* self, const std::map<std::string, void*>& addresses, bool inGraph) {
   const Context& context = self->get();
   const Tensor& input = context.tensors[0];
   char* from = resolve(Space::device, addresses.at(input.name), input.bytes());
@@ -99,7 +101,13 @@ bool compute(Self<Context>* self, const std::map<std::string, void*>& addresses)
     context.engine->network->run(input, from, output, result);
     result.copy(to, output.bytes());
     if (faultIs("nan", context.engine->precision)) std::memset(to, 0xff, output.bytes());
-    if (faultIs("wrong", context.engine->precision)) std::memset(to, 0, output.bytes());
+    const std::string& precision = context.engine->precision;
+    if (faultIs("wrong", precision) || (inGraph && faultIs("wrong-in-graph", precision)) ||
+        (context.isSecond && faultIs("wrong-in-second-context", precision)) ||
+        (faultIs("wrong-on-black", precision) &&
+         std::count(from, from + input.bytes(), 0) * 4 > std::distance(from, from + input.bytes()))) {
+      std::memset(to, 0, output.bytes());
+    }
   }
   return true;
 }
@@ -117,11 +125,13 @@ bool enqueueV3(Self<Context>* self, Stream* stream) {
     return false;
   }
   context.hasRun = true;
-  Work work{{self->handle()}, [self, addresses = context.addresses] { return compute(self, addresses); }};
+  Work work{{self->handle()}, [self, addresses = context.addresses, inGraph = stream->capturing] {
+              return compute(self, addresses, inGraph);
+            }};
   std::transform(context.addresses.begin(), context.addresses.end(), std::back_inserter(work.uses),
                  [](const auto& entry) { return entry.second; });
   enqueue(stream, work);
-  if (context.profiler) {
+  if (context.profiler && (context.profiler->is("IProfiler") || violation("the profiler does not say what it is"))) {
     context.profiler->reportLayerTime("first stand-in layer", 1);
     context.profiler->reportLayerTime("second stand-in layer", 3);
   }
@@ -134,12 +144,14 @@ void* newContext(Self<Engine>* engine, int) {
     return nullptr;
   }
   auto shape = +[](Self<Context>* self, const char* name) { return dimsOf(named(self->get().tensors, name).shape); };
-  return create(Context{&engine->get(), engine->get().network->tensors, {}, false, nullptr}, engine->handle(),
-                {{3, +[](Self<Context>* self, Profiler* profiler) { self->get().profiler = profiler; }},
-                 {19, &setInputShape},
-                 {20, shape},
-                 {22, &setAddress},
-                 {35, &enqueueV3}});
+  return create(
+      Context{&engine->get(), engine->get().network->tensors, {}, false, nullptr, engine->get().contexts++ == 1},
+      engine->handle(),
+      {{3, +[](Self<Context>* self, Profiler* profiler) { self->get().profiler = profiler; }},
+       {slot(19, 18), &setInputShape},
+       {slot(20, 19), shape},
+       {slot(22, 21), &setAddress},
+       {slot(35, 34), &enqueueV3}});
 }
 
 Dims optimalShape(Self<Engine>* self, const char* name, int, int) {
@@ -168,30 +180,33 @@ void* deserialize(Self<Runtime>* runtime, const char* blob, size_t size) {
   return create(
       engine, runtime->handle(),
       {{3, &newContext},
-       {17, +[](Self<Engine>* self, const char* name) { return dimsOf(named(self, name).shape); }},
-       {18, +[](Self<Engine>* self, const char* name) { return named(self, name).type; }},
-       {21, +[](Self<Engine>* self, const char* name) { return self->get().network->tensors[0].name == name ? 1 : 2; }},
-       {24, +[](Self<Engine>*, const char*) { return 0; }},
-       {27, &optimalShape},
-       {28, +[](Self<Engine>* self) { return static_cast<int>(self->get().network->tensors.size()); }},
-       {29, +[](Self<Engine>* self, int index) { return self->get().network->tensors[index].name.c_str(); }}});
+       {slot(17, 13), +[](Self<Engine>* self, const char* name) { return dimsOf(named(self, name).shape); }},
+       {slot(18, 14), +[](Self<Engine>* self, const char* name) { return named(self, name).type; }},
+       {slot(21, 17),
+        +[](Self<Engine>* self, const char* name) { return self->get().network->tensors[0].name == name ? 1 : 2; }},
+       {slot(24, 20), +[](Self<Engine>*, const char*) { return 0; }},
+       {slot(27, 23), &optimalShape},
+       {slot(28, 24), +[](Self<Engine>* self) { return static_cast<int>(self->get().network->tensors.size()); }},
+       {slot(29, 25),
+        +[](Self<Engine>* self, int index) { return self->get().network->tensors[index].name.c_str(); }}});
 }
 
 }  // namespace
 
 extern "C" {
 
-int getInferLibVersion() { return static_cast<int>(faultNumber("version", 100300)); }
+int getInferLibVersion() { return static_cast<int>(faultNumber("version", TENSORRT_MAJOR == 10 ? 100300 : 110201)); }
 
 int getInferLibBuildVersion() { return 0; }
 
 void* createInferRuntime_INTERNAL(Logger* logger, int version) {
   if (version > getInferLibVersion()) violation("a runtime was asked for in a later version than the library's");
+  if (!logger->is("ILogger")) violation("the logger does not say what it is");
   if (fails("junk-runtime")) {
     logger->log(Logger::error, "CUDA initialization failure");
     return logger;
   }
   return create(Runtime{{}, logger, -1}, nullptr,
-                {{1, &deserialize}, {3, +[](Self<Runtime>* self, int core) { self->get().dlaCore = core; }}});
+                {{1, &deserialize}, {slot(3, 2), +[](Self<Runtime>* self, int core) { self->get().dlaCore = core; }}});
 }
 }

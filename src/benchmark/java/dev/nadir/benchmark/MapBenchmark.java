@@ -168,6 +168,4 @@ record MapBenchmark(Scoreboard board) {
             + " matched");
     return run;
   }
-
-  
 }

@@ -10,6 +10,7 @@ import dev.nadir.mask.ClassCounts;
 import dev.nadir.message.Message;
 import dev.nadir.message.Progress;
 import dev.nadir.message.Setting;
+import dev.nadir.photo.LocatedImage;
 import dev.nadir.pipeline.Sinks;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.ImageFolder;
@@ -31,7 +32,7 @@ public final class BenchFrames implements TimedFrames {
   private static final int MAX_FRAMES = 8;
   private static final int MAX_SIDE_PX = 8192;
   private static final Window DEFAULT_SIZE = new Window(0, 0, 1920, 1080);
-  private final List<MemoryRaster> frames = new ArrayList<>();
+  private final List<LocatedImage> frames = new ArrayList<>();
   private final String origin;
   private @Nullable Window size;
   private byte[] timedMask = new byte[0];
@@ -55,9 +56,9 @@ public final class BenchFrames implements TimedFrames {
       }
       Path file = source == null ? folder.resolve("demo.png") : source;
       if (Files.isDirectory(file)) {
-        ImageFolder.list(file).stream().limit(MAX_FRAMES).forEach(image -> add(Raster.open(image)));
+        ImageFolder.list(file).stream().limit(MAX_FRAMES).forEach(this::addImage);
       } else if (ImageFolder.isImage(file)) {
-        add(Raster.open(file));
+        addImage(file);
       } else {
         addVideo(file);
       }
@@ -75,8 +76,13 @@ public final class BenchFrames implements TimedFrames {
     }
   }
 
-  private void add(Raster image) {
-    try (image) {
+  private void addImage(Path file) {
+    Raster image = Raster.open(file);
+    add(LocatedImage.withPixelSize(image, LocatedImage.locate(image).pixelSize()));
+  }
+
+  private void add(LocatedImage located) {
+    try (Raster image = located.image()) {
       size = size == null ? image.bounds() : size;
       if (Math.max(size.width(), size.height()) > MAX_SIDE_PX) {
         throw new BadInputException(
@@ -92,7 +98,7 @@ public final class BenchFrames implements TimedFrames {
                   size.height())
               .intersect(image.bounds());
       MemoryRaster frame = new MemoryRaster(image.path(), size.width(), size.height());
-      frames.add(frame);
+      frames.add(located.withImage(frame));
       image.read(centre, frame.pixels(), 0, 0);
       frame.pixels().reflectAround(centre.relativeTo(centre));
     }
@@ -100,6 +106,11 @@ public final class BenchFrames implements TimedFrames {
 
   /** The frame with this number. After the last frame, the numbers start again at the first. */
   public Raster frame(long number) {
+    return located(number).image();
+  }
+
+  /** The same frame, with the size of its pixels. */
+  public LocatedImage located(long number) {
     return frames.get((int) (number % frames.size()));
   }
 
@@ -128,13 +139,14 @@ public final class BenchFrames implements TimedFrames {
   }
 
   /**
-   * Segments a frame into {@code mask}, as {@code nadir run} does. A frame has no pixel size unless
-   * the user states one, so it is not resampled. Doubts (notes that say that the map may be wrong)
+   * Segments a frame into {@code mask}, as {@code nadir run} does. It has the pixel size of its
+   * source, and is resampled as that would be. Doubts (notes that say that the map may be wrong)
    * are left out of the result, as only the time matters.
    */
   public SegmentationInfo segment(SegmentationCore core, long number, byte[] mask) {
     Raster frame = frame(number);
-    return core.segmentInto(frame, sinks(frame, mask), Progress.NONE).withoutDoubts();
+    return core.segmentInto(located(number), core.options(), sinks(frame, mask), Progress.NONE)
+        .withoutDoubts();
   }
 
   /** Sinks that count a frame's classes, and copy its mask into {@code mask}. */
@@ -145,18 +157,8 @@ public final class BenchFrames implements TimedFrames {
         (strip, count) -> rows.put(strip, 0, count * frame.width()));
   }
 
-  /** Segments frames, untimed, for at least this long. Returns what ran. */
-  public SegmentationInfo warmUp(SegmentationCore core, double ms, byte[] mask) {
-    long startNs = System.nanoTime();
-    SegmentationInfo segmentation = segment(core, 0, mask);
-    for (long number = 1; System.nanoTime() - startNs < ms * 1e6; number++) {
-      segmentation = segment(core, number, mask);
-    }
-    return segmentation;
-  }
-
   @Override
   public void close() {
-    frames.forEach(Raster::close);
+    frames.forEach(frame -> frame.image().close());
   }
 }

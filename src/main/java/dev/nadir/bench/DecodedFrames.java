@@ -3,6 +3,7 @@ package dev.nadir.bench;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.core.SegmentationInfo;
 import dev.nadir.message.Progress;
+import dev.nadir.photo.LocatedImage;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.RgbImage;
@@ -41,7 +42,8 @@ public final class DecodedFrames implements TimedFrames {
   @Override
   public Mapped mapNext(SegmentationCore core) {
     long startNs = System.nanoTime();
-    try (Raster frame = images.isEmpty() ? nextOfVideo() : nextImage(core)) {
+    LocatedImage located = images.isEmpty() ? nextOfVideo() : nextImage(core);
+    try (Raster frame = located.image()) {
       long decodeNs = System.nanoTime() - startNs;
       RgbImage.requireFitsInMemory(frame);
       if (framesTaken++ == 0) {
@@ -50,18 +52,20 @@ public final class DecodedFrames implements TimedFrames {
       if (mask.length < frame.bounds().area()) {
         mask = new byte[frame.bounds().area()];
       }
-      SegmentationInfo run = core.segmentInto(frame, BenchFrames.sinks(frame, mask), Progress.NONE);
+      SegmentationInfo run =
+          core.segmentInto(located, core.options(), BenchFrames.sinks(frame, mask), Progress.NONE);
       return new Mapped(run.withoutDoubts(), decodeNs);
     }
   }
 
-  private Raster nextImage(SegmentationCore core) {
+  private LocatedImage nextImage(SegmentationCore core) {
     Path file = images.get((int) (framesTaken % images.size()));
-    return Raster.open(file, core.options().readOptionsFor(core.model()));
+    Raster image = Raster.open(file, core.options().readOptionsFor(core.model()));
+    return LocatedImage.withPixelSize(image, LocatedImage.locate(image).pixelSize());
   }
 
-  private Raster nextOfVideo() {
-    Optional<Raster> frame = video == null ? Optional.empty() : video.next();
+  private LocatedImage nextOfVideo() {
+    Optional<LocatedImage> frame = video == null ? Optional.empty() : video.next();
     if (frame.isPresent()) {
       return frame.get();
     }

@@ -1,8 +1,9 @@
 package dev.nadir.bench;
 
 import dev.nadir.BadInputException;
+import dev.nadir.geo.Pose;
+import dev.nadir.photo.LocatedImage;
 import dev.nadir.pixels.ReadOptions;
-import dev.nadir.raster.Raster;
 import dev.nadir.stream.FrameSources;
 import dev.nadir.stream.source.ArrivedFrame;
 import dev.nadir.stream.source.FrameSource;
@@ -39,8 +40,11 @@ final class VideoPass implements AutoCloseable {
             .whenComplete((done, failure) -> inbox.markSourceEnded());
   }
 
-  /** The next frame, which the caller closes; nothing after the last. */
-  Optional<Raster> next() {
+  /**
+   * The next frame, with the pixel size that its telemetry gives; nothing after the last. The
+   * caller closes its image.
+   */
+  Optional<LocatedImage> next() {
     Optional<LatestFrameSlot.NumberedFrame> next = inbox.take();
     if (next.isEmpty()) {
       WorkerPool.await(read);
@@ -51,7 +55,14 @@ final class VideoPass implements AutoCloseable {
     }
     gaveAFrame = true;
     try (ArrivedFrame frame = next.get().frame()) {
-      return Optional.of(frame.decode().image());
+      ArrivedFrame.DecodedFrame decoded = frame.decode();
+      Pose pose = decoded.telemetry().poseAt(frame.time());
+      LocatedImage placed =
+          LocatedImage.byPose(
+              decoded.image(),
+              decoded.wasTurned() ? pose.withoutView() : pose,
+              /* lensOverride= */ null);
+      return Optional.of(LocatedImage.withPixelSize(decoded.image(), placed.pixelSize()));
     }
   }
 

@@ -1,10 +1,16 @@
 package dev.nadir.certify;
 
+import dev.nadir.BadInputException;
 import dev.nadir.bench.Trace;
 import dev.nadir.bench.TraceFile;
-import dev.nadir.files.Sha256;
+import dev.nadir.stream.FrameLogEntry;
+import dev.nadir.stream.FrameLogReader;
 import java.nio.file.Path;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -31,13 +37,73 @@ public record Certificate(LatencyClaim claim, double[] latenciesMs, Circumstance
       latenciesMs[query] =
           Double.parseDouble(Float.toString(trace.get(query, Trace.Column.LATENCY)));
     }
-    Circumstances.TraceSource source =
-        new Circumstances.TraceSource(String.valueOf(file.getFileName()), Sha256.hexOf(file));
-    return new Certificate(claim, latenciesMs, Circumstances.ofTrace(source));
+    return new Certificate(claim, latenciesMs, Circumstances.ofSavedTimes(file, Scope.Kind.TRACE));
+  }
+
+  /**
+   * Judges the ages in a run's {@code frames.jsonl}, apart from those of its first {@code
+   * warmUpMs}.
+   */
+  public static Certificate ofFlightLog(LatencyClaim claim, Path file, double warmUpMs) {
+    FrameLatencies latencies = new FrameLatencies();
+    List<Instant> start = new ArrayList<>();
+    FrameLogReader.read(
+        file,
+        line -> {
+          Instant arrival = arrivalOf(line, file);
+          if (start.isEmpty()) {
+            start.add(arrival);
+          }
+          // The clock may be set back in flight, so without a warm-up the times are not looked at.
+          if (warmUpMs == 0 || Duration.between(start.get(0), arrival).toMillis() >= warmUpMs) {
+            latencies.add(
+                line.frame(),
+                line.ageMs(),
+                line.origin() == null || line.origin().videoTimeS() == null);
+          }
+        });
+    if (start.isEmpty()) {
+      throw new BadInputException(file, "has no line of a run's frames.jsonl");
+    }
+    return new Certificate(
+        claim, latencies.toArray(), Circumstances.ofSavedTimes(file, Scope.Kind.FLIGHT_LOG));
+  }
+
+  private static Instant arrivalOf(FrameLogEntry line, Path file) {
+    try {
+      if (line.time() != null && line.ageMs() > 0) {
+        return Instant.parse(line.time());
+      }
+    } catch (DateTimeException e) {
+      throw new BadInputException(file, "frame " + line.frame() + " has no valid time", e);
+    }
+    throw new BadInputException(
+        file, "is not a run's frames.jsonl: a line lacks its time or its ageMs");
+  }
+
+  /** The same, judged only by the frames that were mapped. It records how many it leaves out. */
+  public Certificate withoutDrops() {
+    double[] mapped = Arrays.stream(latenciesMs).filter(Double::isFinite).toArray();
+    return new Certificate(
+        claim,
+        mapped,
+        circumstances.withScope(scope().withDropsLeftOut(latenciesMs.length - mapped.length)));
+  }
+
+  /** What a query was. Format 1 knew two kinds, and did not name them. */
+  public Scope scope() {
+    return Objects.requireNonNullElse(
+        circumstances.scope(),
+        Scope.of(isOfSavedTimes() ? Scope.Kind.TRACE : Scope.Kind.FRAMES_IN_MEMORY));
+  }
+
+  /** Whether it judges a trace or a log, and so a run that Nadir did not see. */
+  boolean isOfSavedTimes() {
+    return circumstances.trace() != null;
   }
 
   boolean isOfTrace() {
-    return circumstances.trace() != null;
+    return scope().kind() == Scope.Kind.TRACE;
   }
 
   private boolean ranOnStandIn() {
@@ -68,6 +134,15 @@ public record Certificate(LatencyClaim claim, double[] latenciesMs, Circumstance
           "This judges a saved trace of a network alone. Nadir did not see the run, and"
               + " checked no mask.");
     }
+    if (scope().kind() == Scope.Kind.FLIGHT_LOG) {
+      notices.add("This judges a run's own log. Nadir did not see the run, and checked no mask.");
+    }
+    if (scope().dropsLeftOut() != null) {
+      notices.add(
+          "Only the frames that were mapped are judged. "
+              + scope().dropsLeftOut()
+              + " more were dropped.");
+    }
     return notices;
   }
 
@@ -83,7 +158,7 @@ public record Certificate(LatencyClaim claim, double[] latenciesMs, Circumstance
       if (agreement < needed) {
         objections.add("A sampled mask differs too much from the FP32 reference.");
       }
-    } else if (!isOfTrace()) {
+    } else if (!isOfSavedTimes()) {
       objections.add("The masks could not be checked, as the model has no FP32 ONNX form.");
     }
     return Verdict.of(claim, latenciesMs, objections);

@@ -41,11 +41,19 @@ public record CertificateText(Certificate certificate) {
             + " missed the deadline, of which "
             + verdict.dropped()
             + " were dropped.");
-    if (!certificate.isOfTrace()) {
+    lines.add(
+        certificate.scope().kind().sentence()
+            + (certificate.scope().withMap()
+                ? " The frames were joined into a map meanwhile."
+                : ""));
+    if (!certificate.isOfSavedTimes()) {
       describeMasks(certificate.masks()).ifPresent(lines::add);
       describeDrift(certificate.drift()).ifPresent(lines::add);
       lines.add(describeTemperature(certificate.circumstances().sensors()));
       lines.add(describeThrottling(certificate.circumstances().sensors()));
+      Optional.ofNullable(certificate.circumstances().otherLoad())
+          .ifPresent(
+              load -> lines.add(format("Other programs kept %.2f cores busy.", load.cores())));
     }
     return lines;
   }
@@ -59,8 +67,18 @@ public record CertificateText(Certificate certificate) {
     }
     return Optional.of(
         format(
-            "%s on %s in %s; frames of %s",
-            model.name(), options.backend(), options.precision(), options.frames()));
+            "%s on %s in %s; frames of %s; %s tiles of %s px a frame",
+            model.name(),
+            options.backend(),
+            options.precision(),
+            options.frames(),
+            tileRange(options.tilesPerFrame()),
+            options.tile()));
+  }
+
+  private String tileRange(int most) {
+    Integer fewest = certificate.scope().fewestTiles();
+    return (fewest == null || fewest == most ? "" : fewest + " to ") + most;
   }
 
   private static Optional<String> describeMasks(MaskCheck masks) {

@@ -1,15 +1,14 @@
 package dev.nadir.certify;
 
-import dev.nadir.bench.BenchFrames;
+import static java.util.Objects.requireNonNull;
+
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.core.SegmentationInfo;
 import dev.nadir.device.Jetson;
 import dev.nadir.device.Processor;
-import dev.nadir.device.Sensors;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.Device;
 import dev.nadir.files.Sha256;
-import dev.nadir.files.SystemFiles;
 import dev.nadir.graph.spec.Normalisation;
 import dev.nadir.kernels.Kernels;
 import dev.nadir.message.Message;
@@ -23,85 +22,67 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Times frames from pixels to mask on this machine, and gathers all that their certificate records.
+ * Times work on this machine, and gathers all that its certificate records.
  *
  * @param wording turns a message into the caller's text, for the notes that are recorded
  */
 public record CertificationRun(
     Model model,
     SegmentOptions options,
-    BenchFrames frames,
+    TimedWork work,
     FramePacer pacer,
     double warmUpMs,
-    Sensors sensors,
+    Setup setup,
     Function<Message, String> wording) {
-  /** How many masks are kept for the {@link MaskCheck}, spread evenly over the run. */
-  private static final int SAMPLED_MASKS = 12;
-
-  private static final int PROGRESS_STEPS = 1000;
-
-  /** Where a laptop or desktop keeps its power mode. */
-  private static final Path PLATFORM_PROFILE = Path.of("/sys/firmware/acpi/platform_profile");
-
   /** Warms up, times the frames, and then checks some of their masks. */
   public Certificate run(LatencyClaim claim, Progress progress) {
-    byte[] mask = new byte[frames.frame(0).bounds().area()];
-    Map<Integer, byte[]> sampledMasks = new LinkedHashMap<>();
-    SegmentationInfo segmentation;
+    TimedWork.Timings timings;
     Device device;
     Circumstances.ModelFiles modelFiles;
-    Circumstances.Machine machine;
-    double[] latenciesMs;
     SensorSummary sensorSummary;
-    try (SegmentationCore core = SegmentationCore.open(model, options)) {
-      segmentation = frames.warmUp(core, warmUpMs, mask);
+    OtherLoad otherLoad;
+    try (SegmentationCore core = SegmentationCore.open(model, options);
+        SensorLog log = new SensorLog(core.engines().device().sensors(), pacer.minSeconds())) {
+      AtomicReference<OtherLoad.Usage> atStart = new AtomicReference<>(OtherLoad.Usage.now());
+      timings =
+          work.time(
+              core,
+              pacer,
+              warmUpMs,
+              () -> {
+                atStart.set(OtherLoad.Usage.now());
+                log.start();
+              },
+              progress);
+      otherLoad = OtherLoad.between(requireNonNull(atStart.get()), OtherLoad.Usage.now());
+      sensorSummary = log.finish();
       device = core.engines().device();
-      modelFiles = modelFiles(segmentation, core.engines().lastPlanBytes());
-      machine = machine(device);
-      try (SensorLog log = new SensorLog(sensors, pacer.minSeconds())) {
-        latenciesMs = timeFrames(core, mask, sampledMasks, progress);
-        sensorSummary = log.finish();
-      }
+      modelFiles = modelFiles(timings.segmentation(), core.engines().lastPlanBytes());
     }
     // The reference engine opens only now, so that it disturbs no timing and shares no memory.
-    MaskCheck masks = MaskCheck.of(sampledMasks, frames, model, options, segmentation);
+    MaskCheck masks = MaskCheck.of(timings.samples(), model, options, timings.segmentation());
     return new Certificate(
         claim,
-        latenciesMs,
+        timings.latenciesMs(),
         new Circumstances(
             /* trace= */ null,
+            timings.scope(),
+            setup,
             modelFiles,
-            runOptions(segmentation),
-            machine,
+            runOptions(timings),
+            machine(device),
+            otherLoad,
             versions(device),
             sensorSummary,
-            Drift.of(latenciesMs),
+            Drift.of(timings.latenciesMs()),
             masks));
-  }
-
-  /** Returns each frame's latency, and puts copies of some masks into {@code sampledMasks}. */
-  private double[] timeFrames(
-      SegmentationCore core, byte[] mask, Map<Integer, byte[]> sampledMasks, Progress progress) {
-    return pacer.run(
-        new FramePacer.Work() {
-          @Override
-          public void segment(int frame) {
-            frames.segment(core, frame, mask);
-          }
-
-          @Override
-          public void afterFrame(int frame, double shareDone) {
-            if (shareDone * (SAMPLED_MASKS - 1) >= sampledMasks.size()) {
-              sampledMasks.put(frame, mask.clone());
-            }
-            progress.update((long) (shareDone * PROGRESS_STEPS), PROGRESS_STEPS);
-          }
-        });
   }
 
   private Circumstances.ModelFiles modelFiles(
@@ -124,7 +105,8 @@ public record CertificationRun(
     return onDisk ? Sha256.hexOf(Path.of(file.source())) : Sha256.hexOf(file.onnx().toByteArray());
   }
 
-  private Circumstances.RunOptions runOptions(SegmentationInfo segmentation) {
+  private Circumstances.RunOptions runOptions(TimedWork.Timings timings) {
+    SegmentationInfo segmentation = timings.segmentation();
     Normalisation scaling = model.normalisation();
     String normalisation = scaling.mean() + " / " + scaling.std() + (scaling.bgr() ? ", BGR" : "");
     return new Circumstances.RunOptions(
@@ -133,11 +115,11 @@ public record CertificationRun(
         segmentation.kernels().map(Kernels::toString).orElse(null),
         segmentation.device(),
         options.threads(),
-        frames.describe(),
+        timings.frames(),
         pacer.rateFps() == 0 ? null : pacer.rateFps(),
         segmentation.tile().width() + " x " + segmentation.tile().height(),
         segmentation.tile().overlapPx(),
-        segmentation.tiles(),
+        Objects.requireNonNullElse(timings.scope().mostTiles(), segmentation.tiles()),
         options.tta(),
         normalisation,
         warmUpMs,
@@ -147,20 +129,21 @@ public record CertificationRun(
 
   private static Circumstances.Machine machine(Device device) {
     Optional<Jetson> jetson = Jetson.current();
-    Optional<String> powerMode =
-        jetson.flatMap(Jetson::powerMode).or(() -> SystemFiles.text(PLATFORM_PROFILE));
+
     return new Circumstances.Machine(
         device.isStandIn(),
         Processor.current().name(),
         Runtime.getRuntime().availableProcessors(),
         device.gpuName().orElse(null),
         jetson.map(Jetson::model).orElse(null),
-        powerMode.orElse(null));
+        device.sensors().powerMode().orElse(null),
+        device.powerLimitW().orElse(null));
   }
 
   private static Map<String, @Nullable String> versions(Device device) {
     Map<String, @Nullable String> versions = new LinkedHashMap<>();
     versions.put("nadir", Version.current());
+    versions.put("nadirCommit", Version.commit().orElse(null));
     versions.put("java", System.getProperty("java.version"));
     versions.put("linux", System.getProperty("os.version"));
     versions.putAll(device.libraryVersions().byName());

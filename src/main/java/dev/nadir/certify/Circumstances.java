@@ -1,7 +1,9 @@
 package dev.nadir.certify;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.nadir.files.Sha256;
 import dev.nadir.system.Version;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,8 +13,9 @@ import org.jspecify.annotations.Nullable;
  * What a certificate records about how its latencies were measured. Each component is a section of
  * the certificate's JSON, so none of the names here may change.
  *
- * <p>A certificate of a saved trace has only {@code trace} and {@code versions}. One of a run has
- * all but {@code trace}.
+ * <p>A certificate of a saved trace or flight log has only {@code trace}, {@code scope} and {@code
+ * versions}. One of a run has all but {@code trace}. Format 1 has no {@code scope}, {@code setup}
+ * or {@code otherLoad}.
  *
  * @param versions the version of each program and library, by its name; null for one that was not
  *     in use
@@ -20,9 +23,12 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record Circumstances(
     @Nullable TraceSource trace,
+    @Nullable Scope scope,
+    @Nullable Setup setup,
     @Nullable ModelFiles model,
     @Nullable RunOptions options,
     @Nullable Machine device,
+    @Nullable OtherLoad otherLoad,
     @Nullable Map<String, @Nullable String> versions,
     @Nullable SensorSummary sensors,
     @Nullable Drift drift,
@@ -51,6 +57,7 @@ public record Circumstances(
    * @param profile the name of the device profile
    * @param frames their size and origin, in words
    * @param rateFps null if they ran back to back
+   * @param tilesPerFrame the most that any frame took
    * @param tta whether test-time augmentation was on
    */
   public record RunOptions(
@@ -82,19 +89,28 @@ public record Circumstances(
       int cores,
       @Nullable String gpu,
       @Nullable String board,
-      @Nullable String powerMode) {}
+      @Nullable String powerMode,
+      @Nullable Double powerLimitW) {}
 
-  static Circumstances ofTrace(TraceSource trace) {
+  static Circumstances ofSavedTimes(Path file, Scope.Kind kind) {
     Map<String, @Nullable String> versions = new LinkedHashMap<>();
     versions.put("nadir", Version.current());
     return new Circumstances(
-        trace,
+        new TraceSource(String.valueOf(file.getFileName()), Sha256.hexOf(file)),
+        Scope.of(kind),
+        /* setup= */ null,
         /* model= */ null,
         /* options= */ null,
         /* device= */ null,
+        /* otherLoad= */ null,
         versions,
         /* sensors= */ null,
         /* drift= */ null,
         /* masks= */ null);
+  }
+
+  Circumstances withScope(Scope newScope) {
+    return new Circumstances(
+        trace, newScope, setup, model, options, device, otherLoad, versions, sensors, drift, masks);
   }
 }

@@ -6,6 +6,7 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 
 /** Draws a certificate's latencies in three ways: as a histogram, by percentile, and over time. */
 final class LatencyCharts {
@@ -117,11 +118,14 @@ final class LatencyCharts {
     int samplesPerPoint = (samplesMs.length - 1) / MAX_POINTS + 1;
     double[] xs = new double[(samplesMs.length - 1) / samplesPerPoint + 1];
     double[] worstMs = new double[xs.length];
+    // Only frames that Nadir paced itself have times that follow from their latencies.
+    boolean countsQueries =
+        !Set.of(Scope.Kind.FRAMES_IN_MEMORY, Scope.Kind.FILES).contains(certificate.scope().kind());
     double seconds = 0;
     for (int i = 0; i < samplesMs.length; i++) {
       int point = i / samplesPerPoint;
       seconds += rateFps != null ? 1 / rateFps : samplesMs[i] / 1000;
-      xs[point] = certificate.isOfTrace() ? i + 1 : seconds;
+      xs[point] = countsQueries ? i + 1 : seconds;
       worstMs[point] = Math.max(worstMs[point], samplesMs[i]);
     }
     String legend = samplesPerPoint > 1 ? "worst of each " + samplesPerPoint : "each";
@@ -129,7 +133,7 @@ final class LatencyCharts {
       legend += "; drops at the top";
     }
     ChartAxis timeAxis =
-        ChartAxis.covering(certificate.isOfTrace() ? "query" : "seconds", 0, xs[xs.length - 1]);
+        ChartAxis.covering(countsQueries ? "query" : "seconds", 0, xs[xs.length - 1]);
     return new Chart("Latency over time", timeAxis, latencyAxis)
         .line(legend, Chart.BLUE, xs, worstMs);
   }

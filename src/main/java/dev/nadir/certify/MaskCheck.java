@@ -7,11 +7,11 @@ import dev.nadir.core.SegmentationCore;
 import dev.nadir.core.SegmentationInfo;
 import dev.nadir.engine.ClassAgreement;
 import dev.nadir.engine.select.EngineFactory;
+import dev.nadir.message.Progress;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
-import dev.nadir.raster.Raster;
-import java.util.IdentityHashMap;
-import java.util.Map;
+import dev.nadir.photo.LocatedImage;
+import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,13 +30,33 @@ public record MaskCheck(
   /** There were no masks, as with a saved trace. */
   public static final MaskCheck NO_MASKS = new MaskCheck(null, null, null);
 
-  /** Checks the masks of a run, which are given by the numbers of their frames. */
+  /** How many masks are checked, spread evenly over the run. */
+  private static final int SAMPLES = 12;
+
+  /** One of the timed masks, with what it was made from. */
+  @FunctionalInterface
+  public interface Sample {
+    /** The share of its pixels to which the reference gives the same class. */
+    double agreementWith(SegmentationCore reference);
+
+    static Sample ofFrame(LocatedImage frame, byte[] mask) {
+      return reference -> {
+        byte[] expected = new byte[mask.length];
+        reference.segmentInto(
+            frame, reference.options(), BenchFrames.sinks(frame.image(), expected), Progress.NONE);
+        return shareOfEqualPixels(mask, expected);
+      };
+    }
+  }
+
+  /** Whether another sample is due, when this share of the run is done. */
+  static boolean wantsSample(double shareDone, int samplesSoFar) {
+    return shareDone * (SAMPLES - 1) >= samplesSoFar;
+  }
+
+  /** Checks the sampled masks of a run. */
   static MaskCheck of(
-      Map<Integer, byte[]> masks,
-      BenchFrames frames,
-      Model model,
-      SegmentOptions options,
-      SegmentationInfo segmentation) {
+      List<Sample> masks, Model model, SegmentOptions options, SegmentationInfo segmentation) {
     ModelProto onnx = model.file().onnx();
     if (model.file().isQuantized() || onnx.getGraph().getNodeCount() == 0) {
       return new MaskCheck(0, /* leastAgreement= */ null, /* neededAgreement= */ null);
@@ -47,23 +67,14 @@ public record MaskCheck(
             .withOutput(onnx.getGraph().getOutput(model.outputIndex()).getName())
             .withNormalisation(model.normalisation());
     SegmentOptions.Builder sameTiles = EngineFactory.referenceOptions(options);
-    if (!options.whole()) {
+    // Tiles that were shaped for a frame get the same shape again, unless a size is given.
+    if (!options.whole() && segmentation.tile().width() == segmentation.tile().height()) {
       sameTiles.tilePx(segmentation.tile().width()).overlapPx(segmentation.tile().overlapPx());
     }
-    // Frames repeat, and each needs its reference mask only once.
-    IdentityHashMap<Raster, byte[]> expectedMasks = new IdentityHashMap<>();
     double leastAgreement = 1;
     try (SegmentationCore reference = SegmentationCore.open(fp32, sameTiles.build())) {
-      for (Map.Entry<Integer, byte[]> sample : masks.entrySet()) {
-        int frame = sample.getKey();
-        byte[] mask = sample.getValue();
-        byte[] expected = expectedMasks.get(frames.frame(frame));
-        if (expected == null) {
-          expected = new byte[mask.length];
-          frames.segment(reference, frame, expected);
-          expectedMasks.put(frames.frame(frame), expected);
-        }
-        leastAgreement = Math.min(leastAgreement, shareOfEqualPixels(mask, expected));
+      for (Sample sample : masks) {
+        leastAgreement = Math.min(leastAgreement, sample.agreementWith(reference));
       }
     }
     return new MaskCheck(

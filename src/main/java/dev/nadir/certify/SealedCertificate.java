@@ -14,6 +14,7 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * document's tree, and not on the records that are read from it.
  */
 public final class SealedCertificate {
-  private static final int FORMAT = 1;
+  private static final int FORMAT = 2;
   private static final String KIND = "nadir-certificate";
   private static final String SEAL_KEY = "seal";
   private static final int MAX_FILE_BYTES = 1 << 29;
@@ -144,6 +145,41 @@ public final class SealedCertificate {
   /** A top-level field as it is stored, for showing it; a missing node if there is none. */
   JsonNode field(String name) {
     return name.equals(SEAL_KEY) ? treeOf(seal) : contents.path(name);
+  }
+
+  /**
+   * A section's values as text, without the empty ones. The names of inner values are joined with
+   * dots.
+   */
+  Map<String, String> valuesOf(String section) {
+    Map<String, String> values = new LinkedHashMap<>();
+    field(section)
+        .properties()
+        .forEach(inner -> addValues(inner.getKey(), inner.getValue(), values));
+    return values;
+  }
+
+  private static void addValues(String name, JsonNode value, Map<String, String> values) {
+    if (value.isObject()) {
+      value
+          .properties()
+          .forEach(inner -> addValues(name + "." + inner.getKey(), inner.getValue(), values));
+    } else if (value.isArray()) {
+      value.forEach(
+          item -> values.merge(name, item.asText(), (before, next) -> before + " " + next));
+    } else if (!value.isNull()) {
+      values.put(name, value.asText());
+    }
+  }
+
+  /** Opens a stored certificate for use, and refuses one that was changed. */
+  public static SealedCertificate readIntact(Path file) {
+    SealedCertificate sealed = read(file);
+    List<String> faults = sealed.faults(/* key= */ null);
+    if (!faults.isEmpty()) {
+      throw new BadInputException(file, "cannot be trusted. " + String.join(" ", faults));
+    }
+    return sealed;
   }
 
   /** The file's text, with each top-level field on a line of its own. */

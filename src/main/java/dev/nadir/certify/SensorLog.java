@@ -18,11 +18,17 @@ final class SensorLog implements AutoCloseable {
   private final List<SensorSummary.Reading> readings = new ArrayList<>();
   private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
   private final WorkerPool reader = new WorkerPool("sensors", 1);
-  private final long startNs = System.nanoTime();
+  private final long gapMs;
+  private long startNs = System.nanoTime();
 
   SensorLog(Sensors sensors, double expectedSeconds) {
     this.sensors = sensors;
-    long gapMs = (long) (1000 * Math.max(MIN_GAP_SECONDS, expectedSeconds / MAX_READINGS));
+    gapMs = (long) (1000 * Math.max(MIN_GAP_SECONDS, expectedSeconds / MAX_READINGS));
+  }
+
+  /** Begins to read. */
+  synchronized void start() {
+    startNs = System.nanoTime();
     reader.execute(
         () -> {
           do {

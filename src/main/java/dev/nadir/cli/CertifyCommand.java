@@ -2,25 +2,34 @@ package dev.nadir.cli;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.nadir.BadInputException;
-import dev.nadir.bench.BenchFrames;
 import dev.nadir.certify.Certificate;
 import dev.nadir.certify.CertificateFiles;
 import dev.nadir.certify.CertificateText;
 import dev.nadir.certify.CertificationRun;
+import dev.nadir.certify.Circumstances;
+import dev.nadir.certify.Comparison;
 import dev.nadir.certify.Drift;
 import dev.nadir.certify.FramePacer;
 import dev.nadir.certify.LatencyClaim;
 import dev.nadir.certify.MaskCheck;
+import dev.nadir.certify.Scope;
 import dev.nadir.certify.SealedCertificate;
 import dev.nadir.certify.SigningKeys;
+import dev.nadir.certify.SourceWork;
+import dev.nadir.certify.TimedWork;
 import dev.nadir.certify.Verdict;
-import dev.nadir.device.Sensors;
+import dev.nadir.files.InputFile;
+import dev.nadir.files.OutputFile;
+import dev.nadir.model.Model;
+import dev.nadir.options.SegmentOptions;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.security.PrivateKey;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -28,7 +37,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /**
  * {@code nadir certify}: tests a deadline on this machine or on saved times, or checks a stored
@@ -53,7 +64,9 @@ final class CertifyCommand implements Callable<Integer> {
       List<String> notices,
       List<String> reasons,
       MaskCheck masks,
-      Drift drift) {
+      Drift drift,
+      Scope scope,
+      @Nullable Integer tilesPerFrame) {
     static VerdictFields of(Certificate certificate) {
       Verdict verdict = certificate.verdict();
       return new VerdictFields(
@@ -63,7 +76,11 @@ final class CertifyCommand implements Callable<Integer> {
           certificate.notices(),
           verdict.reasons(),
           certificate.masks(),
-          certificate.drift());
+          certificate.drift(),
+          certificate.scope(),
+          Optional.ofNullable(certificate.circumstances().options())
+              .map(Circumstances.RunOptions::tilesPerFrame)
+              .orElse(null));
     }
   }
 
@@ -132,6 +149,51 @@ final class CertifyCommand implements Callable<Integer> {
   private @Nullable Path trace;
 
   @Option(
+      names = "--log",
+      order = 7,
+      paramLabel = "FILE",
+      description = "Judge a flight's own frames.jsonl, and run nothing.")
+  private @Nullable Path flightLog;
+
+  @Option(
+      names = "--allow-drops",
+      order = 7,
+      description = "Judge only the frames that were mapped. Default: a dropped frame is a miss.")
+  private boolean allowDrops;
+
+  @Option(
+      names = "--unit",
+      order = 9,
+      paramLabel = "NAME",
+      description = "What to call this machine. Default: a Jetson's serial number, or a code.")
+  private @Nullable String unit;
+
+  @Option(
+      names = "--repeat",
+      order = 9,
+      paramLabel = "FILE",
+      description = "Run a certificate again. Other options replace the recorded ones.")
+  private @Nullable Path fileToRepeat;
+
+  @Option(
+      names = "--compare",
+      order = 9,
+      arity = "2",
+      paramLabel = "OLD NEW",
+      hideParamSyntax = true,
+      description =
+          "Set two certificates side by side, and exit with 3 if NEW is slower. -o FILE.html plots"
+              + " them.")
+  private List<Path> filesToCompare = new ArrayList<>();
+
+  @Option(
+      names = "--margin",
+      order = 9,
+      paramLabel = "PERCENT",
+      description = "With --compare: how much slower is still allowed. Default: 10.")
+  private double marginPercent = Comparison.DEFAULT_MARGIN_PERCENT;
+
+  @Option(
       names = {"-o", "--output"},
       order = 9,
       paramLabel = "FILE",
@@ -151,9 +213,12 @@ final class CertifyCommand implements Callable<Integer> {
   @Option(names = "--force", order = 91, description = "Replace existing files.")
   private boolean force;
 
+  @Spec private CommandSpec command;
   @Mixin private FrameFlags frames;
+  @Mixin private CertifySourceFlags source;
   @Mixin private EngineFlags engine;
   @Mixin private TilingFlags tiling;
+  @Mixin private ReadingFlags reading;
   @Mixin private Console console;
 
   @Override
@@ -162,6 +227,14 @@ final class CertifyCommand implements Callable<Integer> {
       console.allowOnly("--verify", "--key");
       return verify(SealedCertificate.read(fileToVerify));
     }
+    if (!filesToCompare.isEmpty()) {
+      console.allowOnly("--compare", "--margin", "--output", "--force");
+      return compare();
+    }
+    if (fileToRepeat != null) {
+      return repeat(fileToRepeat);
+    }
+    console.forbid("a new certificate", "--margin");
     if (deadlineMs == null) {
       throw new BadInputException(
           "give the deadline with --deadline MS, or a certificate with --verify FILE");
@@ -174,7 +247,10 @@ final class CertifyCommand implements Callable<Integer> {
     }
     LatencyClaim claim = new LatencyClaim(deadlineMs, percentile);
     CertificateFiles files = output == null ? null : prepareFiles(output);
-    Certificate certificate = trace != null ? judgeTrace(claim, trace) : timeFrames(claim);
+    Path savedTimes = flightLog != null ? flightLog : trace;
+    Certificate measured =
+        savedTimes != null ? judgeSavedTimes(claim, savedTimes) : timeFrames(claim);
+    Certificate certificate = allowDrops ? measured.withoutDrops() : measured;
     List<String> lastLines = new ArrayList<>();
     if (files != null) {
       files.write(certificate);
@@ -188,30 +264,82 @@ final class CertifyCommand implements Callable<Integer> {
 
   private CertificateFiles prepareFiles(Path json) {
     PrivateKey signingKey = key == null ? null : SigningKeys.readPrivate(key);
-    List<Path> inputs = Stream.of(trace, key).filter(Objects::nonNull).toList();
+    List<Path> inputs =
+        Stream.of(trace, flightLog, key, frames.source()).filter(Objects::nonNull).toList();
     return CertificateFiles.prepare(json, signingKey, force, inputs);
   }
 
-  private Certificate judgeTrace(LatencyClaim claim, Path file) {
+  private Certificate judgeSavedTimes(LatencyClaim claim, Path file) {
     console.allowOnly(
-        "--trace", "--deadline", "--percentile", "--warmUp", "--output", "--key", "--force");
-    return Certificate.ofTrace(claim, file, warmUpMs);
+        flightLog != null ? "--log" : "--trace",
+        "--deadline",
+        "--percentile",
+        "--warmUp",
+        "--allow-drops",
+        "--output",
+        "--key",
+        "--force");
+    return flightLog != null || InputFile.extension(file).equals("jsonl")
+        ? Certificate.ofFlightLog(claim, file, warmUpMs != null ? warmUpMs : 0)
+        : Certificate.ofTrace(claim, file, warmUpMs);
   }
 
   private Certificate timeFrames(LatencyClaim claim) {
     FramePacer pacer = FramePacer.forClaim(claim, rateFps, queries, soakSeconds());
-    try (BenchFrames loaded = frames.open();
+    Model model = engine.modelOrUntrained(console);
+    SegmentOptions options = reading.applyTo(tiling.applyTo(engine.options(console))).build();
+    SourceWork.Options ofSource = source.options(options.readOptionsFor(model), console);
+    try (TimedWork work =
+            ofSource == null
+                ? frames.openForCertificate()
+                : new SourceWork(ofSource, console::note);
+        StopSignals signals = work instanceof SourceWork ? new StopSignals() : null;
         ProgressBar bar = console.progress("")) {
+      if (signals != null) {
+        signals.onStop(((SourceWork) work)::stop);
+      }
       return new CertificationRun(
-              engine.modelOrUntrained(console),
-              tiling.applyTo(engine.options(console)).build(),
-              loaded,
+              model,
+              options,
+              work,
               pacer,
               warmUpMs != null ? warmUpMs : DEFAULT_WARM_UP_MS,
-              Sensors.current(),
+              RecordedOptions.record(command, unit),
               Console::wording)
           .run(claim, bar);
     }
+  }
+
+  private int repeat(Path file) {
+    if (output != null) {
+      OutputFile.requireDistinct(output, file, "certificate to repeat");
+    }
+    String[] arguments =
+        Stream.concat(Stream.of("certify"), RecordedOptions.toRepeat(file, command).stream())
+            .toArray(String[]::new);
+    return Main.run(arguments, command.commandLine().getOut(), command.commandLine().getErr());
+  }
+
+  private int compare() {
+    if (output != null && !InputFile.extension(output).matches("html?")) {
+      throw new BadInputException(output, "a comparison is a page; end its name in .html");
+    }
+    Comparison comparison =
+        new Comparison(filesToCompare.get(0), filesToCompare.get(1), marginPercent);
+    List<String> lines = new ArrayList<>(comparison.fields().notices());
+    lines.add(comparison.headline());
+    comparison
+        .latencyRows()
+        .forEach(row -> lines.add(Console.format("%-12s %12s %12s", row.toArray())));
+    comparison
+        .differenceRows()
+        .forEach(row -> lines.add(Console.format("%s: was %s, is %s", row.toArray())));
+    if (output != null) {
+      OutputFile.write(output, force, comparison.page().getBytes(StandardCharsets.UTF_8));
+    }
+    lines.add(output != null ? "Wrote " + output : "-o FILE.html plots both distributions.");
+    console.result(comparison.fields(), lines);
+    return comparison.fields().slower() ? Main.CHECK_FAILED : 0;
   }
 
   private double soakSeconds() {

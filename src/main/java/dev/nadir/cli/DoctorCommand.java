@@ -1,6 +1,9 @@
 package dev.nadir.cli;
 
+import dev.nadir.BadInputException;
+import dev.nadir.doctor.BugReport;
 import dev.nadir.doctor.Doctor;
+import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.json.Json;
 import java.nio.charset.StandardCharsets;
@@ -30,6 +33,13 @@ final class DoctorCommand implements Callable<Integer> {
       description = "The report, as JSON. Default, on a GPU: a new nadir-doctor-*.json.")
   private @Nullable Path output;
 
+  @Option(
+      names = "--report",
+      order = 1,
+      paramLabel = "FILE",
+      description = "Pack all that a bug report needs, with the builder's logs, into a .zip.")
+  private @Nullable Path bugReport;
+
   @Option(names = "--quick", order = 2, description = "Only look; build nothing.")
   private boolean quick;
 
@@ -42,9 +52,18 @@ final class DoctorCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Doctor doctor = new Doctor(flags.options(console).build(), quick, Console::wording);
-    Path reportFile = output == null && doctor.runsSelfTests() ? defaultReportFile() : output;
+    Path reportFile =
+        output == null && bugReport == null && doctor.runsSelfTests()
+            ? defaultReportFile()
+            : output;
     if (reportFile != null) {
       OutputFile.reserve(reportFile, force).close();
+    }
+    if (bugReport != null) {
+      if (!InputFile.extension(bugReport).equals("zip")) {
+        throw new BadInputException(bugReport, "the report is a ZIP file; end its name in .zip");
+      }
+      OutputFile.reserve(bugReport, force).close();
     }
     Doctor.Result result = doctor.examine(() -> flags.model(console));
     List<String> lines = new ArrayList<>();
@@ -53,6 +72,13 @@ final class DoctorCommand implements Callable<Integer> {
       String json = Json.write(result.report()) + "\n";
       OutputFile.write(reportFile, force, json.getBytes(StandardCharsets.UTF_8));
       lines.add(line("Report", reportFile + ", to attach to a bug"));
+    }
+    if (bugReport != null) {
+      BugReport.write(result.report(), lines, bugReport, force);
+      lines.add(
+          line(
+              "Report",
+              bugReport + ", to attach to a bug; it holds only text, which you can read first"));
     }
     console.result(result.report(), lines);
     return result.report().passed() ? 0 : Main.CHECK_FAILED;

@@ -1,9 +1,16 @@
 package dev.nadir.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nadir.BadInputException;
 import dev.nadir.bench.BenchFrames;
 import dev.nadir.bench.DecodedFrames;
+import dev.nadir.certify.FramesInMemory;
+import dev.nadir.certify.ImageFiles;
+import dev.nadir.certify.TimedWork;
 import dev.nadir.pixels.Window;
+import dev.nadir.raster.ImageFolder;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -37,6 +44,23 @@ final class FrameFlags {
   /** Loads the frames. The caller closes them. */
   BenchFrames open() {
     return new BenchFrames(source, size == null ? null : parseSize(size));
+  }
+
+  /** The image, folder or video; null for the generated scene. */
+  @Nullable Path source() {
+    return source;
+  }
+
+  /**
+   * The work for a certificate: whole images as {@code segment} maps them, and otherwise frames in
+   * memory. The caller closes it.
+   */
+  TimedWork openForCertificate() {
+    boolean areWholeImages =
+        source != null
+            && size == null
+            && (Files.isDirectory(source) || ImageFolder.isImage(source));
+    return areWholeImages ? new ImageFiles(requireNonNull(source)) : new FramesInMemory(open());
   }
 
   /** Frames that are decoded each time they are mapped. The caller closes them. */

@@ -2,6 +2,7 @@ package dev.nadir.core;
 
 import dev.nadir.engine.Engine;
 import dev.nadir.engine.select.EngineFactory;
+import dev.nadir.engine.select.ParityTiles;
 import dev.nadir.engine.select.Workload;
 import dev.nadir.pipeline.Pipeline;
 import dev.nadir.pipeline.StageClock;
@@ -22,8 +23,17 @@ final class PipelineCache implements AutoCloseable {
   /** What an engine is opened for. */
   record Key(int tileWidth, int tileHeight, Workload workload) {}
 
-  /** An open engine, and the pipeline around it. */
-  record Entry(Key key, Engine engine, Pipeline pipeline) {}
+  /**
+   * An open engine, and the pipeline around it.
+   *
+   * @param awaitsImagery whether it is to be opened again for the first image, to be checked on
+   *     that
+   */
+  record Entry(Key key, Engine engine, Pipeline pipeline, boolean awaitsImagery) {
+    boolean serves(Key wanted, @Nullable ParityTiles imagery) {
+      return key.equals(wanted) && !(awaitsImagery && imagery != null);
+    }
+  }
 
   private final EngineFactory engines;
   private final int threads;
@@ -41,9 +51,12 @@ final class PipelineCache implements AutoCloseable {
     this.clock = clock;
   }
 
-  /** Does some work with the engine for {@code key}, which stays open until the work returns. */
-  <T> T use(Key key, Function<Entry, T> work) {
-    Entry entry = lockEntry(key);
+  /**
+   * Does some work with the engine for {@code key}, which stays open until the work returns. {@code
+   * imagery} is what the work will map, if anything.
+   */
+  <T> T use(Key key, @Nullable ParityTiles imagery, Function<Entry, T> work) {
+    Entry entry = lockEntry(key, imagery);
     try {
       return work.apply(entry);
     } finally {
@@ -56,16 +69,16 @@ final class PipelineCache implements AutoCloseable {
    * other image can replace the engine in between.
    */
   @SuppressWarnings("LockNotBeforeTry") // The caller unlocks it.
-  private Entry lockEntry(Key key) {
+  private Entry lockEntry(Key key, @Nullable ParityTiles imagery) {
     lock.readLock().lock();
     Entry entry = current;
-    if (entry != null && entry.key.equals(key)) {
+    if (entry != null && entry.serves(key, imagery)) {
       return entry;
     }
     lock.readLock().unlock();
     lock.writeLock().lock();
     try {
-      entry = openIfNeeded(key);
+      entry = openIfNeeded(key, imagery);
       lock.readLock().lock();
       return entry;
     } finally {
@@ -73,17 +86,18 @@ final class PipelineCache implements AutoCloseable {
     }
   }
 
-  private Entry openIfNeeded(Key key) {
+  private Entry openIfNeeded(Key key, @Nullable ParityTiles imagery) {
     if (closed) {
       throw new IllegalStateException("the segmenter is closed");
     }
     Entry entry = current;
-    if (entry == null || !entry.key.equals(key)) {
+    if (entry == null || !entry.serves(key, imagery)) {
       closeCurrent();
       // The factory is not thread-safe, so every user of it locks it.
       synchronized (engines) {
-        Engine engine = engines.open(key.tileWidth, key.tileHeight, key.workload);
-        entry = new Entry(key, engine, new Pipeline(engine, threads, clock));
+        Engine engine = engines.open(key.tileWidth, key.tileHeight, key.workload, imagery);
+        entry =
+            new Entry(key, engine, new Pipeline(engine, threads, clock), engines.awaitsImagery());
       }
       current = entry;
     }

@@ -8,6 +8,7 @@ import dev.nadir.engine.Engine;
 import dev.nadir.engine.Precision;
 import dev.nadir.engine.select.Device;
 import dev.nadir.engine.select.EngineFactory;
+import dev.nadir.engine.select.ParityTiles;
 import dev.nadir.engine.select.Workload;
 import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.OutputSpec;
@@ -165,6 +166,7 @@ public final class SegmentationCore implements AutoCloseable {
     return (frameTile.isPresent() ? framePipelines : pipelines)
         .use(
             new PipelineCache.Key(tile.width(), tile.height(), workloadOf(job, imageOptions)),
+            ParityTiles.from(resampled.raster().inFormat(model.pixelFormat())),
             open -> {
               Pipeline.Result result = open.pipeline().run(job, progress);
               List<Note> notes = new ArrayList<>(ImageNotes.of(located));
@@ -254,7 +256,7 @@ public final class SegmentationCore implements AutoCloseable {
   public Engine tileEngine() {
     PipelineCache.Key key =
         new PipelineCache.Key(usualTile.width(), usualTile.height(), Workload.MANY_TILES);
-    return pipelines.use(key, PipelineCache.Entry::engine);
+    return pipelines.use(key, /* imagery= */ null, PipelineCache.Entry::engine);
   }
 
   /** Where its engines come from, for a caller that is this core's only user. */

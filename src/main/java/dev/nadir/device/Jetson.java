@@ -4,6 +4,7 @@ import dev.nadir.files.SystemFiles;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -78,15 +79,9 @@ public record Jetson(Path root, String model, String compatible) {
   /** The current and the highest clock rate of the GPU and of the first CPU core. */
   public Map<String, Double> clocksMhz() {
     Map<String, Double> clocks = new LinkedHashMap<>();
-    for (Path node : SystemFiles.find(root.resolve("sys/class/devfreq"), ".*")) {
-      if (node.endsWith("gpu-gpc-0")
-          || SystemFiles.text(node.resolve("device/of_node/name"))
-              .filter(Set.of("gpu", "ga10b", "gv11b")::contains)
-              .isPresent()) {
-        SystemFiles.number(node.resolve("cur_freq")).ifPresent(hz -> clocks.put("gpu", hz / 1e6));
-        SystemFiles.number(node.resolve("max_freq"))
-            .ifPresent(hz -> clocks.put("gpuMax", hz / 1e6));
-      }
+    for (Path node : gpuClockFolders()) {
+      SystemFiles.number(node.resolve("cur_freq")).ifPresent(hz -> clocks.put("gpu", hz / 1e6));
+      SystemFiles.number(node.resolve("max_freq")).ifPresent(hz -> clocks.put("gpuMax", hz / 1e6));
     }
     Path cpu = root.resolve("sys/devices/system/cpu/cpu0/cpufreq");
     SystemFiles.number(cpu.resolve("scaling_cur_freq"))
@@ -94,6 +89,48 @@ public record Jetson(Path root, String model, String compatible) {
     SystemFiles.number(cpu.resolve("scaling_max_freq"))
         .ifPresent(khz -> clocks.put("cpuMax", khz / 1e3));
     return clocks;
+  }
+
+  /**
+   * Whether the GPU's clock is held at its highest, as {@code jetson_clocks} does. Otherwise it
+   * follows the load, and the first frames after a pause are slow.
+   */
+  public Optional<Boolean> clocksLocked() {
+    return gpuClockFolders().stream()
+        .findFirst()
+        .flatMap(
+            node ->
+                SystemFiles.number(node.resolve("min_freq"))
+                    .flatMap(
+                        lowest ->
+                            SystemFiles.number(node.resolve("max_freq")).map(lowest::equals)));
+  }
+
+  private List<Path> gpuClockFolders() {
+    return SystemFiles.find(root.resolve("sys/class/devfreq"), ".*").stream()
+        .filter(
+            node ->
+                node.endsWith("gpu-gpc-0")
+                    || SystemFiles.text(node.resolve("device/of_node/name"))
+                        .filter(Set.of("gpu", "ga10b", "gv11b")::contains)
+                        .isPresent())
+        .toList();
+  }
+
+  /**
+   * The mode without a power limit, with the command that sets it, if the board has one and is in
+   * another.
+   */
+  public Optional<String> fasterPowerMode() {
+    return findInFile(
+            "etc/nvpmodel.conf", "(?m)^\\s*<\\s*POWER_MODEL\\s+ID=(\\d+)\\s+NAME=(MAXN[^\\s>]*)")
+        .filter(found -> powerMode().filter(mode -> !mode.startsWith("MAXN")).isPresent())
+        .map(found -> found.group(2) + " ('sudo nvpmodel -m " + found.group(1) + "')");
+  }
+
+  /** The module's serial number. */
+  public Optional<String> serialNumber() {
+    return SystemFiles.text(root.resolve("proc/device-tree/serial-number"));
   }
 
   /** Each thermal zone that is online, by its type. */

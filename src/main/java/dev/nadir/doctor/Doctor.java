@@ -9,6 +9,7 @@ import dev.nadir.kernels.KernelChoice;
 import dev.nadir.message.Message;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
+import dev.nadir.stream.video.HardwareDecoding;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -66,6 +67,9 @@ public final class Doctor {
             DoctorReport.Profile.of(backends.device().profile()),
             selfTests,
             DoctorReport.Cache.current(),
+            DoctorReport.Power.of(
+                backends.device().sensors(), Jetson.current(), backends.device().powerLimitW()),
+            HardwareDecoding.isAvailable() ? "nvdec" : "software",
             Jetson.current().map(DoctorReport.JetsonBoard::of).orElse(null),
             passed);
     return new Result(report, describe(report, processor, kernels));
@@ -91,6 +95,8 @@ public final class Doctor {
       }
     }
     findings.add(new Finding("Cache", report.cache().describe()));
+    findings.add(new Finding("Video", "decoded by " + report.videoDecoder()));
+    report.power().describe().forEach(line -> findings.add(new Finding("Power", line)));
     if (report.jetson() != null) {
       report.jetson().describe().forEach(line -> findings.add(new Finding("Jetson", line)));
     }

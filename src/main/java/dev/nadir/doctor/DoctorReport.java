@@ -5,6 +5,7 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.nadir.device.DeviceProfile;
 import dev.nadir.device.Jetson;
 import dev.nadir.device.Processor;
+import dev.nadir.device.Sensors;
 import dev.nadir.engine.select.BackendDiagnosis;
 import dev.nadir.engine.select.PlanBackend;
 import dev.nadir.kernels.KernelChoice;
@@ -15,6 +16,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * reports.
  *
  * @param selfTest null if no plan was built
+ * @param videoDecoder what is tried first for video
  * @param jetson null on other machines
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
@@ -33,12 +38,14 @@ public record DoctorReport(
     Profile profile,
     @Nullable List<SelfTest> selfTest,
     Cache cache,
+    Power power,
+    String videoDecoder,
     @Nullable JetsonBoard jetson,
     boolean passed) {
   static final int FORMAT = 1;
 
   /** The versions of Nadir, Java and the operating system. */
-  record Software(String version, String java, String system) {
+  record Software(String version, @Nullable String commit, String java, String system) {
     static Software current() {
       String system =
           String.join(
@@ -46,11 +53,17 @@ public record DoctorReport(
               System.getProperty("os.name"),
               System.getProperty("os.version"),
               System.getProperty("os.arch"));
-      return new Software(Version.current(), Runtime.version().toString(), system);
+      return new Software(
+          Version.current(), Version.commit().orElse(null), Runtime.version().toString(), system);
     }
 
     String describe() {
-      return version + " on Java " + java + ", " + system;
+      return version
+          + (commit == null ? "" : " (" + commit + ")")
+          + " on Java "
+          + java
+          + ", "
+          + system;
     }
   }
 
@@ -134,6 +147,58 @@ public record DoctorReport(
     String describe() {
       String problem = writable ? "" : "; it cannot be written, so set NADIR_CACHE";
       return folder + ", " + plans + " plan(s)" + problem;
+    }
+  }
+
+  /**
+   * The settings and sensors that decide how fast the hardware runs. What it does not report is
+   * null or empty.
+   *
+   * @param limitW a graphics card's power limit
+   * @param clocksLocked whether a Jetson's GPU is held at its highest clock
+   */
+  record Power(
+      @Nullable String mode,
+      @Nullable Double limitW,
+      @Nullable Boolean clocksLocked,
+      Sensors.Reading sensors,
+      List<String> advice) {
+    static Power of(Sensors sensors, Optional<Jetson> jetson, Optional<Double> limitW) {
+      Sensors.Reading now = sensors.read();
+      Optional<Boolean> locked = jetson.flatMap(Jetson::clocksLocked);
+      List<String> advice = new ArrayList<>();
+      jetson
+          .flatMap(Jetson::fasterPowerMode)
+          .ifPresent(
+              mode ->
+                  advice.add("If the supply and the cooling allow it, " + mode + " is faster."));
+      if (!locked.orElse(true)) {
+        advice.add(
+            "The clocks are not locked, so latency varies; 'sudo jetson_clocks' locks them until"
+                + " the next restart.");
+      }
+      if (Boolean.TRUE.equals(now.throttled())) {
+        advice.add("A processor is being slowed down now, by heat or by its power limit.");
+      }
+      return new Power(
+          sensors.powerMode().orElse(null), limitW.orElse(null), locked.orElse(null), now, advice);
+    }
+
+    /** One line with the values that are known, if any is, and then the advice. */
+    List<String> describe() {
+      String values =
+          Stream.of(
+                  Optional.ofNullable(mode).map(name -> "mode " + name),
+                  Optional.ofNullable(sensors.temperaturesC().get("gpu"))
+                      .map(celsius -> "GPU at " + Math.round(celsius) + " C"),
+                  Optional.ofNullable(sensors.clocksMhz().get("gpu"))
+                      .map(mhz -> Math.round(mhz) + " MHz"),
+                  Optional.ofNullable(sensors.powerW()).map(watts -> Math.round(watts) + " W"),
+                  Optional.ofNullable(limitW).map(watts -> "limit " + Math.round(watts) + " W"))
+              .flatMap(Optional::stream)
+              .collect(Collectors.joining(", "));
+      return Stream.concat(Stream.of(values).filter(line -> !line.isEmpty()), advice.stream())
+          .toList();
     }
   }
 

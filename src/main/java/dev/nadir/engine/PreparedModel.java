@@ -7,6 +7,7 @@ import dev.nadir.graph.onnx.OnnxGraph;
 import dev.nadir.graph.rewrite.InputRewrite;
 import dev.nadir.graph.rewrite.NearestUpsampleRewrite;
 import dev.nadir.graph.rewrite.OutputRewrite;
+import dev.nadir.graph.rewrite.ResidualQdqRewrite;
 import dev.nadir.graph.rewrite.RewriteTarget;
 import dev.nadir.graph.rewrite.SignedQdqRewrite;
 import dev.nadir.graph.rewrite.UnsignedQdqRewrite;
@@ -93,6 +94,7 @@ public record PreparedModel(
       NearestUpsampleRewrite.apply(graph);
     } else {
       SignedQdqRewrite.apply(graph);
+      ResidualQdqRewrite.apply(graph);
     }
     InputRewrite.apply(graph, input, model.normalisation(), batch, target);
     TileOutputLayout output =

@@ -113,6 +113,7 @@ public enum Setting {
   PERCENTILE,
   QUERIES,
   SOAK,
+  MARGIN,
   KEY;
 
   /** A setting together with a value for it, such as the precision "fp32". */

@@ -89,6 +89,11 @@ public record LocatedImage(
     return new LocatedImage(view, pixelSize, isLocatedByCamera, doubts);
   }
 
+  /** An image of which only the size of its pixels is known, such as a piece of a located one. */
+  public static LocatedImage withPixelSize(Raster image, Optional<GroundGrid.PixelSize> pixelSize) {
+    return new LocatedImage(image, pixelSize, /* isLocatedByCamera= */ false, List.of());
+  }
+
   /** A note that the image was placed by its camera's pose, if it was. */
   public Optional<Note> placementNote() {
     if (!isLocatedByCamera || !image.georeference().isGeoreferenced()) {

@@ -95,7 +95,7 @@ public record Quantizer(Model model, BatchShape tile, int threads, int tileCount
     try (Engine reference = openEngine(model.file(), Precision.FP32);
         Engine int8 = openEngine(unmeasured, Precision.INT8)) {
       for (int i = calibrationTiles; i < tiles.size(); i++) {
-        agreement.compare(reference, int8, tiles.get(i).samples());
+        agreement.compare(reference, int8, List.of(tiles.get(i).samples()));
         progress.update(i + 1, tiles.size());
       }
     }

@@ -3,9 +3,8 @@ package dev.nadir.quantize;
 import dev.nadir.BadInputException;
 import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.ReadOptions;
-import dev.nadir.pixels.Validity;
-import dev.nadir.pixels.Window;
 import dev.nadir.raster.ImageFolder;
+import dev.nadir.raster.RandomTiles;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.SharedStretch;
 import java.nio.file.Files;
@@ -13,7 +12,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
 import java.util.Random;
 
 /**
@@ -21,7 +19,6 @@ import java.util.Random;
  * gives the same tiles.
  */
 final class SampleTiles {
-  private static final int TRIES_FOR_A_FULL_TILE = 20;
 
   private SampleTiles() {}
 
@@ -41,8 +38,7 @@ final class SampleTiles {
     for (int i = 0; i < Math.min(count, images.size()); i++) {
       try (Raster image = Raster.open(images.get(i), readOptions)) {
         for (int tile = i; tile < count; tile += images.size()) {
-          chooseWindow(image, width, height, random)
-              .ifPresent(window -> tiles.add(readTile(image, window, width, height)));
+          RandomTiles.read(image, width, height, random).ifPresent(tiles::add);
         }
       }
     }
@@ -51,37 +47,5 @@ final class SampleTiles {
     }
     Collections.shuffle(tiles, random);
     return tiles;
-  }
-
-  /** An image that is smaller than the tile is mirrored to fill it. */
-  private static PixelBuffer readTile(Raster image, Window window, int width, int height) {
-    PixelBuffer tile = PixelBuffer.allocate(width, height, image.format());
-    image.read(window, tile, 0, 0);
-    tile.reflectAround(window.relativeTo(window));
-    return tile;
-  }
-
-  /**
-   * A random window that has data at every pixel, or else a window that has data at some pixels.
-   */
-  private static Optional<Window> chooseWindow(Raster image, int width, int height, Random random) {
-    Optional<Window> partial = Optional.empty();
-    for (int tries = 0; tries < TRIES_FOR_A_FULL_TILE; tries++) {
-      Window window =
-          new Window(
-                  random.nextInt(Math.max(0, image.width() - width) + 1),
-                  random.nextInt(Math.max(0, image.height() - height) + 1),
-                  width,
-                  height)
-              .intersect(image.bounds());
-      Validity validity = image.validity(window);
-      if (validity == Validity.FULL) {
-        return Optional.of(window);
-      }
-      if (validity == Validity.PART) {
-        partial = Optional.of(window);
-      }
-    }
-    return partial;
   }
 }

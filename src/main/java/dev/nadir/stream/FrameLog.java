@@ -5,16 +5,13 @@ import dev.nadir.NadirException;
 import dev.nadir.files.FileLocks;
 import dev.nadir.files.InputFile;
 import dev.nadir.json.Json;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Optional;
 import java.util.function.Consumer;
 
 /**
@@ -26,10 +23,6 @@ final class FrameLog implements AutoCloseable {
   static final String NAME = "frames.jsonl";
 
   private static final long SYNC_INTERVAL_NS = 1_000_000_000;
-  private static final int MAX_LINE_BYTES = 1 << 20;
-
-  /** The one field that every version of the log has. */
-  private record VersionOnly(int format) {}
 
   private final Path file;
   private final FileChannel channel;
@@ -64,60 +57,15 @@ final class FrameLog implements AutoCloseable {
   void recover(Consumer<FrameLogEntry> lines) {
     try {
       // Closing this stream would close the channel, and give up the lock.
-      InputStream in = Channels.newInputStream(channel.position(0));
-      ByteArrayOutputStream line = new ByteArrayOutputStream();
-      byte[] chunk = new byte[1 << 16];
-      long offset = 0;
-      for (int count; (count = in.read(chunk)) > 0; offset += count) {
-        int lineStart = 0;
-        for (int i = 0; i < count; i++) {
-          if (chunk[i] == '\n') {
-            line.write(chunk, lineStart, i - lineStart);
-            parse(line).ifPresent(lines);
-            line.reset();
-            lineStart = i + 1;
-            lengthBytes = offset + lineStart;
-          }
-        }
-        // An overlong line is damage, and is not worth the memory.
-        if (line.size() <= MAX_LINE_BYTES) {
-          line.write(chunk, lineStart, count - lineStart);
-        }
-      }
+      lengthBytes = FrameLogReader.read(file, Channels.newInputStream(channel.position(0)), lines);
       // A last line that lacks only its line break is kept.
-      Optional<FrameLogEntry> last = parse(line);
-      if (last.isPresent()) {
-        lines.accept(last.get());
-        lengthBytes = offset + channel.write(ByteBuffer.wrap(new byte[] {'\n'}), offset);
+      if (lengthBytes > channel.size()) {
+        channel.write(ByteBuffer.wrap(new byte[] {'\n'}), channel.size());
       }
       channel.truncate(lengthBytes);
     } catch (IOException e) {
       throw InputFile.unreadable(file, e);
     }
-  }
-
-  /** A stored line, or nothing if it is damaged. A line from a later release is refused. */
-  private Optional<FrameLogEntry> parse(ByteArrayOutputStream bytes) {
-    // A new log has no lines, and need not wait for the JSON mapper to start.
-    if (bytes.size() == 0) {
-      return Optional.empty();
-    }
-    String text = bytes.toString(StandardCharsets.UTF_8);
-    Optional<FrameLogEntry> line = Json.tryRead(text, FrameLogEntry.class);
-    int format =
-        line.isPresent()
-            ? line.get().format()
-            : Json.tryRead(text, VersionOnly.class).map(VersionOnly::format).orElse(0);
-    if (format > FrameLogEntry.FORMAT) {
-      throw new BadInputException(
-          file,
-          "has log format "
-              + format
-              + ", and this Nadir writes "
-              + FrameLogEntry.FORMAT
-              + "; upgrade Nadir, or choose another folder");
-    }
-    return line;
   }
 
   /** Appends a whole line. After a failure, no part of it is in the file. */

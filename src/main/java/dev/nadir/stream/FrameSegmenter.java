@@ -103,7 +103,6 @@ final class FrameSegmenter {
       double seconds = (System.nanoTime() - startNs) / 1e9;
       FrameLogEntry entry =
           logEntry(number, frame, posed, footprint, buffers.counts(), segmentation);
-      Raster image = posed.located().image();
       return Optional.of(
           new Finished(
               new SegmentedFrame(
@@ -111,7 +110,7 @@ final class FrameSegmenter {
                   frame.showAtS(),
                   frame.time(),
                   posed.pose,
-                  image,
+                  posed.located(),
                   legend,
                   buffers,
                   segmentation,

@@ -4,6 +4,7 @@ import dev.nadir.core.SegmentationInfo;
 import dev.nadir.geo.Pose;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
+import dev.nadir.photo.LocatedImage;
 import dev.nadir.raster.Raster;
 import dev.nadir.stream.telemetry.FrameTime;
 import dev.nadir.stream.telemetry.KlvWriter;
@@ -18,7 +19,7 @@ import java.util.Optional;
  * @param showAtS when an overlay video should show it, in seconds from any origin
  * @param time when it was taken or received
  * @param pose its camera's, with the user's overrides
- * @param image its pixels, georeferenced if its footprint is known
+ * @param located its pixels, georeferenced if its footprint is known
  * @param segmentation how it went through the pipeline, with its warnings
  * @param seconds the time that decoding and segmenting it took
  */
@@ -27,7 +28,7 @@ public record SegmentedFrame(
     double showAtS,
     FrameTime time,
     Pose pose,
-    Raster image,
+    LocatedImage located,
     Legend legend,
     ResultBuffers buffers,
     SegmentationInfo segmentation,
@@ -37,6 +38,11 @@ public record SegmentedFrame(
     return logEntry.frame();
   }
 
+  /** Its pixels. */
+  public Raster image() {
+    return located.image();
+  }
+
   /** One class id for each pixel, row by row. */
   public byte[] mask() {
     return buffers.mask();
@@ -44,7 +50,7 @@ public record SegmentedFrame(
 
   /** Its pose as a set of KLV, if it has a position. */
   Optional<byte[]> toKlv() {
-    return KlvWriter.toSet(pose, Instant.parse(logEntry.time()), image.width(), image.height());
+    return KlvWriter.toSet(pose, Instant.parse(logEntry.time()), image().width(), image().height());
   }
 
   /** How many pixels each class has. */

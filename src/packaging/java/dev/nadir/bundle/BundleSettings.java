@@ -3,6 +3,7 @@ package dev.nadir.bundle;
 import static java.util.Objects.requireNonNull;
 
 import dev.nadir.BadInputException;
+import dev.nadir.engine.tensorrt.NvidiaLibraries;
 import dev.nadir.system.Version;
 import java.nio.file.Path;
 import java.util.List;
@@ -68,6 +69,9 @@ record BundleSettings(
   /** The archive's name without its extension, such as {@code nadir-0.1.0-linux-arm64-cuda12}. */
   String archiveName() {
     String name = String.join("-", "nadir", Version.current(), platform, "cuda" + cudaVersion);
+    if (NvidiaLibraries.builtForTensorRtMajor() > 10) {
+      name += "-tensorrt" + NvidiaLibraries.builtForTensorRtMajor();
+    }
     return withTraining ? name + "-training" : name;
   }
 

@@ -89,7 +89,7 @@ class CertifyTest {
       value = {
         "samplesMs|samples|is damaged",
         "deadlineMs|deadline|is damaged",
-        "\"format\": 1|\"format\": 2|from a later Nadir",
+        "\"format\": 2|\"format\": 3|from a later Nadir",
         "nadir-certificate|other|not a whole Nadir certificate"
       })
   void aFileThatCannotBeReadIsRefused(String text, String replacement, String message)

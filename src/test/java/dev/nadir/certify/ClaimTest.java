@@ -108,7 +108,8 @@ class ClaimTest {
     Files.writeString(zone.resolve("temp"), "91500\n");
     Files.writeString(cooler.resolve("type"), "cpufreq-cpu0\n");
     Files.writeString(cooler.resolve("cur_state"), "2\n");
-    try (SensorLog log = new SensorLog(new Sensors(root), 1)) {
+    try (SensorLog log = new SensorLog(new Sensors(root, null), 1)) {
+      log.start();
       assertThat(log.finish())
           .extracting(SensorSummary::highestC, SensorSummary::throttledShare)
           .containsExactly(91.5, 1.0);

@@ -9,6 +9,7 @@ import dev.nadir.testing.Program;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,6 +47,8 @@ class LauncherIT {
         .putAll(Map.of("LC_ALL", "C", "NADIR_CUDA", "13", "NADIR_NVIDIA_PATH", folder.toString()));
     segment.environment().put("CXX", "no-such-compiler");
 
+    segment.environment().put("JAVA_HOME", oldJdk().toString());
+
     Outcome first = Outcome.of(segment);
     assertThat(first.out()).hasLineCount(1);
     assertThat(first.json("input")).isEqualTo("@поле 1.PNG");
@@ -64,6 +67,35 @@ class LauncherIT {
     Outcome broken = Outcome.of(segment);
     assertThat(broken).extracting(Outcome::code, Outcome::out).containsExactly(1, "");
     assertThat(broken.err()).contains("Broken.java", "the build failed");
+  }
+
+  /** Java 11, which is the default on JetPack 6. */
+  private Path oldJdk() throws IOException {
+    Path bin = Files.createDirectories(folder.resolve("jdks/11/bin"));
+    for (String program : List.of("java", "javac")) {
+      Files.copy(Path.of("/bin/false"), bin.resolve(program));
+    }
+    return Files.writeString(bin.resolveSibling("release"), "JAVA_VERSION=\"11.0.25\"\n")
+        .getParent();
+  }
+
+  @Test
+  void withOnlyAnOldJdkTheLauncherNamesThePackage() throws IOException {
+    Path old = oldJdk();
+    ProcessBuilder launcher = new ProcessBuilder("./nadir", "doctor");
+    launcher
+        .environment()
+        .putAll(
+            Map.of(
+                "JAVA_HOME",
+                old.toString(),
+                "NADIR_JDKS",
+                old.getParent().toString(),
+                "PATH",
+                old + "/bin:" + System.getenv("PATH")));
+    Outcome refused = Outcome.of(launcher);
+    assertThat(refused.code()).isEqualTo(1);
+    assertThat(refused.err()).hasLineCount(1).contains("apt install openjdk-17-jdk-headless");
   }
 
   private static ProcessBuilder inSameEnvironment(ProcessBuilder original, Object... command) {

@@ -41,6 +41,24 @@ class DeviceTest {
   }
 
   @Test
+  void aJetsonSaysWhetherItsClocksAreLockedAndWhichModeIsFaster() throws IOException {
+    file("proc/device-tree/compatible", "nvidia,p3767-0005\0nvidia,tegra234");
+    file(
+        "etc/nvpmodel.conf", "< POWER_MODEL ID=0 NAME=15W >\n< POWER_MODEL ID=2 NAME=MAXN_SUPER >");
+    file("var/lib/nvpmodel/status", "pmode:0000");
+    file("sys/class/devfreq/gpu-gpc-0/min_freq", "306000000");
+    file("sys/class/devfreq/gpu-gpc-0/max_freq", "612000000");
+    Jetson board = Jetson.under(root).orElseThrow();
+    assertThat(board.clocksLocked()).contains(false);
+    assertThat(board.fasterPowerMode()).contains("MAXN_SUPER ('sudo nvpmodel -m 2')");
+
+    file("var/lib/nvpmodel/status", "pmode:0002");
+    file("sys/class/devfreq/gpu-gpc-0/min_freq", "612000000");
+    assertThat(board.clocksLocked()).contains(true);
+    assertThat(board.fasterPowerMode()).isEmpty();
+  }
+
+  @Test
   void aProfileInFormatOneOpensAsPeopleTypeIt() {
     assertThat(
             ProfileFile.parse(

@@ -22,10 +22,12 @@ public final class BackendDiagnosis {
    * The findings as fields of doctor's JSON report.
    *
    * @param cudaFlavour the major version of CUDA that this build of Nadir is for
+   * @param tensorRtFlavour the same for TensorRT
    */
   @JsonInclude(JsonInclude.Include.NON_NULL)
   public record Fields(
       int cudaFlavour,
+      int tensorRtFlavour,
       List<LibraryFields> libraries,
       @Nullable GpuFields gpu,
       @Nullable String whyNoGpu,
@@ -80,7 +82,8 @@ public final class BackendDiagnosis {
     }
     GpuFields gpu = device instanceof GpuDevice onGpu ? fieldsOf(onGpu.gpu()) : null;
     String whyNoGpu = device instanceof CpuDevice cpu ? wording.apply(cpu.whyNoGpu()) : null;
-    return new Fields(libraries.cudaMajor(), found, gpu, whyNoGpu, device.backend());
+    return new Fields(
+        libraries.cudaMajor(), libraries.tensorRtMajor(), found, gpu, whyNoGpu, device.backend());
   }
 
   private static GpuFields fieldsOf(Gpu gpu) {

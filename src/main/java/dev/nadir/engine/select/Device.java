@@ -4,6 +4,7 @@ import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
 import dev.nadir.device.DeviceProfile;
 import dev.nadir.device.Jetson;
+import dev.nadir.device.Sensors;
 import dev.nadir.engine.Backend;
 import dev.nadir.engine.tensorrt.Gpu;
 import dev.nadir.message.Note;
@@ -71,6 +72,16 @@ public sealed interface Device permits CpuDevice, GpuDevice {
 
   /** The name of the GPU that runs the network, if one does. */
   Optional<String> gpuName();
+
+  /** The machine's sensors, with this device's own. */
+  default Sensors sensors() {
+    return Sensors.current();
+  }
+
+  /** The most power that a graphics card may draw, if it says. */
+  default Optional<Double> powerLimitW() {
+    return Optional.empty();
+  }
 
   /** Whether this is the test suite's imitation of a device, whose timings mean nothing. */
   boolean isStandIn();

@@ -12,6 +12,7 @@ import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Opens engines for one model. A back end or precision that was asked for by name is used or
@@ -59,6 +60,22 @@ public sealed interface EngineFactory permits OnnxEngineFactory, PlanEngineFacto
 
   /** Opens an engine for tiles of this size. The caller closes it. */
   Engine open(int width, int height, Workload workload);
+
+  /**
+   * Whether the last engine's plan was checked only on a generated scene. The caller should then
+   * open it again, with real imagery.
+   */
+  default boolean awaitsImagery() {
+    return false;
+  }
+
+  /**
+   * The same as {@link #open(int, int, Workload)}, with tiles in the model's format on which a plan
+   * can be checked.
+   */
+  default Engine open(int width, int height, Workload workload, @Nullable ParityTiles imagery) {
+    return open(width, height, workload);
+  }
 
   /** Why {@code auto} chose as it did, and what else the user should know about the engine. */
   List<Note> notes();

@@ -1,11 +1,15 @@
 package dev.nadir.engine.select;
 
 import dev.nadir.device.DeviceProfile;
+import dev.nadir.device.Jetson;
+import dev.nadir.device.Sensors;
 import dev.nadir.engine.Backend;
 import dev.nadir.engine.onnxruntime.CpuEngine;
 import dev.nadir.engine.tensorrt.Gpu;
+import dev.nadir.engine.tensorrt.Nvml;
 import dev.nadir.engine.tensorrt.TensorRtEngine;
 import dev.nadir.message.Note;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 
@@ -50,6 +54,21 @@ record GpuDevice(Gpu gpu, DeviceProfile profile) implements Device {
   @Override
   public Optional<String> gpuName() {
     return Optional.of(gpu.name());
+  }
+
+  @Override
+  public Sensors sensors() {
+    return card().map(card -> new Sensors(Path.of("/"), card::read)).orElseGet(Sensors::current);
+  }
+
+  @Override
+  public Optional<Double> powerLimitW() {
+    return card().flatMap(Nvml::powerLimitW);
+  }
+
+  /** On a Jetson, NVML tells almost nothing, and Linux tells all. */
+  private static Optional<Nvml> card() {
+    return Jetson.current().isPresent() ? Optional.empty() : Nvml.open();
   }
 
   @Override

@@ -23,10 +23,11 @@ import dev.nadir.message.Setting;
 import dev.nadir.model.Model;
 import dev.nadir.model.ModelFile;
 import dev.nadir.options.SegmentOptions;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +46,9 @@ final class OnnxEngineFactory implements EngineFactory {
   private final @Nullable CheckedPlans plans;
 
   private @Nullable CheckedPlan lastPlan;
+
+  /** Those of the notes that say which plans were passed over for the last engine. */
+  private List<Note> rejectionNotes = List.of();
 
   /** Null until a trial run has found it. */
   private @Nullable InputSpec input;
@@ -143,11 +147,21 @@ final class OnnxEngineFactory implements EngineFactory {
   }
 
   @Override
+  public boolean awaitsImagery() {
+    return plans != null && plans.awaitImagery();
+  }
+
+  @Override
   public Engine open(int width, int height, Workload workload) {
+    return open(width, height, workload, /* imagery= */ null);
+  }
+
+  @Override
+  public Engine open(int width, int height, Workload workload, @Nullable ParityTiles imagery) {
     requireSupportedSize(width, height);
     if (device instanceof GpuDevice gpu) {
       try {
-        return openOnGpu(gpu, width, height, workload);
+        return openOnGpu(gpu, width, height, workload, imagery);
       } catch (NadirException e) {
         if (PlanBackend.isNeededBy(options)
             || e instanceof BadInputException
@@ -189,42 +203,68 @@ final class OnnxEngineFactory implements EngineFactory {
     LoggerFactory.getLogger(OnnxEngineFactory.class).debug("TensorRT failed", failure);
     device = new CpuDevice(device.profile(), failure.message());
     lastPlan = null;
+    requireNonNull(plans).forgetUnconfirmed();
     addNote("On the CPU, as ", failure);
     options.listener().accept(Note.of(Note.Kind.ENGINE, "going on with the CPU, as ", failure));
   }
 
-  /** Opens the first precision whose plan passes its check against the CPU. */
-  private Engine openOnGpu(GpuDevice gpu, int width, int height, Workload workload) {
-    boolean batched = workload == Workload.MANY_TILES && takesAnyBatch(width, height);
-    BatchShape batch =
-        batched
-            ? new BatchShape(gpu.profile().batch(), width, height)
-            : smallestBatch(width, height);
+  /**
+   * Opens the first precision whose plan builds, and passes its check against the CPU. If none
+   * does, they are tried again with one tile at a time: a graph may assume that, and it takes less
+   * memory.
+   */
+  private Engine openOnGpu(
+      GpuDevice gpu, int width, int height, Workload workload, @Nullable ParityTiles imagery) {
+    Set<BatchShape> batches = new LinkedHashSet<>();
+    if (workload == Workload.MANY_TILES && takesAnyBatch(width, height)) {
+      batches.add(new BatchShape(gpu.profile().batch(), width, height));
+    }
+    batches.add(smallestBatch(width, height));
     boolean asMask = workload == Workload.SINGLE_TILE_MASK;
-    List<String> rejections = new ArrayList<>();
-    for (Precision precision : gpuPrecisions(gpu)) {
-      PreparedModel prepared = prepare(precision, batch, RewriteTarget.TENSORRT, asMask);
-      try {
-        lastPlan =
-            requireNonNull(plans)
-                .readOrBuild(
-                    prepared, precision, () -> openReference(precision, width, height, asMask));
-      } catch (PlanRejectedException e) {
-        rejections.add(precision + " was rejected: " + e.getMessage());
-        continue;
+    requireNonNull(plans).forgetUnconfirmed();
+    notes.removeIf(rejectionNotes::contains);
+
+    // The first reason for each precision.
+    Map<Precision, String> rejections = new LinkedHashMap<>();
+    for (BatchShape batch : batches) {
+      for (Precision precision : gpuPrecisions(gpu)) {
+        CheckedPlans.Request request =
+            new CheckedPlans.Request(
+                prepare(precision, batch, RewriteTarget.TENSORRT, asMask),
+                precision,
+                gpu.settingsFor(workload),
+                () -> openReference(precision, width, height, asMask));
+        try {
+          lastPlan = plans.readOrBuild(request, imagery);
+        } catch (PlanRejectedException e) {
+          rejections.putIfAbsent(precision, precision + " was rejected: " + e.getMessage());
+          continue;
+        }
+        if (rejections.containsKey(precision)) {
+
+          rejections.computeIfPresent(
+              precision,
+              (same, reason) -> "The GPU takes one tile at a time, as in batches " + reason);
+        }
+        rejectionNotes =
+            rejections.values().stream().map(reason -> Note.of(Note.Kind.ENGINE, reason)).toList();
+        notes.addAll(rejectionNotes);
+        return load(gpu, request, lastPlan);
       }
-      TensorRtEngine engine =
-          TensorRtEngine.open(prepared, lastPlan.bytes(), precision, gpu.settingsFor(workload));
-      rejections.forEach(this::addNote);
-      notes.addAll(gpu.notes());
-      if (gpu.profile().cudaGraphs() && !engine.usesGraphs()) {
-        addNote(
-            "The network could not be captured as a CUDA graph, and is enqueued layer by layer.");
-      }
-      return engine;
     }
     throw new NadirException(
-        model.name() + " cannot run on TensorRT: " + String.join("; ", rejections));
+        model.name() + " cannot run on TensorRT: " + String.join("; ", rejections.values()));
+  }
+
+  private Engine load(GpuDevice gpu, CheckedPlans.Request request, CheckedPlan plan) {
+    TensorRtEngine engine =
+        TensorRtEngine.open(
+            request.prepared(), plan.bytes(), request.precision(), request.settings());
+    notes.addAll(gpu.notes());
+    if (gpu.profile().cudaGraphs() && !engine.usesGraphs()) {
+      addNote("The network could not be captured as a CUDA graph, and is enqueued layer by layer.");
+    }
+    return engine;
   }
 
   /** The CPU engine that a plan is compared with: INT8 for an INT8 plan, and otherwise FP32. */

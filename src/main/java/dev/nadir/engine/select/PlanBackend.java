@@ -8,6 +8,7 @@ import dev.nadir.files.SystemFiles;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.system.UserFolders;
+import java.nio.file.Path;
 import java.util.List;
 
 /**
@@ -72,6 +73,11 @@ public final class PlanBackend {
   /** How many plans the cache holds. */
   public static int countCachedPlans() {
     return SystemFiles.find(UserFolders.cache(), ".*\\." + CheckedPlans.PLAN_EXTENSION).size();
+  }
+
+  /** The logs that builds have left in the cache. */
+  public static List<Path> buildLogs() {
+    return SystemFiles.find(UserFolders.cache(), ".*\\." + CheckedPlans.LOG_EXTENSION);
   }
 
   /**

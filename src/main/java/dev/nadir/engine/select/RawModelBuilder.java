@@ -21,6 +21,7 @@ import dev.nadir.message.Setting;
 import dev.nadir.model.Model;
 import dev.nadir.model.ModelFile;
 import dev.nadir.options.SegmentOptions;
+import dev.nadir.system.UserFolders;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -204,7 +205,13 @@ public record RawModelBuilder(
         timings = InputFile.bytes(timingCache, OnnxFile.MAX_BYTES);
       }
     }
-    BuildProcess.Built built = BuildProcess.run(onnx, settings, timings, options.listener());
+    BuildProcess.Built built =
+        BuildProcess.run(
+            onnx,
+            settings,
+            timings,
+            UserFolders.cache().resolve("bench." + CheckedPlans.LOG_EXTENSION),
+            options.listener());
     if (timingCache != null) {
       OutputFile.write(timingCache, /* overwrite= */ true, built.timings());
     }

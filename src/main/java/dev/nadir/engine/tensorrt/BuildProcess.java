@@ -10,9 +10,11 @@ import dev.nadir.system.ChildJvm;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -26,6 +28,10 @@ public final class BuildProcess {
   private static final int FIRST_REPORT_SECONDS = 2;
   private static final int MAX_REPORT_GAP_SECONDS = 20;
   private static final int KILLED_EXIT_CODE = 137;
+
+  /** The exit codes after SIGHUP, SIGINT and SIGTERM, which say nothing of the graph. */
+  private static final Set<Integer> STOPPED_EXIT_CODES = Set.of(129, 130, 143);
+
   private static final int MAX_STATUS_LENGTH = 100;
 
   /**
@@ -42,11 +48,17 @@ public final class BuildProcess {
    * Builds a plan, and sends {@code listener} a progress note now and then.
    *
    * @param timings the timing cache from earlier builds, or no bytes
+   * @param logFile where the builder's log is kept
+   * @throws PlanRejectedException if other settings, or another graph, may still build
    */
   public static Built run(
-      ModelProto onnx, BuildSettings settings, byte[] timings, Consumer<Note> listener) {
+      ModelProto onnx,
+      BuildSettings settings,
+      byte[] timings,
+      Path logFile,
+      Consumer<Note> listener) {
     try (TempFolder folder = new TempFolder()) {
-      Files.write(folder.resolve(PlanBuilder.MODEL), onnx.toByteArray());
+      Files.write(folder.resolve(PlanBuilder.MODEL), settings.applyTo(onnx).toByteArray());
       Files.write(folder.resolve(PlanBuilder.TIMINGS), timings);
       List<String> options =
           List.of(
@@ -55,7 +67,7 @@ public final class BuildProcess {
               "-XX:ErrorFile=" + folder.resolve("crash"),
               "-Dorg.bytedeco.javacpp.maxPhysicalBytes=0",
               "-Dorg.bytedeco.javacpp.maxBytes=0");
-      Process child =
+      ProcessBuilder process =
           ChildJvm.processBuilder(
                   PlanBuilder.class,
                   options,
@@ -63,11 +75,18 @@ public final class BuildProcess {
                           Stream.of(folder.resolve("").toString()), settings.toArguments().stream())
                       .toList())
               .redirectErrorStream(true)
-              .redirectOutput(folder.resolve("log").toFile())
-              .start();
-      int exitCode = await(child, folder, listener);
+              .redirectOutput(
+                  ProcessBuilder.Redirect.appendTo(folder.resolve(PlanBuilder.LOG).toFile()));
+      NvidiaLibraries.onThisMachine().passOnTo(process.environment());
+      BuilderLog log = new BuilderLog(folder.resolve(PlanBuilder.LOG));
+      int exitCode = await(process.start(), log, listener);
+      boolean logIsKept = keep(log.text(/* verbose= */ exitCode != 0), logFile);
       if (exitCode != 0) {
-        throw failure(exitCode, folder);
+        throw failure(
+            exitCode,
+            SystemFiles.text(folder.resolve(PlanBuilder.ERROR)),
+            log.troubles(),
+            logIsKept ? " (its log is " + logFile + ")" : "");
       }
       return new Built(
           Files.readAllBytes(folder.resolve(PlanBuilder.PLAN)),
@@ -89,17 +108,14 @@ public final class BuildProcess {
     }
   }
 
-  private static int await(Process child, TempFolder folder, Consumer<Note> listener) {
+  private static int await(Process child, BuilderLog log, Consumer<Note> listener) {
     try {
       int elapsedSeconds = 0;
       for (int gapSeconds = FIRST_REPORT_SECONDS;
           !child.waitFor(gapSeconds, TimeUnit.SECONDS);
           gapSeconds = Math.min(2 * gapSeconds, MAX_REPORT_GAP_SECONDS)) {
         elapsedSeconds += gapSeconds;
-        String status =
-            SystemFiles.text(folder.resolve(PlanBuilder.STATUS))
-                .flatMap(text -> text.lines().findFirst())
-                .orElse("starting");
+        String status = log.latestNews().orElse("starting");
         String progress =
             String.format(
                 Locale.ROOT,
@@ -118,29 +134,43 @@ public final class BuildProcess {
     }
   }
 
-  private static NadirException failure(int exitCode, TempFolder folder) {
-    Optional<String> error = SystemFiles.text(folder.resolve(PlanBuilder.ERROR));
-    if (error.isPresent()) {
-      return exitCode == PlanBuilder.EXIT_UNSUPPORTED
-          ? new PlanRejectedException(error.get())
-          : new NadirException(error.get());
+  /** Returns whether the log could be written. The cache warns of its folder if it cannot. */
+  private static boolean keep(byte[] log, Path file) {
+    try {
+      Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
+      Files.write(file, log);
+      return true;
+    } catch (IOException unwritable) {
+      return false;
     }
+  }
+
+  private static NadirException failure(
+      int exitCode, Optional<String> error, List<String> troubles, String logHint) {
+    Optional<String> remedy = Remedies.forLog(String.join("\n", troubles));
+    if (remedy.isPresent()) {
+      return new NadirException("TensorRT cannot build: " + remedy.get() + logHint);
+    }
+    String reason = error.orElseGet(() -> describeCrash(exitCode, troubles)) + logHint;
+    return exitCode == PlanBuilder.EXIT_CANNOT_BUILD || STOPPED_EXIT_CODES.contains(exitCode)
+        ? new NadirException(reason)
+        : new PlanRejectedException(reason);
+  }
+
+  private static String describeCrash(int exitCode, List<String> troubles) {
     if (exitCode == KILLED_EXIT_CODE) {
-      return new NadirException(
-          "TensorRT's builder was killed, most likely for lack of memory; lower workspace_mb or"
-              + " batch in the device profile, or add swap");
+      return "TensorRT's builder was killed, most likely for lack of memory; close other programs,"
+          + " add swap, or lower workspace_mb or batch in the device profile";
     }
-    String firstLogLines =
-        SystemFiles.text(folder.resolve("log"))
-            .orElse("")
-            .lines()
+    String lastWords =
+        troubles.stream()
+            .filter(line -> !line.startsWith("["))
             .map(line -> line.replaceFirst("^#", "").strip())
             .filter(line -> !line.isEmpty())
             .limit(2)
             .collect(Collectors.joining(" "));
-    return new NadirException(
-        "TensorRT's builder crashed with exit code "
-            + exitCode
-            + (firstLogLines.isEmpty() ? "" : ": " + firstLogLines));
+    return "TensorRT's builder crashed with exit code "
+        + exitCode
+        + (lastWords.isEmpty() ? "" : ": " + lastWords);
   }
 }

@@ -1,8 +1,10 @@
 package dev.nadir.engine.tensorrt;
 
+import ai.onnx.proto.OnnxMl.ModelProto;
 import dev.nadir.device.DeviceProfile;
 import dev.nadir.engine.InputShape;
 import dev.nadir.engine.Precision;
+import dev.nadir.graph.rewrite.HalfPrecisionRewrite;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -45,6 +47,21 @@ public record BuildSettings(
       case INT8 -> Set.of(Feature.GPU_FALLBACK, Feature.FP16, Feature.INT8);
       default -> Set.of(Feature.GPU_FALLBACK, Feature.FP16);
     };
+  }
+
+  /**
+   * From TensorRT 11 on, each layer computes in the type that the graph gives it. Before, the
+   * builder's flags chose.
+   */
+  static boolean typesComeFromGraph() {
+    return NvidiaLibraries.builtForTensorRtMajor() > 10;
+  }
+
+  /** The graph that gives these settings their effect. An INT8 graph states its own types. */
+  ModelProto applyTo(ModelProto onnx) {
+    boolean needsHalfGraph =
+        typesComeFromGraph() && allowed.contains(Feature.FP16) && !allowed.contains(Feature.INT8);
+    return needsHalfGraph ? HalfPrecisionRewrite.apply(onnx) : onnx;
   }
 
   /** These settings as arguments for the child process, which {@link #fromArguments} reads. */

@@ -29,31 +29,34 @@ public record Gpu(
    * @throws NoGpuException if TensorRT cannot run here
    */
   public static Gpu open() {
-    JniLoader.load(NvidiaLibraries.onThisMachine());
+    NvidiaLibraries libraries = NvidiaLibraries.onThisMachine();
+    JniLoader.load(libraries);
     int[] value = new int[1];
     int status = cudart.cudaGetDeviceCount(value);
-    if (status == cudart.cudaErrorInsufficientDriver) {
-      throw new NoGpuException(
-          "the NVIDIA driver is too old for CUDA "
-              + version(cudart::cudaRuntimeGetVersion)
-              + "; update the driver",
-          /* cause= */ null);
-    }
     if (status != cudart.cudaSuccess || value[0] == 0) {
+      String cause =
+          status == cudart.cudaErrorInsufficientDriver
+              ? "the NVIDIA driver is too old for CUDA "
+                  + version(cudart::cudaRuntimeGetVersion)
+                  + ", as it supports "
+                  + version(cudart::cudaDriverGetVersion)
+              : "the NVIDIA driver finds no usable GPU ("
+                  + Cuda.describe(status == cudart.cudaSuccess ? cudart.cudaErrorNoDevice : status)
+                  + ")";
       throw new NoGpuException(
-          "the NVIDIA driver finds no usable GPU ("
-              + Cuda.describe(status == cudart.cudaSuccess ? cudart.cudaErrorNoDevice : status)
-              + "); check nvidia-smi, or on a Jetson that this user is in the groups video and"
-              + " render",
-          /* cause= */ null);
+          cause + "; " + Remedies.forCudaStatus(status, libraries.cudaMajor()), /* cause= */ null);
     }
     // TensorRT gives version 10.3.0 as 100300.
     int versionCode = nvinfer.getInferLibVersion();
     String tensorRt =
         versionCode / 10_000 + "." + versionCode / 100 % 100 + "." + versionCode % 100;
-    if (versionCode < MIN_TENSORRT || versionCode / 10_000 != NvidiaLibraries.TENSORRT_MAJOR) {
+    if (versionCode < MIN_TENSORRT || versionCode / 10_000 != libraries.tensorRtMajor()) {
       throw new NoGpuException(
-          "the machine has TensorRT " + tensorRt + ", and Nadir needs 10.3 or a later 10.x",
+          "the machine has TensorRT "
+              + tensorRt
+              + ", and this Nadir needs "
+              + (libraries.tensorRtMajor() == 10 ? "10.3 or a later 10.x" : "11")
+              + "; install that",
           /* cause= */ null);
     }
     byte[] name = new byte[NAME_BYTES];
@@ -63,7 +66,7 @@ public record Gpu(
     try (SizeTPointer total = new SizeTPointer(1)) {
       Cuda.check(cudart.cuDeviceTotalMem(total, value[0]), "asking for the GPU's memory");
       return new Gpu(
-          new String(name, StandardCharsets.UTF_8).replaceFirst("(?s)\0.*", ""),
+          text(name),
           attribute(cudart.cudaDevAttrComputeCapabilityMajor)
               + "."
               + attribute(cudart.cudaDevAttrComputeCapabilityMinor),
@@ -72,6 +75,23 @@ public record Gpu(
           version(cudart::cudaRuntimeGetVersion),
           tensorRt + "." + nvinfer.getInferLibBuildVersion());
     }
+  }
+
+  /** Whether the GPU shares the system's memory, as a Jetson's does. */
+  static boolean sharesMemory() {
+    return attribute(cudart.cudaDevAttrIntegrated) != 0;
+  }
+
+  /** Where the GPU is on the PCI bus. NVIDIA's other libraries number the GPUs differently. */
+  static String busAddress() {
+    byte[] address = new byte[NAME_BYTES];
+    Cuda.check(
+        cudart.cudaDeviceGetPCIBusId(address, address.length, 0), "finding the GPU's address");
+    return text(address);
+  }
+
+  private static String text(byte[] endingInZero) {
+    return new String(endingInZero, StandardCharsets.UTF_8).replaceFirst("(?s)\0.*", "");
   }
 
   private static int attribute(int which) {

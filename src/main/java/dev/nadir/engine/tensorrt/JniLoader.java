@@ -25,7 +25,7 @@ final class JniLoader {
           "org.bytedeco.tensorrt.nvinfer",
               "ILogger IRuntime ICudaEngine IExecutionContext IBuilder IBuilderConfig"
                   + " INetworkDefinition IHostMemory ITimingCache Dims64 IOptimizationProfile"
-                  + " IProfiler",
+                  + " IProfiler InterfaceInfo",
           "org.bytedeco.tensorrt.nvonnxparser", "IParser IParserError");
 
   /** The bindings' files in JavaCPP's jars. {@code %s} stands for the platform. */
@@ -61,7 +61,8 @@ final class JniLoader {
             CLASSES.forEach(JniLoader::initialise);
           });
     } catch (LinkageError e) {
-      throw new NoGpuException("NVIDIA's libraries cannot be loaded: " + e.getMessage(), e);
+      throw new NoGpuException(
+          Remedies.addedTo("NVIDIA's libraries cannot be loaded: " + e.getMessage()), e);
     }
     loaded = true;
   }

@@ -18,11 +18,12 @@ import org.jspecify.annotations.Nullable;
 final class NativeScope implements AutoCloseable {
   /**
    * The index of the deleting destructor in a C++ object's virtual table, on Linux. {@code IParser}
-   * declares eight methods before its destructor.
+   * declares eight methods before its destructor, and six from TensorRT 11 on.
    */
   private static final int DESTRUCTOR_SLOT = 1;
 
-  private static final int PARSER_DESTRUCTOR_SLOT = 9;
+  private static final int PARSER_DESTRUCTOR_SLOT =
+      NvidiaLibraries.builtForTensorRtMajor() == 10 ? 9 : 7;
 
   private final Deque<Runnable> releases = new ArrayDeque<>();
 
@@ -45,7 +46,7 @@ final class NativeScope implements AutoCloseable {
     Pointer created = factory.get();
     String errors = TensorRtLog.get().takeErrors();
     if (created == null || !errors.isEmpty()) {
-      throw new NadirException("TensorRT failed while " + action + ": " + errors);
+      throw new NadirException("TensorRT failed while " + action + ": " + Remedies.addedTo(errors));
     }
     return own(type.apply(created), action);
   }

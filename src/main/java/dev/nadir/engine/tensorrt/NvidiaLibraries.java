@@ -2,6 +2,7 @@ package dev.nadir.engine.tensorrt;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nadir.files.InputFile;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
@@ -12,8 +13,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -22,8 +25,9 @@ import java.util.stream.Stream;
  *
  * @param folders where to look, in order
  * @param cudaMajor the major version of CUDA that this build of Nadir is for
+ * @param tensorRtMajor the same for TensorRT
  */
-public record NvidiaLibraries(List<Path> folders, int cudaMajor) {
+public record NvidiaLibraries(List<Path> folders, int cudaMajor, int tensorRtMajor) {
   /**
    * One library that Nadir needs.
    *
@@ -33,21 +37,28 @@ public record NvidiaLibraries(List<Path> folders, int cudaMajor) {
    */
   public record Library(String label, String soname, Optional<Path> path, Message problem) {}
 
-  static final int TENSORRT_MAJOR = 10;
+  private static final String PATH_VARIABLE = "NADIR_NVIDIA_PATH";
 
   /** The folders that {@code NADIR_NVIDIA_PATH} lists, or else the usual ones. */
   public static NvidiaLibraries onThisMachine() {
-    String listed = System.getProperty("nadir.nvidiaPath", System.getenv("NADIR_NVIDIA_PATH"));
+    String listed = System.getProperty("nadir.nvidiaPath", System.getenv(PATH_VARIABLE));
     return new NvidiaLibraries(
-        listed == null ? usualFolders() : split(listed), builtForCudaMajor());
+        listed == null ? usualFolders() : split(listed),
+        builtForMajor("cuda"),
+        builtForTensorRtMajor());
   }
 
-  private static int builtForCudaMajor() {
+  /** The major version of TensorRT whose bindings are on the class path: 10 or 11. */
+  public static int builtForTensorRtMajor() {
+    return builtForMajor("tensorrt");
+  }
+
+  private static int builtForMajor(String jar) {
     try (InputStream stream =
         NvidiaLibraries.class.getResourceAsStream(
-            "/META-INF/maven/org.bytedeco/cuda/pom.properties")) {
+            "/META-INF/maven/org.bytedeco/" + jar + "/pom.properties")) {
       Properties artifact = new Properties();
-      artifact.load(requireNonNull(stream, "the cuda jar"));
+      artifact.load(requireNonNull(stream, jar));
       return Integer.parseInt(artifact.getProperty("version", "").substring(0, 2));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -94,7 +105,7 @@ public record NvidiaLibraries(List<Path> folders, int cudaMajor) {
 
   /** The four libraries, in the order in which they are loaded. */
   public List<Library> all() {
-    String parser = "libnvonnxparser.so." + TENSORRT_MAJOR;
+    String parser = "libnvonnxparser.so." + tensorRtMajor;
     return List.of(
         library(
             "Driver",
@@ -103,13 +114,40 @@ public record NvidiaLibraries(List<Path> folders, int cudaMajor) {
                 "no NVIDIA driver is installed (libcuda.so.1 is missing); install one, or use ",
                 Setting.BACKEND.to("cpu"))),
         library("CUDA", "libcudart.so." + cudaMajor, Message.of(whyNoCuda())),
-        library("TensorRT", "libnvinfer.so." + TENSORRT_MAJOR, Message.of(whyNoTensorRt())),
+        library("TensorRT", "libnvinfer.so." + tensorRtMajor, Message.of(whyNoTensorRt())),
         library(
             "Parser",
             parser,
             Message.of(
                 "TensorRT's ONNX parser is missing (" + parser + "); ",
-                "install the package libnvonnxparsers" + TENSORRT_MAJOR)));
+                "install the package libnvonnxparsers" + tensorRtMajor)));
+  }
+
+  /**
+   * Makes a child process find these same libraries. TensorRT opens its builder's files by their
+   * bare names, so their folder must also be on the system's search path.
+   */
+  void passOnTo(Map<String, String> environment) {
+    environment.put(
+        PATH_VARIABLE,
+        folders.stream()
+            .map(folder -> folder.toAbsolutePath().toString())
+            .collect(Collectors.joining(":")));
+    find("libnvinfer.so." + tensorRtMajor)
+        .ifPresent(
+            library ->
+                environment.merge(
+                    "LD_LIBRARY_PATH",
+                    realFolderOf(library),
+                    (old, added) -> old.isEmpty() ? added : old + ":" + added));
+  }
+
+  private static String realFolderOf(Path library) {
+    try {
+      return String.valueOf(library.toRealPath().getParent());
+    } catch (IOException e) {
+      throw InputFile.unreadable(library, e);
+    }
   }
 
   private String whyNoCuda() {
@@ -134,15 +172,26 @@ public record NvidiaLibraries(List<Path> folders, int cudaMajor) {
   }
 
   private String whyNoTensorRt() {
-    String remedy = "install TensorRT 10.3 or a later 10.x (on a Jetson: JetPack 6.1 or later)";
-    Optional<Integer> unsupported = installedMajor("libnvinfer", 7, 8, 9, 11, 12);
+    Optional<Integer> supported = installedMajor("libnvinfer", 10, 11);
+    if (supported.isPresent()) {
+      return "this Nadir is built for TensorRT "
+          + tensorRtMajor
+          + ", and the machine has TensorRT "
+          + supported.get()
+          + "; take the bundle for that, or run ./nadir with NADIR_TENSORRT="
+          + supported.get();
+    }
+    String remedy =
+        "install TensorRT 10.3 or later with 'apt install libnvinfer10 libnvonnxparsers10', or on a"
+            + " Jetson JetPack 6.1 or later";
+    Optional<Integer> unsupported = installedMajor("libnvinfer", 7, 8, 9, 12);
     if (unsupported.isPresent()) {
       return "the machine has TensorRT "
           + unsupported.get()
           + ", whose interface Nadir cannot use; "
           + remedy;
     }
-    return "TensorRT is missing (libnvinfer.so." + TENSORRT_MAJOR + "); " + remedy;
+    return "TensorRT is missing (libnvinfer.so." + tensorRtMajor + "); " + remedy;
   }
 
   private Library library(String label, String soname, Message problemIfMissing) {
@@ -161,7 +210,7 @@ public record NvidiaLibraries(List<Path> folders, int cudaMajor) {
         .findFirst();
   }
 
-  private Optional<Path> find(String soname) {
+  Optional<Path> find(String soname) {
     return folders.stream()
         .map(folder -> folder.resolve(soname))
         .filter(Files::isRegularFile)

@@ -3,12 +3,15 @@ package dev.nadir.engine.tensorrt;
 import dev.nadir.NadirException;
 import dev.nadir.device.DeviceProfile;
 import dev.nadir.engine.InputShape;
+import dev.nadir.files.InputFile;
+import dev.nadir.files.SystemFiles;
 import dev.nadir.system.ChildJvm;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.bytedeco.javacpp.BytePointer;
@@ -34,9 +37,17 @@ public final class PlanBuilder {
   static final String TIMINGS = "timings";
   static final String PLAN = "plan";
   static final String ERROR = "error";
-  static final String STATUS = "status";
-  static final int EXIT_FAILED = 1;
-  static final int EXIT_UNSUPPORTED = 2;
+  static final String LOG = "log";
+
+  /** TensorRT cannot build this graph with these settings. */
+  static final int EXIT_REJECTED = 2;
+
+  /** The build did not fail for its graph, but for the installation or the disk. */
+  static final int EXIT_CANNOT_BUILD = 3;
+
+  // TensorRT 11 has no such flags, so its bindings have no names for these two.
+  private static final int FP16_FLAG = 0;
+  private static final int INT8_FLAG = 1;
 
   private final Path folder;
   private final BuildSettings settings;
@@ -58,14 +69,18 @@ public final class PlanBuilder {
           .build();
     } catch (NadirException e) {
       Files.writeString(folder.resolve(ERROR), String.valueOf(e.getMessage()));
-      exitCode = e instanceof PlanRejectedException ? EXIT_UNSUPPORTED : EXIT_FAILED;
+      exitCode = e instanceof PlanRejectedException ? EXIT_REJECTED : EXIT_CANNOT_BUILD;
+    } catch (IOException e) {
+      new BuilderLog(folder.resolve(LOG))
+          .append("Its files cannot be written: " + InputFile.reason(e));
+      exitCode = EXIT_CANNOT_BUILD;
     }
     System.exit(exitCode);
   }
 
   private void build() throws IOException {
     TensorRtLog log = TensorRtLog.get();
-    log.listen(this::writeStatus);
+    log.listen(new BuilderLog(folder.resolve(LOG))::append);
     try (NativeScope scope = new NativeScope()) {
       // Pass the installed library's version: the bindings were made for a later TensorRT than
       // JetPack 6 has.
@@ -90,8 +105,12 @@ public final class PlanBuilder {
       IBuilderConfig config = scope.own(builder.createBuilderConfig(), "configuring the build");
       configure(builder, config);
       ITimingCache timings = attachTimings(config, scope);
-      byte[] plan =
-          bytes(scope.own(builder.buildSerializedNetwork(network, config), "building the plan"));
+      IHostMemory built = builder.buildSerializedNetwork(network, config);
+      if (built == null) {
+        throw new PlanRejectedException(
+            String.valueOf(TensorRtLog.failure("building the plan").getMessage()));
+      }
+      byte[] plan = bytes(scope.own(built, "building the plan"));
       Files.write(
           folder.resolve(TIMINGS), bytes(scope.own(timings.serialize(), "saving its timings")));
       Files.write(folder.resolve(PLAN), plan);
@@ -104,11 +123,16 @@ public final class PlanBuilder {
     if (!settings.allowed().contains(BuildSettings.Feature.TF32)) {
       config.clearFlag(BuilderFlag.kTF32);
     }
-    if (settings.allowed().contains(BuildSettings.Feature.FP16)) {
-      config.setFlag(BuilderFlag.kFP16);
+    if (!BuildSettings.typesComeFromGraph()) {
+      if (settings.allowed().contains(BuildSettings.Feature.FP16)) {
+        config.setFlag(FP16_FLAG);
+      }
+      if (settings.allowed().contains(BuildSettings.Feature.INT8)) {
+        config.setFlag(INT8_FLAG);
+      }
     }
-    if (settings.allowed().contains(BuildSettings.Feature.INT8)) {
-      config.setFlag(BuilderFlag.kINT8);
+    if (Gpu.sharesMemory()) {
+      limitToFreeMemory(config);
     }
     if (!settings.shapes().isEmpty()) {
       addProfile(builder, config);
@@ -120,7 +144,7 @@ public final class PlanBuilder {
                 + settings.dlaCore()
                 + " was asked for, and TensorRT finds "
                 + builder.getNbDLACores()
-                + " on this device");
+                + " on this device (TensorRT 10.8 to 11.3 has no DLA support)");
       }
       config.setDefaultDeviceType(nvinfer.DeviceType.kDLA);
       config.setDLACore(settings.dlaCore());
@@ -128,6 +152,25 @@ public final class PlanBuilder {
         config.setFlag(BuilderFlag.kGPU_FALLBACK);
       }
     }
+  }
+
+  /**
+   * On a Jetson the workspace does not bound the builder: it may take three quarters of all memory,
+   * whatever other programs hold.
+   */
+  private static void limitToFreeMemory(IBuilderConfig config) {
+    long usualBytes = config.getMemoryPoolLimit(nvinfer.MemoryPoolType.kTACTIC_DRAM);
+    SystemFiles.text(Path.of("/proc/meminfo"))
+        .flatMap(
+            text ->
+                Pattern.compile("MemAvailable:\\s*(\\d+) kB").matcher(text).results().findFirst())
+        .map(found -> Long.parseLong(found.group(1)) << 10)
+        .filter(freeBytes -> freeBytes < usualBytes)
+        // Several of TensorRT's pools take only a power of two.
+        .ifPresent(
+            freeBytes ->
+                config.setMemoryPoolLimit(
+                    nvinfer.MemoryPoolType.kTACTIC_DRAM, Long.highestOneBit(freeBytes)));
   }
 
   /**
@@ -185,17 +228,5 @@ public final class PlanBuilder {
     byte[] bytes = new byte[Math.toIntExact(memory.size())];
     new BytePointer(memory.data()).get(bytes);
     return bytes;
-  }
-
-  /**
-   * Saves TensorRT's latest message for the parent to show. Native code calls this, so an exception
-   * would end the process; after a failed write it just stops saving.
-   */
-  private synchronized void writeStatus(String status) {
-    try {
-      Files.writeString(folder.resolve(STATUS), status);
-    } catch (IOException e) {
-      TensorRtLog.get().listen(ignored -> {});
-    }
   }
 }

@@ -3,8 +3,8 @@ package dev.nadir.engine.tensorrt;
 import dev.nadir.NadirException;
 
 /**
- * A model cannot run on TensorRT in one precision: TensorRT refuses it, or the plan gives wrong
- * masks. Another precision may work.
+ * A model cannot run on TensorRT in one precision: TensorRT refuses it or fails to build it, or the
+ * plan gives wrong masks. Another precision may work.
  */
 public final class PlanRejectedException extends NadirException {
   private static final long serialVersionUID = 1;

@@ -6,6 +6,7 @@ import ai.onnx.proto.OnnxMl.TensorShapeProto;
 import ai.onnx.proto.OnnxMl.TypeProto;
 import ai.onnx.proto.OnnxMl.ValueInfoProto;
 import com.google.protobuf.ByteString;
+import dev.nadir.files.Float16;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.FloatBuffer;
@@ -22,6 +23,15 @@ public final class Tensors {
     ByteBuffer bytes = allocate(values.length * Float.BYTES);
     bytes.asFloatBuffer().put(values);
     return ofRawBytes(name, DataType.FLOAT, bytes.array(), shape);
+  }
+
+  /** A constant of 16-bit floats, each the nearest to its value. */
+  public static TensorProto ofHalves(String name, float[] values, long... shape) {
+    ByteBuffer bytes = allocate(values.length * Short.BYTES);
+    for (float value : values) {
+      bytes.putShort(Float16.fromFloat(value));
+    }
+    return ofRawBytes(name, DataType.FLOAT16, bytes.array(), shape);
   }
 
   /** A constant of int8, uint8 or int32. */

@@ -108,6 +108,12 @@ final class Decoder implements AutoCloseable {
       if (live) {
         context.thread_type(AVCodecContext.FF_THREAD_SLICE);
       }
+      if (HardwareDecoding.isAvailable()
+          && HardwareDecoding.supports(codec)
+          && HardwareDecoding.attachTo(context)) {
+        // Each thread would hold frames of the card's, and gain nothing.
+        context.thread_count(1);
+      }
       Ffmpeg.check(avcodec.avcodec_open2(context, codec, (AVDictionary) null));
       return context;
     } catch (FfmpegException e) {
@@ -150,7 +156,8 @@ final class Decoder implements AutoCloseable {
       int result = avcodec.avcodec_receive_frame(context, frame);
       if (result >= 0
           && frame.decode_error_flags() == 0
-          && (frame.flags() & AVFrame.AV_FRAME_FLAG_CORRUPT) == 0) {
+          && (frame.flags() & AVFrame.AV_FRAME_FLAG_CORRUPT) == 0
+          && HardwareDecoding.download(frame)) {
         deliver(frame);
         continue;
       }
@@ -204,7 +211,9 @@ final class Decoder implements AutoCloseable {
 
   private void dropDamagedFrame() {
     slot.countSkipped(1);
-    warnings.accept(Note.of(Note.Kind.SOURCE, sourceName, ": damaged frames are dropped"));
+    String remedy =
+        context.hw_device_ctx() == null ? "" : "; if all are, " + HardwareDecoding.REMEDY;
+    warnings.accept(Note.of(Note.Kind.SOURCE, sourceName, ": damaged frames are dropped" + remedy));
   }
 
   @Override

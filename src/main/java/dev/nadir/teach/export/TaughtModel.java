@@ -54,7 +54,7 @@ public record TaughtModel(
         ModelFile.of(source.source(), MetadataWriter.markQuantized(int8, sha256, 0));
     try (Engine reference = SingleTileEngine.open(model, model.file(), tile, options.threads());
         Engine quantized = SingleTileEngine.open(model, unmeasured, tile, options.threads())) {
-      tiles.forEach(pixels -> agreement.compare(reference, quantized, pixels.samples()));
+      tiles.forEach(pixels -> agreement.compare(reference, quantized, List.of(pixels.samples())));
     }
     return new Int8Form(
         MetadataWriter.markQuantized(int8, sha256, agreement.agreedShare()),

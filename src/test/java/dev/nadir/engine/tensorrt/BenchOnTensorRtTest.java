@@ -87,7 +87,7 @@ class BenchOnTensorRtTest {
 
   @Test
   void afterAFallBackToTheCpuACertificateNamesNoGpuAndNoPlan() {
-    StandIn.inject("build");
+    StandIn.inject("build=all");
     Path file = folder.resolve("c.json");
     Cli.run(
             "certify",

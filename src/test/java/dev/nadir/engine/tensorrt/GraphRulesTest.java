@@ -54,7 +54,7 @@ class GraphRulesTest {
                + " Abs Erf Expand LayerNormalization")
               .split(" "));
 
-  private static ModelProto forTensorRt(Model model, ModelFile variant, boolean asMask) {
+  static ModelProto forTensorRt(Model model, ModelFile variant, int tiles, boolean asMask) {
     int multiple = model.file().metadata().sizeMultiple().filter(side -> 64 % side != 0).orElse(64);
     BatchShape tile =
         new BatchShape(
@@ -66,7 +66,7 @@ class GraphRulesTest {
             variant,
             OutputProbe.findOutputSpec(
                 model, variant, new BatchShape(1, tile.width(), tile.height()), 1),
-            tile,
+            new BatchShape(tiles, tile.width(), tile.height()),
             RewriteTarget.TENSORRT,
             asMask)
         .onnx();
@@ -74,7 +74,7 @@ class GraphRulesTest {
 
   private static void assertLegal(Model model, ModelFile variant) {
     for (boolean asMask : new boolean[] {false, true}) {
-      OnnxGraph graph = new OnnxGraph(forTensorRt(model, variant, asMask));
+      OnnxGraph graph = new OnnxGraph(forTensorRt(model, variant, 1, asMask));
       assertThat(graph.opset()).isBetween(9, 20);
       assertThat(Stream.concat(graph.inputs().stream(), graph.outputs().stream()))
           .allSatisfy(
@@ -157,6 +157,26 @@ class GraphRulesTest {
           model.file());
     }
     assertLegal(Model.named("dsanet32"), Model.named("dsanet32").readInt8File().orElseThrow());
+  }
+
+  @Test
+  void noQdqStandsBetweenAConvolutionAndItsAdd() {
+    Model model = Model.named("dsanet32");
+    OnnxGraph graph =
+        new OnnxGraph(forTensorRt(model, model.readInt8File().orElseThrow(), 1, false));
+    List<List<String>> sources =
+        graph.nodes().stream()
+            .filter(node -> Nodes.isOp(node, "Add"))
+            .map(
+                add ->
+                    add.getInputList().stream()
+                        .map(input -> graph.producer(input).orElseThrow().getOpType())
+                        .sorted()
+                        .toList())
+            .toList();
+    assertThat(sources)
+        .filteredOn(List.of("Conv", "DequantizeLinear")::equals)
+        .hasSizeGreaterThanOrEqualTo(10);
   }
 
   @Test

@@ -39,13 +39,13 @@ class MissingLibrariesTest {
     "libcudart.so.13, 1, NADIR_CUDA=13",
     "libcudart.so.11.0, 1, has CUDA 11",
     "libnvinfer.so.8, 2, has TensorRT 8",
-    "libnvinfer.so.11, 2, has TensorRT 11",
+    "libnvinfer.so.11, 2, NADIR_TENSORRT=11",
     "libnvinfer.so.10, 3, libnvonnxparsers10"
   })
   void aLibraryOfTheWrongVersionIsNamedWithItsRemedy(String present, int index, String message)
       throws IOException {
     Files.createFile(folder.resolve(present));
-    assertThat(new NvidiaLibraries(List.of(folder), 12).all().get(index).problem().toString())
+    assertThat(new NvidiaLibraries(List.of(folder), 12, 10).all().get(index).problem().toString())
         .contains(message);
   }
 

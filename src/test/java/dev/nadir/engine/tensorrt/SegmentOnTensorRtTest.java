@@ -149,7 +149,7 @@ class SegmentOnTensorRtTest {
   @ParameterizedTest
   @CsvSource({
     "parse, cannot parse the model",
-    "build, Could not find any implementation",
+    "build=all, Could not find any implementation",
     "kill, lack of memory",
     "crash, builder crashed",
     "malloc, out of memory",
@@ -172,7 +172,7 @@ class SegmentOnTensorRtTest {
 
   @Test
   void autoGoesOnWithTheCpuWhenTensorRtFails() {
-    StandIn.inject("build", "slow");
+    StandIn.inject("build=all", "slow");
     Outcome run = Cli.run(segment());
     assertThat(run.json("backend")).isEqualTo("cpu");
     assertThat(run.out()).contains("Could not find any implementation");
