@@ -14,7 +14,7 @@ public final class Benchmark {
 
   private static final String USAGE =
       """
-      Usage: ./benchmark speed|peers|fine|frames|release|scaling|tiling|video|serve|measuring|teach|map [ROUNDS]
+      Usage: ./benchmark speed|peers|fine|frames|release|scaling|tiling|video|serve|measuring|teach|map|report [ROUNDS]
              ./benchmark compare COMMIT [ROUNDS], or native EXECUTABLE [ROUNDS]
              ./benchmark live [MINUTES], or strokes MODEL [STROKES], or loops\
       """;
@@ -60,6 +60,7 @@ public final class Benchmark {
       case "video" -> new StreamBenchmark(board).videoFile();
       case "serve" -> new ServeBenchmark(board).run();
       case "measuring" -> new MeasuringCostBenchmark(board).run();
+      case "report" -> new ReportBenchmark(board).run();
       case "map" -> new MapBenchmark(board).run();
       case "teach" -> new TeachBenchmark(board).speed();
       case "strokes" -> new TeachBenchmark(board).accuracy(arguments[1], count);

@@ -8,6 +8,7 @@ import dev.nadir.graph.spec.BatchShape;
 import dev.nadir.graph.spec.TileOutputLayout;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
+import dev.nadir.mask.MaskRecord;
 import dev.nadir.message.Progress;
 import dev.nadir.output.OutputWriters;
 import dev.nadir.output.Outputs;
@@ -61,7 +62,7 @@ public final class StoredScoresEngine implements Engine {
   public int runToFile(Raster image, Path mask, Legend legend) {
     try (OutputWriters files = new OutputWriters(Outputs.maskOnly(mask, true), image)) {
       int tiles = run(image, files.open(legend, new ClassCounts(image.width(), image.areaGrid())));
-      files.commit();
+      files.commit(MaskRecord.UNKNOWN);
       return tiles;
     }
   }

@@ -49,6 +49,8 @@ public final class Main implements CommandLine.IVersionProvider {
       List.of(
           DemoCommand.class,
           SegmentCommand.class,
+          ReportCommand.class,
+          ChangeCommand.class,
           RunCommand.class,
           ServeCommand.class,
           EvalCommand.class,

@@ -2,9 +2,9 @@ package dev.nadir.cli;
 
 import dev.nadir.BadInputException;
 import dev.nadir.flightmap.MapOptions;
-import dev.nadir.vector.PolygonOptions;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags that join a run's frames into one map. */
@@ -37,19 +37,7 @@ final class MapFlags {
       description = "At the end, write the map's regions: .geojson, .gpkg, .shp or .kml.")
   private @Nullable Path polygons;
 
-  @Option(
-      names = "--min-pixels",
-      order = 9,
-      paramLabel = "N",
-      description = "In the polygons, join smaller regions to their largest neighbour.")
-  private long minPixels;
-
-  @Option(
-      names = "--simplify",
-      order = 9,
-      paramLabel = "PX",
-      description = "Simplify the polygons, by about this many pixels.")
-  private double simplifyPx;
+  @Mixin private PolygonFlags polygonFlags;
 
   /** Null without {@code --map}. */
   @Nullable MapOptions options(@Nullable Path folder, boolean overwrite) {
@@ -66,7 +54,7 @@ final class MapFlags {
         folder,
         surfaceModel,
         preview,
-        polygons == null ? null : new PolygonOptions(polygons, minPixels, simplifyPx),
+        polygons == null ? null : polygonFlags.forFile(polygons),
         overwrite);
   }
 }

@@ -3,6 +3,7 @@ package dev.nadir.cli;
 import dev.nadir.BadInputException;
 import dev.nadir.core.ImageResult;
 import dev.nadir.core.SegmentationCore;
+import dev.nadir.files.OutputFile;
 import dev.nadir.folder.FolderJob;
 import dev.nadir.folder.FolderTotals;
 import dev.nadir.model.Model;
@@ -12,7 +13,6 @@ import dev.nadir.output.Outputs;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
-import dev.nadir.vector.PolygonOptions;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -58,18 +58,11 @@ final class SegmentCommand implements Callable<Integer> {
   private @Nullable Path polygons;
 
   @Option(
-      names = "--min-pixels",
+      names = "--area",
       order = 5,
-      paramLabel = "N",
-      description = "In the polygons, join smaller regions to their largest neighbour.")
-  private long minPixels;
-
-  @Option(
-      names = "--simplify",
-      order = 6,
-      paramLabel = "PX",
-      description = "Simplify the polygons, by about this many pixels.")
-  private double simplifyPx;
+      paramLabel = "FILE",
+      description = "Map only inside these polygons: .geojson, .gpkg, .shp or .kml.")
+  private @Nullable Path area;
 
   @Option(
       names = "--format",
@@ -87,33 +80,32 @@ final class SegmentCommand implements Callable<Integer> {
   @Option(names = "--force", order = 91, description = "Replace existing files.")
   private boolean force;
 
+  @Mixin private PolygonFlags polygonFlags;
   @Mixin private SegmentFlags mapping;
   @Mixin private Console console;
 
   @Override
   public Integer call() {
-    if (polygons == null && (minPixels != 0 || simplifyPx != 0)) {
-      throw new BadInputException(
-          "--min-pixels and --simplify change only polygons; add --polygons FILE");
+    if (polygons == null) {
+      polygonFlags.refuse("add --polygons FILE");
     }
     return Files.isDirectory(input) && !mosaic ? segmentFolder() : segmentImage();
   }
 
   private Outputs outputs(Path mask) {
     return Outputs.of(
-        mask,
-        preview,
-        confidence,
-        polygons == null ? null : new PolygonOptions(polygons, minPixels, simplifyPx),
-        force);
+        mask, preview, confidence, polygons == null ? null : polygonFlags.forFile(polygons), force);
   }
 
   private int segmentImage() {
     Outputs outputs = outputs(output);
     Model model = mapping.model(console);
-    SegmentOptions options = mapping.options(console);
+    SegmentOptions options = mapping.options(console).toBuilder().area(area).build();
     try (Raster image = openImage(options.readOptionsFor(model), outputs)) {
       outputs.check(input);
+      if (area != null) {
+        outputs.paths().forEach(file -> OutputFile.requireDistinct(file, area, "area"));
+      }
       ImageResult result;
       try (SegmentationCore segmenter = SegmentationCore.open(model, options);
           ProgressBar bar = console.progress("tiles")) {
@@ -150,7 +142,7 @@ final class SegmentCommand implements Callable<Integer> {
               + " --mosaic");
     }
     Model model = mapping.model(console);
-    SegmentOptions options = mapping.options(console);
+    SegmentOptions options = mapping.options(console).toBuilder().area(area).build();
     FolderJob job = new FolderJob(input, output, outputs(Path.of("mask." + format)));
     FolderSummary summary;
     try (SegmentationCore segmenter = SegmentationCore.open(model, options);

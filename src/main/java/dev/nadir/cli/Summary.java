@@ -1,7 +1,6 @@
 package dev.nadir.cli;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import dev.nadir.core.ClassTotal;
 import dev.nadir.core.ImageResult;
 import dev.nadir.core.SegmentationInfo;
 import dev.nadir.engine.Precision;
@@ -9,6 +8,7 @@ import dev.nadir.model.Model;
 import dev.nadir.output.Outputs;
 import dev.nadir.pixels.SampleRange;
 import dev.nadir.raster.Raster;
+import dev.nadir.summary.ClassSummary;
 import dev.nadir.summary.EngineSummary;
 import dev.nadir.summary.ImageSummary;
 import java.nio.file.Path;
@@ -63,6 +63,23 @@ record Summary(Model model, ImageResult result, Raster image, Outputs outputs) {
         .toList();
   }
 
+  /** A line for each class, with its share and its area. */
+  static List<String> classLines(List<ClassSummary> classes) {
+    int nameWidth = classes.stream().mapToInt(total -> total.name().length()).reduce(1, Math::max);
+    return classes.stream()
+        .map(
+            total ->
+                Console.format(
+                        "  %3d  %-" + nameWidth + "s  %5.1f%%",
+                        total.id(),
+                        total.name(),
+                        100 * total.share())
+                    + (total.areaM2() == null
+                        ? ""
+                        : Console.format("  %,16.1f m2", total.areaM2())))
+        .toList();
+  }
+
   Document json() {
     return new Document(
         engine(model, result.info()),
@@ -88,21 +105,7 @@ record Summary(Model model, ImageResult result, Raster image, Outputs outputs) {
             result.info().tilesSkipped(),
             result.seconds(),
             result.tilesPerSecond()));
-    int nameWidth =
-        result.classes().stream()
-            .mapToInt(total -> total.landClass().name().length())
-            .reduce(1, Math::max);
-    for (ClassTotal total : result.classes()) {
-      lines.add(
-          Console.format(
-                  "  %3d  %-" + nameWidth + "s  %5.1f%%",
-                  total.landClass().id(),
-                  total.landClass().name(),
-                  100 * total.share())
-              + (total.areaM2().isPresent()
-                  ? Console.format("  %,16.1f m2", total.areaM2().getAsDouble())
-                  : ""));
-    }
+    lines.addAll(classLines(ClassSummary.of(result)));
     lines.addAll(confidenceLines(model, result.info().confidence()));
     lines.add(
         "Wrote " + outputs.paths().stream().map(Path::toString).collect(Collectors.joining(", ")));

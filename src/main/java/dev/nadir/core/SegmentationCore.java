@@ -14,6 +14,7 @@ import dev.nadir.graph.spec.InputSpec;
 import dev.nadir.graph.spec.OutputSpec;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
+import dev.nadir.mask.MaskRecord;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
 import dev.nadir.message.Progress;
@@ -29,6 +30,8 @@ import dev.nadir.pipeline.Sinks;
 import dev.nadir.pipeline.StageClock;
 import dev.nadir.pipeline.Tiling;
 import dev.nadir.raster.Raster;
+import dev.nadir.zones.AreaOfInterest;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -118,9 +121,11 @@ public final class SegmentationCore implements AutoCloseable {
     SegmentationInfo run;
     try (OutputWriters files = new OutputWriters(outputs, image)) {
       run =
-          segmentInto(located, imageOptions, files.open(legend, counts), progress)
+          segmentInto(located, imageOptions, files.open(legend, counts, !givesLabels), progress)
               .plusNotes(files.coordinateSystemNote().stream().toList());
-      files.commit();
+      files.commit(
+          MaskRecord.of(legend, run.notes(), image.path())
+              .withConfidence(run.confidence(), isCalibrated()));
     }
     return new ImageResult(
         run,
@@ -160,17 +165,25 @@ public final class SegmentationCore implements AutoCloseable {
             ? Tiling.Joining.CROSS_FADE
             : Tiling.Joining.MEAN_PROBABILITY;
     Tiling tiling = new Tiling(tile.overlapPx(), tile.multiplePx(), imageOptions.tta(), joining);
+    Optional<AreaOfInterest> area =
+        Optional.ofNullable(imageOptions.area()).map(file -> new AreaOfInterest(file, image));
+    Raster seen = resampled.raster().inFormat(model.pixelFormat());
     ImageJob job =
         new ImageJob(
-            image, resampled.raster().inFormat(model.pixelFormat()), tiling, classes.size(), sinks);
+            area.map(AreaOfInterest::clippedImage).orElse(image),
+            area.map(inside -> inside.skippingTilesOutside(seen)).orElse(seen),
+            tiling,
+            classes.size(),
+            sinks);
     return (frameTile.isPresent() ? framePipelines : pipelines)
         .use(
             new PipelineCache.Key(tile.width(), tile.height(), workloadOf(job, imageOptions)),
-            ParityTiles.from(resampled.raster().inFormat(model.pixelFormat())),
+            ParityTiles.from(seen),
             open -> {
               Pipeline.Result result = open.pipeline().run(job, progress);
               List<Note> notes = new ArrayList<>(ImageNotes.of(located));
               notes.addAll(resampled.notes());
+              area.map(AreaOfInterest::note).ifPresent(notes::add);
               notes.addAll(result.confidence().doubts(image.path(), hasHeavierAlternative()));
               return engineInfo(open.engine(), tile).withResult(result).plusNotes(notes);
             });
@@ -273,6 +286,11 @@ public final class SegmentationCore implements AutoCloseable {
     return options;
   }
 
+  /** Whether the model gives scores, and not only class ids. */
+  public boolean givesScores() {
+    return !givesLabels;
+  }
+
   /** Whether the model's confidence was fitted to its accuracy. */
   public boolean isCalibrated() {
     return model.file().metadata().isCalibrated();
@@ -297,7 +315,10 @@ public final class SegmentationCore implements AutoCloseable {
     // A model that gives ids and names no classes may use any id, so only those found are listed.
     boolean classesAreUnknown = givesLabels && classes.size() == LandClass.NO_DATA;
     return new Legend(
-        classes.classes(), classesAreUnknown, model.isTrained() ? "" : "UNTRAINED MODEL");
+        classes.classes(),
+        classesAreUnknown,
+        model.isTrained() ? "" : "UNTRAINED MODEL",
+        String.valueOf(Path.of(model.name()).getFileName()));
   }
 
   /** Waits for running images, and frees the engine. Closing twice is harmless. */

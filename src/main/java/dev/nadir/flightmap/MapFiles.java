@@ -6,7 +6,9 @@ import dev.nadir.files.OutputFile;
 import dev.nadir.geo.UtmZone;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
+import dev.nadir.mask.MaskRecord;
 import dev.nadir.mask.RowSink;
+import dev.nadir.message.Note;
 import dev.nadir.output.OutputWriters;
 import dev.nadir.output.Outputs;
 import dev.nadir.pixels.Validity;
@@ -116,7 +118,12 @@ public final class MapFiles {
         fillStrip(row, strip);
         sinks.forEach(sink -> sink.write(strip, tileCells));
       }
-      writers.commit();
+      Note placed =
+          Note.of(
+              Note.Kind.PLACED_BY_CAMERA,
+              "Joined from the frames of a flight, which were placed by its GPS, so it may be a"
+                  + " metre or more off.");
+      writers.commit(MaskRecord.of(legend, List.of(placed), picture.path()));
       return Optional.of(counts);
     }
   }

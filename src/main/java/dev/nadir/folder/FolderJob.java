@@ -146,10 +146,7 @@ public final class FolderJob {
         mask,
         endings.preview() == null ? null : outputOf(image, endings.preview()),
         endings.confidence() == null ? null : outputOf(image, endings.confidence()),
-        polygons == null
-            ? null
-            : new PolygonOptions(
-                outputOf(image, polygons.file()), polygons.minPixels(), polygons.simplifyPx()),
+        polygons == null ? null : polygons.withFile(outputOf(image, polygons.file())),
         endings.replaceable().or(record::wrote),
         files -> record.add(hash, files));
   }

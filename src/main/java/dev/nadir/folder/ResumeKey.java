@@ -49,7 +49,8 @@ final class ResumeKey {
         List.of(
                 engine
                     + (neverEnlarges ? " never enlarged" : "")
-                    + (core.isMultiLabel() ? " multi-label" : ""),
+                    + (core.isMultiLabel() ? " multi-label" : "")
+                    + (options.area() == null ? "" : " inside " + Sha256.hexOf(options.area())),
                 reading(reading),
                 endings.paths(),
                 polygons(endings.polygons()))
@@ -111,6 +112,8 @@ final class ResumeKey {
       return "null";
     }
     return "PolygonOptions[file=%s, minPixels=%s, simplifyPx=%s]"
-        .formatted(polygons.file(), polygons.minPixels(), polygons.simplifyPx());
+            .formatted(polygons.file(), polygons.minPixels(), polygons.simplifyPx())
+        + (polygons.keptClasses().isEmpty() ? "" : " keep=" + polygons.keptClasses())
+        + (polygons.squaredClasses().isEmpty() ? "" : " square=" + polygons.squaredClasses());
   }
 }

@@ -33,6 +33,12 @@ public record Affine(
     return new Affine(x(column, row), xPerColumn, xPerRow, y(column, row), yPerColumn, yPerRow);
   }
 
+  /** The same origin, with pixels that are this many times as wide and as high. */
+  public Affine scaled(double across, double down) {
+    return new Affine(
+        originX, xPerColumn * across, xPerRow * down, originY, yPerColumn * across, yPerRow * down);
+  }
+
   /** Whether every value is finite and a pixel has an area. */
   public boolean isUsable() {
     double area = xPerColumn * yPerRow - xPerRow * yPerColumn;

@@ -1,17 +1,21 @@
 package dev.nadir.mask;
 
 import dev.nadir.classes.LandClass;
+import dev.nadir.pixels.PixelBuffer;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
-import dev.nadir.raster.RgbImage;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A mask's file, read as class ids. Its creator closes it. Any number of threads may read it. */
+/**
+ * A mask's file, whose values are bytes, read as class ids. Its creator closes it. Any number of
+ * threads may read it.
+ */
 public final class ClassMask implements AutoCloseable {
-  private static final int STRIP_PIXELS = 1 << 21;
+  private static final int STRIP_PIXELS = 1 << 20;
 
   private final Raster raster;
 
@@ -23,13 +27,13 @@ public final class ClassMask implements AutoCloseable {
     return new ClassMask(Raster.open(file, ReadOptions.VALUES));
   }
 
-  /** Its size and its place on the ground. */
-  public Raster grid() {
-    return raster;
-  }
-
   /** Its rows, from the top, in windows that fit in memory. */
   public List<Window> strips() {
+    return stripsOf(raster);
+  }
+
+  /** The same for any raster, whose cache is sized for them. */
+  public static List<Window> stripsOf(Raster raster) {
     int rows = Math.max(1, STRIP_PIXELS / raster.width());
     raster.sizeCacheForWindowHeight(rows);
     return IntStream.iterate(0, y -> y < raster.height(), y -> y + rows)
@@ -39,10 +43,12 @@ public final class ClassMask implements AutoCloseable {
 
   /** A class id for each pixel of a window, row after row, or {@link LandClass#NO_DATA}. */
   public byte[] read(Window window) {
-    RgbImage values = RgbImage.read(raster, window);
-    byte[] ids = values.noData();
+    ByteBuffer greys = ByteBuffer.allocate(3 * window.area());
+    raster.read(window, new PixelBuffer(window.width(), window.height(), greys), 0, 0);
+    byte[] ids = new byte[window.area()];
+    raster.readNoData(window, ids);
     for (int i = 0; i < ids.length; i++) {
-      ids[i] = (byte) (ids[i] != 0 ? LandClass.NO_DATA : values.rgb(i));
+      ids[i] |= greys.get(3 * i);
     }
     return ids;
   }

@@ -5,7 +5,7 @@ import static dev.nadir.mask.CogLevel.TILE_PX;
 
 import dev.nadir.files.OutputFile;
 import dev.nadir.geo.Georeference;
-import dev.nadir.raster.Raster;
+import dev.nadir.geo.Grid;
 import dev.nadir.raster.tiff.TiffCompression;
 import dev.nadir.raster.tiff.TiffDirectoryWriter;
 import dev.nadir.raster.tiff.TiffTags;
@@ -50,7 +50,7 @@ final class CogWriter implements RowWriter {
   /** The full-size image first. */
   private final List<CogLevel> levels = new ArrayList<>();
 
-  CogWriter(OutputFile file, Raster image, CogBand band) {
+  CogWriter(OutputFile file, Grid image, CogBand band) {
     this.file = file;
     this.georeference = image.georeference();
     this.band = band;

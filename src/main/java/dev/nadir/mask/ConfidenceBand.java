@@ -27,12 +27,17 @@ public final class ConfidenceBand implements CogBand {
    * image}.
    */
   public static RowWriter writer(OutputFile file, Raster image) {
-    return new CogWriter(file, image, new ConfidenceBand());
+    return new CogWriter(file, image.grid(), new ConfidenceBand());
   }
 
   /** The level nearest to a probability. */
   public static byte toLevel(float probability) {
     return (byte) Math.max(0, Math.min(STEPS, (int) (probability * STEPS + 0.5f)));
+  }
+
+  /** The probability that a level, or a mean of levels, stands for. */
+  public static double toProbability(double level) {
+    return level / STEPS;
   }
 
   @Override

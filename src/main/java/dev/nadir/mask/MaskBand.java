@@ -2,6 +2,7 @@ package dev.nadir.mask;
 
 import dev.nadir.classes.LandClass;
 import dev.nadir.files.Markup;
+import dev.nadir.json.Json;
 import dev.nadir.mask.deflate.RunDeflater;
 import dev.nadir.pixels.LittleEndian;
 import dev.nadir.raster.gdal.AttributeTable;
@@ -9,11 +10,13 @@ import dev.nadir.raster.tiff.TiffDirectoryWriter;
 import dev.nadir.raster.tiff.TiffTags;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.function.Supplier;
 
 /**
- * The band of a mask's GeoTIFF: class ids, with a palette of the classes' colours, and their names.
+ * The band of a mask's GeoTIFF: class ids, with a palette of the classes' colours, their names, and
+ * the mask's record, which is asked for last.
  */
-record MaskBand(List<LandClass> classes) implements CogBand {
+record MaskBand(List<LandClass> classes, Supplier<MaskRecord> record) implements CogBand {
   private static final ThreadLocal<RunDeflater> DEFLATERS =
       ThreadLocal.withInitial(RunDeflater::new);
 
@@ -53,6 +56,12 @@ record MaskBand(List<LandClass> classes) implements CogBand {
             TiffTags.GDAL_NO_DATA,
             String.valueOf(LandClass.NO_DATA).getBytes(StandardCharsets.UTF_8));
     if (fullSize) {
+      if (!record.get().equals(MaskRecord.UNKNOWN)) {
+        metadata
+            .append("<Item name=\"" + MaskRecord.KEY + "\">")
+            .append(Markup.escapeForGdal(Markup.escapeForGdal(Json.write(record.get()))))
+            .append("</Item>\n");
+      }
       directory.ascii(
           TiffTags.GDAL_METADATA,
           metadata.append("</GDALMetadata>").toString().getBytes(StandardCharsets.UTF_8));

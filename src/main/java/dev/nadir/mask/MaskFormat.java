@@ -4,9 +4,11 @@ import dev.nadir.BadInputException;
 import dev.nadir.classes.LandClass;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
+import dev.nadir.geo.Grid;
 import dev.nadir.raster.Raster;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** The kinds of file that a mask is written as. */
 public enum MaskFormat {
@@ -24,8 +26,14 @@ public enum MaskFormat {
 
   /** A writer of a mask on the grid of {@code image}. */
   public RowWriter writer(OutputFile file, Raster image, List<LandClass> classes) {
+    return writer(file, image.grid(), classes, () -> MaskRecord.UNKNOWN);
+  }
+
+  /** The same, with a record that is asked for when the writer finishes. */
+  public RowWriter writer(
+      OutputFile file, Grid grid, List<LandClass> classes, Supplier<MaskRecord> record) {
     return this == PNG
-        ? new PngMaskWriter(file, image.width(), image.height(), classes)
-        : new CogWriter(file, image, new MaskBand(classes));
+        ? new PngMaskWriter(file, grid.width(), grid.height(), classes, record)
+        : new CogWriter(file, grid, new MaskBand(classes, record));
   }
 }

@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.zip.Adler32;
 
 /**
@@ -27,12 +28,19 @@ final class PngMaskWriter implements RowWriter {
 
   private final OutputFile file;
   private final int width;
+  private final Supplier<MaskRecord> record;
   private final Adler32 checksum = new Adler32();
 
   /** Rows as PNG stores them: a first byte of 0, which means "no filter", and then the pixels. */
   private byte[] storedRows = new byte[0];
 
-  PngMaskWriter(OutputFile file, int width, int height, List<LandClass> classes) {
+  PngMaskWriter(
+      OutputFile file,
+      int width,
+      int height,
+      List<LandClass> classes,
+      Supplier<MaskRecord> record) {
+    this.record = record;
     this.file = file;
     this.width = width;
     // The eight bytes that every PNG starts with.
@@ -48,15 +56,17 @@ final class PngMaskWriter implements RowWriter {
     ByteBuffer palette = ByteBuffer.allocate(3 * 256);
     Map<String, Object> names = new LinkedHashMap<>();
     for (LandClass landClass : classes) {
-      palette.putShort((short) (landClass.color() >> 8)).put((byte) landClass.color());
+      palette
+          .position(3 * landClass.id())
+          .putShort((short) (landClass.color() >> 8))
+          .put((byte) landClass.color());
       names.put(String.valueOf(landClass.id()), landClass.name());
     }
     writeChunk("PLTE", palette.array());
     byte[] opacity = new byte[256];
     Arrays.fill(opacity, 0, LandClass.NO_DATA, (byte) 255);
     writeChunk("tRNS", opacity);
-    writeChunk(
-        "iTXt", ("class_names\0\0\0\0\0" + Json.write(names)).getBytes(StandardCharsets.UTF_8));
+    writeText("class_names", names);
     writeChunk("IDAT", ByteBuffer.allocate(Short.BYTES).putShort(RunDeflater.ZLIB_HEADER).array());
   }
 
@@ -99,7 +109,15 @@ final class PngMaskWriter implements RowWriter {
   @Override
   public void finish() {
     writeChunk("IDAT", RunDeflater.endOfPieces(checksum));
+    if (!record.get().equals(MaskRecord.UNKNOWN)) {
+      writeText(MaskRecord.KEY, record.get());
+    }
     writeChunk("IEND", new byte[0]);
+  }
+
+  /** The zeros end the key, and say that the text is not compressed and has no language. */
+  private void writeText(String key, Object json) {
+    writeChunk("iTXt", (key + "\0\0\0\0\0" + Json.write(json)).getBytes(StandardCharsets.UTF_8));
   }
 
   private void writeChunk(String type, byte[] data) {

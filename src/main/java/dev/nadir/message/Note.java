@@ -49,6 +49,15 @@ public final class Note implements Message.Source {
      */
     ROUGH_DATUM(true),
 
+    /** The area of interest does not touch the image. */
+    OUTSIDE_AREA(true),
+
+    /** Two images could not be brought into line, so some changes between them may be false. */
+    UNALIGNED(true),
+
+    /** What a report's areas do or do not cover, or how two images were compared. */
+    REPORT(false),
+
     /** Which of the image's bands were read, or how their samples were stretched. */
     SAMPLES(false),
 

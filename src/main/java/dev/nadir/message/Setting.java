@@ -39,6 +39,16 @@ public enum Setting {
   POLYGONS,
   MIN_PIXELS,
   SIMPLIFY,
+  KEEP,
+  SQUARE,
+
+  // Reports and changes.
+  AREA,
+  ZONES,
+  ZONE_FIELD,
+  IMAGE,
+  MIN_AREA,
+  MIN_CONFIDENCE,
 
   // Cameras and video.
   SIZE,

@@ -12,6 +12,7 @@ import dev.nadir.raster.BandUse;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.Raster;
 import dev.nadir.raster.SharedStretch;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -38,6 +39,11 @@ public final class MosaicRaster extends Raster {
     this.layout = layout;
     this.reading = reading;
     open = new OpenSources(reading);
+  }
+
+  /** Opens an image, or a folder of tiles as one. */
+  public static Raster openFileOrFolder(Path path, ReadOptions options) {
+    return Files.isDirectory(path) ? ofFolder(path, options) : Raster.open(path, options);
   }
 
   /** Opens a folder whose images have one coordinate system. Deep samples get one stretch. */
@@ -147,27 +153,9 @@ public final class MosaicRaster extends Raster {
     }
   }
 
-  /** A large window is judged in bands of rows, so that it takes little memory. */
   @Override
   public Validity validity(Window window) {
-    if (sourcesUnder(window).isEmpty()) {
-      return Validity.NONE;
-    }
-    int rows = Math.max(1, (1 << 20) / window.width());
-    byte[] noData = new byte[window.width() * Math.min(rows, window.height())];
-    boolean hasData = false;
-    boolean hasGaps = false;
-    for (int y = window.y(); y < window.bottom() && !(hasData && hasGaps); y += rows) {
-      Window band = new Window(window.x(), y, window.width(), rows).intersect(window);
-      readNoData(band, noData);
-      boolean isMixed = Arrays.mismatch(noData, 0, band.area() - 1, noData, 1, band.area()) >= 0;
-      hasData |= isMixed || noData[0] == 0;
-      hasGaps |= isMixed || noData[0] != 0;
-    }
-    if (!hasData) {
-      return Validity.NONE;
-    }
-    return hasGaps ? Validity.PART : Validity.FULL;
+    return sourcesUnder(window).isEmpty() ? Validity.NONE : validityFromNoData(window);
   }
 
   /** Every file that one row of windows can touch stays open. */

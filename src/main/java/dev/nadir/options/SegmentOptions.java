@@ -13,6 +13,7 @@ import dev.nadir.pixels.ReadOptions;
 import dev.nadir.pixels.SampleFormat;
 import dev.nadir.pixels.SampleRange;
 import dev.nadir.pixels.SampleType;
+import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
@@ -47,6 +48,7 @@ import org.jspecify.annotations.Nullable;
  *     empty for the model's or the file's
  * @param range the sample values that stand for 0 and 255
  * @param noData what marks the pixels that have no data, in place of what a file declares
+ * @param area a file of polygons, outside which nothing is mapped
  * @param listener is told of warnings and long waits as they happen, from any thread
  */
 public record SegmentOptions(
@@ -66,6 +68,7 @@ public record SegmentOptions(
     List<Integer> bands,
     @Nullable SampleRange range,
     @Nullable NoDataChoice noData,
+    @Nullable Path area,
     Consumer<Note> listener) {
   /** The value of {@link #gsdCm} that shows the model each image at its own resolution. */
   public static final double NATIVE_GSD = 0;
@@ -188,6 +191,7 @@ public record SegmentOptions(
     builder.bands = bands;
     builder.range = range;
     builder.noData = noData;
+    builder.area = area;
     builder.listener = listener;
     return builder;
   }
@@ -210,6 +214,7 @@ public record SegmentOptions(
     private List<Integer> bands = List.of();
     private @Nullable SampleRange range;
     private @Nullable NoDataChoice noData;
+    private @Nullable Path area;
     private Consumer<Note> listener = note -> {};
 
     private Builder() {}
@@ -299,6 +304,11 @@ public record SegmentOptions(
       return this;
     }
 
+    public Builder area(@Nullable Path value) {
+      area = value;
+      return this;
+    }
+
     public Builder listener(Consumer<Note> value) {
       listener = value;
       return this;
@@ -334,6 +344,7 @@ public record SegmentOptions(
           bands,
           range,
           noData,
+          area,
           listener);
     }
   }

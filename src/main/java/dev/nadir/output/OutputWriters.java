@@ -7,6 +7,7 @@ import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.ConfidenceBand;
 import dev.nadir.mask.Legend;
 import dev.nadir.mask.MaskFormat;
+import dev.nadir.mask.MaskRecord;
 import dev.nadir.mask.RowSink;
 import dev.nadir.mask.RowWriter;
 import dev.nadir.message.Note;
@@ -33,6 +34,7 @@ public final class OutputWriters implements AutoCloseable {
   private final List<OutputFile> files = new ArrayList<>();
   private final List<RowWriter> writers = new ArrayList<>();
   private List<LandClass> classes = List.of();
+  private MaskRecord record = MaskRecord.UNKNOWN;
 
   public OutputWriters(Outputs outputs, Raster image) {
     outputs.check(image.path());
@@ -42,28 +44,36 @@ public final class OutputWriters implements AutoCloseable {
 
   /** Opens the writers. {@code counts} gets the mask too. */
   public Sinks open(Legend legend, ClassCounts counts) {
+    return open(legend, counts, /* hasConfidence= */ false);
+  }
+
+  /** The same. If the work can give confidence, the polygons ask for it. */
+  public Sinks open(Legend legend, ClassCounts counts, boolean hasConfidence) {
+    List<RowSink> confidence = new ArrayList<>();
     classes = legend.classes();
     List<RowSink> mask = new ArrayList<>(List.of(counts));
     mask.add(
         closeLater(
             MaskFormat.fromExtension(outputs.mask())
-                .writer(reserve(outputs.mask()), image, legend.classes())));
+                .writer(reserve(outputs.mask()), image.grid(), legend.classes(), () -> record)));
     GeoSidecars.contentsForMask(outputs.mask(), image.georeference(), legend.classes())
         .forEach((path, text) -> reserve(path).append(StandardCharsets.UTF_8.encode(text)));
     if (outputs.preview() != null) {
       mask.add(closeLater(new Preview(reserve(outputs.preview()), image, legend, counts)));
     }
     if (outputs.polygons() != null) {
-      mask.add(
-          closeLater(
-              new PolygonWriter(this::reserve, outputs.polygons(), image, legend.classes())));
+      PolygonWriter polygons =
+          new PolygonWriter(
+              this::reserve, outputs.polygons(), image, legend.classes(), hasConfidence);
+      mask.add(closeLater(polygons));
+      if (hasConfidence) {
+        confidence.add(polygons::addConfidence);
+      }
     }
-    return new Sinks(
-        mask,
-        outputs.confidence() == null
-            ? null
-            : closeLater(ConfidenceBand.writer(reserve(outputs.confidence()), image)),
-        null);
+    if (outputs.confidence() != null) {
+      confidence.add(closeLater(ConfidenceBand.writer(reserve(outputs.confidence()), image)));
+    }
+    return new Sinks(mask, confidence.isEmpty() ? null : RowSink.toAll(confidence), null);
   }
 
   /** A note, if some of the outputs cannot give the image's coordinate system exactly. */
@@ -98,7 +108,8 @@ public final class OutputWriters implements AutoCloseable {
   }
 
   /** Finishes and names every file. The mask comes last, so where it exists the others do. */
-  public void commit() {
+  public void commit(MaskRecord howItWasMade) {
+    record = howItWasMade;
     writers.forEach(RowWriter::finish);
     files.forEach(OutputFile::sync);
     outputs.beforeNaming().accept(List.copyOf(files));

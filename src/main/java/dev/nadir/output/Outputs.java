@@ -1,6 +1,7 @@
 package dev.nadir.output;
 
 import dev.nadir.BadInputException;
+import dev.nadir.classes.LandClass;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.mask.MaskFormat;
@@ -41,6 +42,17 @@ public record Outputs(
   /** Only a mask. */
   public static Outputs maskOnly(Path mask, boolean overwrite) {
     return of(mask, null, null, null, overwrite);
+  }
+
+  /** The same outputs, whose polygons leave out one class unless others were chosen. */
+  public Outputs withoutPolygonsOf(List<LandClass> classes, int id) {
+    return new Outputs(
+        mask,
+        preview,
+        confidence,
+        polygons == null ? null : polygons.keepingAllBut(classes, id),
+        replaceable,
+        beforeNaming);
   }
 
   /** Every file that was asked for. */

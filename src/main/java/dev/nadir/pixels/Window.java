@@ -1,5 +1,8 @@
 package dev.nadir.pixels;
 
+import java.util.ArrayList;
+import java.util.List;
+
 /** A rectangle of pixels, whose top left pixel is in column {@code x} and row {@code y}. */
 public record Window(int x, int y, int width, int height) {
   /** The window with these edges. Column {@code right} and row {@code bottom} are outside it. */
@@ -39,6 +42,29 @@ public record Window(int x, int y, int width, int height) {
   /** The same pixels, counted from the corner of {@code origin}. */
   public Window relativeTo(Window origin) {
     return new Window(x - origin.x, y - origin.y, width, height);
+  }
+
+  /** The window with a margin of this many pixels on each side. */
+  public Window grownBy(int marginPx) {
+    return new Window(x - marginPx, y - marginPx, width + 2 * marginPx, height + 2 * marginPx);
+  }
+
+  /** Whether it has no pixel. */
+  public boolean isEmpty() {
+    return width <= 0 || height <= 0;
+  }
+
+  /**
+   * Its pixels, cut into squares, row by row. Those at the right and at the bottom may be smaller.
+   */
+  public List<Window> pieces(int sidePx) {
+    List<Window> pieces = new ArrayList<>();
+    for (int top = y; top < bottom(); top += sidePx) {
+      for (int left = x; left < right(); left += sidePx) {
+        pieces.add(new Window(left, top, sidePx, sidePx).intersect(this));
+      }
+    }
+    return pieces;
   }
 
   /** Whether the two windows share a pixel. */

@@ -4,6 +4,8 @@ import dev.nadir.BadInputException;
 import dev.nadir.annotation.Internal;
 import dev.nadir.geo.AreaGrid;
 import dev.nadir.geo.Georeference;
+import dev.nadir.geo.Grid;
+import dev.nadir.geo.GridMapping;
 import dev.nadir.geo.GroundGrid;
 import dev.nadir.message.Note;
 import dev.nadir.pixels.PixelBuffer;
@@ -17,6 +19,7 @@ import dev.nadir.raster.gdal.GdalAdvice;
 import dev.nadir.raster.tiff.TiffFile;
 import dev.nadir.raster.tiles.TileDatabase;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
@@ -272,6 +275,51 @@ public abstract class Raster implements AutoCloseable {
   @Internal
   public final Raster withNoDataFilled(Raster original) {
     return new FilledRaster(this, original);
+  }
+
+  /** Its size and its place. */
+  @Internal
+  public final Grid grid() {
+    return new Grid(width, height, georeference());
+  }
+
+  /**
+   * The same ground on another grid. The result needs no closing, and works while this raster is
+   * open.
+   *
+   * @throws BadInputException if Nadir cannot tell where one lies on the other
+   */
+  @Internal
+  public final Raster onGrid(Grid target) {
+    GridMapping mapping =
+        GridMapping.between(target, grid())
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        path,
+                        "cannot be laid over the other image: one of them has no georeference, or a"
+                            + " coordinate system that Nadir cannot convert"));
+    return new WarpedRaster(this, target, mapping);
+  }
+
+  /** Finds a window's validity from its no-data, in bands of rows that take little memory. */
+  @Internal
+  protected final Validity validityFromNoData(Window window) {
+    int rows = Math.max(1, (1 << 16) / window.width());
+    byte[] noData = new byte[window.width() * Math.min(rows, window.height())];
+    boolean hasData = false;
+    boolean hasGaps = false;
+    for (int y = window.y(); y < window.bottom() && !(hasData && hasGaps); y += rows) {
+      Window band = new Window(window.x(), y, window.width(), rows).intersect(window);
+      readNoData(band, noData);
+      boolean isMixed = Arrays.mismatch(noData, 0, band.area() - 1, noData, 1, band.area()) >= 0;
+      hasData |= isMixed || noData[0] == 0;
+      hasGaps |= isMixed || noData[0] != 0;
+    }
+    if (!hasData) {
+      return Validity.NONE;
+    }
+    return hasGaps ? Validity.PART : Validity.FULL;
   }
 
   /** Frees the file and its memory. Closing twice is harmless. */

@@ -10,10 +10,10 @@ import dev.nadir.pixels.Window;
 import java.util.List;
 
 /** A raster that is the same as another, except in what a subclass overrides. It closes nothing. */
-abstract class RasterView extends Raster {
-  final Raster source;
+public abstract class RasterView extends Raster {
+  protected final Raster source;
 
-  RasterView(Raster source) {
+  protected RasterView(Raster source) {
     super(source.path(), source.width(), source.height());
     this.source = source;
   }

@@ -47,6 +47,12 @@ public final class MaskPyramid implements AutoCloseable {
     return ids;
   }
 
+  /** Whether the file has an overview of a level's size. */
+  public boolean hasLevel(int level) {
+    return levels.computeIfAbsent(level, this::openLevel).width()
+        == ((mask.width() - 1) >> level) + 1;
+  }
+
   private Raster openLevel(int level) {
     if (level == 0) {
       return mask;

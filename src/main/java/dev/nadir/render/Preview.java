@@ -38,6 +38,7 @@ public final class Preview implements RowWriter {
 
   private final OutputFile file;
   private final Raster image;
+  private final double opacity;
   private final Legend legend;
   private final ClassCounts counts;
   private final int width;
@@ -51,6 +52,18 @@ public final class Preview implements RowWriter {
    * #finish} is called.
    */
   public Preview(OutputFile file, Raster image, Legend legend, ClassCounts counts) {
+    this(file, image, legend, counts, OPACITY);
+  }
+
+  /** A preview of the classes alone, for a mask whose image is not at hand. */
+  public static Preview withoutImage(
+      OutputFile file, Raster mask, Legend legend, ClassCounts counts) {
+    return new Preview(file, mask, legend, counts, 1);
+  }
+
+  private Preview(
+      OutputFile file, Raster image, Legend legend, ClassCounts counts, double opacity) {
+    this.opacity = opacity;
 
     this.file = file;
     this.image = image.asPicture();
@@ -90,7 +103,9 @@ public final class Preview implements RowWriter {
   @Override
   public void finish() {
     PixelBuffer pixels = PixelBuffer.allocate(width, height);
-    image.readResampled(pixels);
+    if (opacity < 1) {
+      image.readResampled(pixels);
+    }
     blendClassColors(pixels.samples());
     try (PointerScope scope = OpenCv.scope()) {
       Mat page = withLegend(pixels.asMat());
@@ -110,7 +125,7 @@ public final class Preview implements RowWriter {
           index,
           id == LandClass.NO_DATA
               ? BACKGROUND_GREY
-              : (byte) Math.round(OPACITY * classSample + (1 - OPACITY) * (rgb.get(index) & 0xff)));
+              : (byte) Math.round(opacity * classSample + (1 - opacity) * (rgb.get(index) & 0xff)));
     }
   }
 

@@ -1,8 +1,6 @@
 package dev.nadir.stream;
 
 import dev.nadir.BadInputException;
-import dev.nadir.confidence.Probability;
-import dev.nadir.graph.spec.ScoreKind;
 import dev.nadir.pipeline.ScoreGrid;
 import dev.nadir.pipeline.ScoreSink;
 import java.util.Objects;
@@ -47,28 +45,10 @@ public final class ProbabilityGrid implements ScoreSink {
   @Override
   public void write(int row, int firstColumn, int columns, float[] scores, int offset) {
     int classes = grid().classes();
-    ScoreKind kind = grid().kind();
+
     int start = (row * grid().columns() + firstColumn) * classes;
     int end = start + columns * classes;
     System.arraycopy(scores, offset, values, start, end - start);
-    for (int cell = start; cell < end; cell += classes) {
-      switch (kind) {
-        case LOGITS -> Probability.softmax(values, cell, 1, classes);
-        case PROBABILITIES -> clamp(cell, cell + classes);
-        case THRESHOLDED -> {
-          // The first value is the model's threshold, and the second is the probability of class 1.
-          clamp(cell + 1, cell + 2);
-          values[cell] = 1 - values[cell + 1];
-        }
-        default -> throw new IllegalStateException(kind + " are not scores");
-      }
-    }
-  }
-
-  /** Rounding in the model or in blending can leave a probability just outside 0 to 1. */
-  private void clamp(int start, int end) {
-    for (int i = start; i < end; i++) {
-      values[i] = Math.max(0, Math.min(1, values[i]));
-    }
+    grid().toProbabilities(values, start, end);
   }
 }

@@ -21,7 +21,7 @@ public record ClassSummary(
     return result.classes().stream().map(ClassSummary::of).toList();
   }
 
-  private static ClassSummary of(ClassTotal total) {
+  public static ClassSummary of(ClassTotal total) {
     LandClass landClass = total.landClass();
     return new ClassSummary(
         landClass.id(),

@@ -35,7 +35,7 @@ final class DbaseFile {
   private final int recordBytes;
   private int count;
 
-  DbaseFile(OutputFile file, List<LandClass> classes) {
+  DbaseFile(OutputFile file, List<LandClass> classes, boolean hasConfidence) {
     this.file = file;
     int nameBytes =
         classes.stream()
@@ -43,9 +43,11 @@ final class DbaseFile {
             .reduce(1, Math::max);
     fields =
         List.of(
-            new Field("class_id", 'N', ID_WIDTH, 0),
-            new Field("class_name", 'C', Math.min(MAX_TEXT_BYTES, nameBytes), 0),
-            new Field("area_m2", 'N', AREA_WIDTH, AREA_DECIMALS));
+                new Field("class_id", 'N', ID_WIDTH, 0),
+                new Field("class_name", 'C', Math.min(MAX_TEXT_BYTES, nameBytes), 0),
+                new Field("area_m2", 'N', AREA_WIDTH, AREA_DECIMALS),
+                new Field("confidence", 'N', "0.000".length(), 3))
+            .subList(0, hasConfidence ? 4 : 3);
     recordBytes = 1 + fields.stream().mapToInt(Field::width).sum();
     file.append(header());
   }
@@ -56,7 +58,10 @@ final class DbaseFile {
         List.of(
             String.valueOf(feature.landClass().id()),
             feature.landClass().name(),
-            areaM2 == null ? "" : String.format(Locale.ROOT, "%." + AREA_DECIMALS + "f", areaM2));
+            areaM2 == null ? "" : String.format(Locale.ROOT, "%." + AREA_DECIMALS + "f", areaM2),
+            feature.confidence() == null
+                ? ""
+                : String.format(Locale.ROOT, "%.3f", feature.confidence()));
     byte[] record = new byte[recordBytes];
     Arrays.fill(record, (byte) ' ');
     // The first byte would mark a deleted record.

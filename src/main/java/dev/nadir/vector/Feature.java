@@ -15,8 +15,10 @@ import org.locationtech.jts.geom.Polygon;
  *
  * @param outline the polygon in pixel coordinates
  * @param areaM2 its area on the ground; null when the image has no georeference
+ * @param confidence the mean probability of its class; null if that is not known
  */
-record Feature(Polygon outline, LandClass landClass, @Nullable Double areaM2) {
+record Feature(
+    Polygon outline, LandClass landClass, @Nullable Double areaM2, @Nullable Double confidence) {
   /** A copy of the outline in other coordinates, {@link #oriented} for a file. */
   Polygon transformed(BiFunction<Double, Double, double[]> pixelToCoordinates) {
     Polygon copy = (Polygon) outline.copy();

@@ -1,5 +1,6 @@
 package dev.nadir.vector;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.nadir.files.OutputFile;
 import dev.nadir.json.Json;
@@ -27,7 +28,8 @@ final class GeoJsonFile implements FeatureFile {
   private record FeatureProperties(
       @JsonProperty("class_id") int classId,
       @JsonProperty("class_name") String className,
-      @JsonProperty("area_m2") @Nullable Double areaM2) {}
+      @JsonProperty("area_m2") @Nullable Double areaM2,
+      @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Double confidence) {}
 
   GeoJsonFile(Raster image) {
     outlines = new LonLatOutlines(image, "GeoJSON");
@@ -49,7 +51,10 @@ final class GeoJsonFile implements FeatureFile {
           .append(
               Json.write(
                   new FeatureProperties(
-                      feature.landClass().id(), feature.landClass().name(), feature.areaM2())))
+                      feature.landClass().id(),
+                      feature.landClass().name(),
+                      feature.areaM2(),
+                      feature.confidence())))
           .append(
               parts.size() == 1
                   ? ",\"geometry\":{\"type\":\"Polygon\",\"coordinates\":"

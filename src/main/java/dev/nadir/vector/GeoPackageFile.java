@@ -53,8 +53,10 @@ final class GeoPackageFile implements FeatureFile {
   private final Affine geotransform;
   private final Optional<Crs> crs;
   private final int systemId;
+  private final boolean hasConfidence;
 
-  GeoPackageFile(Georeference georeference) {
+  GeoPackageFile(Georeference georeference, boolean hasConfidence) {
+    this.hasConfidence = hasConfidence;
     geotransform = georeference.storedOrFittedGeotransform().orElse(Affine.IDENTITY);
     crs =
         georeference
@@ -77,6 +79,9 @@ final class GeoPackageFile implements FeatureFile {
         new SQLiteConfig().createConnection("jdbc:sqlite:" + file.draft().toUri())) {
       try (Statement schema = database.createStatement()) {
         schema.executeUpdate(SCHEMA);
+        if (hasConfidence) {
+          schema.executeUpdate("ALTER TABLE land_cover ADD COLUMN confidence REAL");
+        }
       }
       database.setAutoCommit(false);
       String insertSystem =
@@ -126,7 +131,8 @@ final class GeoPackageFile implements FeatureFile {
     Envelope extent = new Envelope();
     WKBWriter wkbWriter = new WKBWriter(2, ByteOrderValues.LITTLE_ENDIAN);
     try (PreparedStatement insertRow =
-        database.prepareStatement("INSERT INTO land_cover VALUES (NULL, ?, ?, ?, ?)")) {
+        database.prepareStatement(
+            "INSERT INTO land_cover VALUES (NULL, ?, ?, ?, ?" + (hasConfidence ? ", ?)" : ")"))) {
       while (features.hasNext()) {
         Feature feature = features.next();
         Polygon polygon =
@@ -146,6 +152,9 @@ final class GeoPackageFile implements FeatureFile {
                 .putDouble(box.getMinY())
                 .putDouble(box.getMaxY())
                 .put(shape);
+        if (hasConfidence) {
+          insertRow.setObject(5, feature.confidence());
+        }
         execute(
             insertRow,
             blob.array(),

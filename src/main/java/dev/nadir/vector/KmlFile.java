@@ -29,14 +29,16 @@ final class KmlFile implements FeatureFile {
   private static final String SCHEMA =
       """
       <Schema name="land_cover" id="land_cover"><SimpleField name="class_id" type="int"/>
-      <SimpleField name="class_name" type="string"/><SimpleField name="area_m2" type="double"/></Schema>
+      <SimpleField name="class_name" type="string"/><SimpleField name="area_m2" type="double"/>%s</Schema>
       """;
 
   private final LonLatOutlines outlines;
   private final List<LandClass> classes;
+  private final boolean hasConfidence;
   private final StringBuilder text = new StringBuilder(START);
 
-  KmlFile(Raster image, List<LandClass> classes) {
+  KmlFile(Raster image, List<LandClass> classes, boolean hasConfidence) {
+    this.hasConfidence = hasConfidence;
     outlines = new LonLatOutlines(image, "KML");
     this.classes = classes;
   }
@@ -49,7 +51,9 @@ final class KmlFile implements FeatureFile {
   @Override
   public void write(OutputFile file, Iterator<Feature> features) {
     classes.forEach(this::addStyle);
-    text.append(SCHEMA);
+    text.append(
+        SCHEMA.replace(
+            "%s", hasConfidence ? "<SimpleField name=\"confidence\" type=\"double\"/>" : ""));
     while (features.hasNext()) {
       addPlacemark(features.next());
       if (text.length() > FLUSH_CHARS) {
@@ -86,6 +90,9 @@ final class KmlFile implements FeatureFile {
     addField("class_id", feature.landClass().id());
     addField("class_name", name);
     addField("area_m2", Objects.toString(feature.areaM2(), ""));
+    if (feature.confidence() != null) {
+      addField("confidence", feature.confidence());
+    }
     text.append("</SchemaData></ExtendedData>");
     List<Polygon> parts = outlines.partsOf(feature);
     text.append(parts.size() == 1 ? "" : "<MultiGeometry>");

@@ -1,6 +1,7 @@
 package dev.nadir.vector;
 
 import dev.nadir.BadInputException;
+import dev.nadir.classes.LandClass;
 import dev.nadir.files.InputFile;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
@@ -14,11 +15,45 @@ import java.util.stream.Stream;
  * @param file a GeoJSON, GeoPackage, Shapefile or KML file, by its extension
  * @param minPixels regions with fewer pixels are merged into their largest neighbour
  * @param simplifyPx about how far an outline may move; 0 follows every pixel's edge
+ * @param keptClasses the names or ids of the classes to write; empty for all
+ * @param squaredClasses those whose outlines get right angles, as buildings have
  */
-public record PolygonOptions(Path file, long minPixels, double simplifyPx) {
+public record PolygonOptions(
+    Path file,
+    long minPixels,
+    double simplifyPx,
+    List<String> keptClasses,
+    List<String> squaredClasses) {
+  /** Every class, and none squared. */
+  public PolygonOptions(Path file, long minPixels, double simplifyPx) {
+    this(file, minPixels, simplifyPx, List.of(), List.of());
+  }
+
+  /** Whether a file's name ends as that of a format for polygons does. */
+  public static boolean isPolygonFile(Path file) {
+    return InputFile.extension(file).matches("geojson|json|gpkg|shp|kml");
+  }
+
+  /** Unless classes were chosen, the same options for all but one, such as "no change". */
+  public PolygonOptions keepingAllBut(List<LandClass> classes, int leftOutId) {
+    List<String> others =
+        classes.stream()
+            .filter(landClass -> landClass.id() != leftOutId)
+            .map(LandClass::name)
+            .toList();
+    return keptClasses.isEmpty()
+        ? new PolygonOptions(file, minPixels, simplifyPx, others, squaredClasses)
+        : this;
+  }
+
+  /** The same options, for another file. */
+  public PolygonOptions withFile(Path other) {
+    return new PolygonOptions(other, minPixels, simplifyPx, keptClasses, squaredClasses);
+  }
+
   /** Refuses an unknown extension and negative values. */
   public PolygonOptions {
-    if (!InputFile.extension(file).matches("geojson|json|gpkg|shp|kml")) {
+    if (!isPolygonFile(file)) {
       throw new BadInputException(
           file, "the polygons' name must end in .geojson, .gpkg, .shp or .kml");
     }

@@ -41,10 +41,13 @@ final class Shapefile implements FeatureFile {
 
   /** {@code reserve} starts the file that has a given extension. */
   Shapefile(
-      Georeference georeference, Function<String, OutputFile> reserve, List<LandClass> classes) {
+      Georeference georeference,
+      Function<String, OutputFile> reserve,
+      List<LandClass> classes,
+      boolean hasConfidence) {
     geotransform = georeference.storedOrFittedGeotransform().orElse(Affine.IDENTITY);
     index = reserve.apply("shx");
-    fields = new DbaseFile(reserve.apply("dbf"), classes);
+    fields = new DbaseFile(reserve.apply("dbf"), classes, hasConfidence);
     reserve.apply("cpg").append(StandardCharsets.UTF_8.encode("UTF-8"));
     georeference
         .storedOrFittedGeotransform()

@@ -2,7 +2,12 @@ package dev.nadir.raster.gdal;
 
 import dev.nadir.classes.LandClass;
 import dev.nadir.files.Markup;
+import dev.nadir.files.XmlElement;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.function.Function;
 
 /** A mask's raster attribute table, as GDAL's XML. A GIS makes its legend from it. */
@@ -22,6 +27,36 @@ public final class AttributeTable {
           new Column("Blue", INTEGER, 8, landClass -> landClass.color() & 0xff));
 
   private AttributeTable() {}
+
+  /** The name of each value, from a table's elements in their order; empty if it has no names. */
+  static Map<Integer, String> namesIn(List<XmlElement> elements) {
+    List<String> headings = new ArrayList<>();
+    List<List<String>> rows = new ArrayList<>();
+    int nameColumn = -1;
+    for (XmlElement element : elements) {
+      switch (element.name()) {
+        case "Name" -> headings.add(element.text().toLowerCase(Locale.ROOT));
+        case "Usage" -> nameColumn = element.text().equals("2") ? headings.size() - 1 : nameColumn;
+        case "Row" -> rows.add(new ArrayList<>());
+        case "F" ->
+            rows.stream()
+                .skip(Math.max(0, rows.size() - 1))
+                .forEach(row -> row.add(element.text()));
+        default -> {}
+      }
+    }
+    int valueColumn = headings.indexOf("value");
+    Map<Integer, String> names = new HashMap<>();
+    for (int index = 0; index < rows.size() && nameColumn >= 0; index++) {
+      List<String> row = rows.get(index);
+      if (row.size() == headings.size()
+          && (valueColumn < 0 || row.get(valueColumn).matches("-?\\d{1,9}"))) {
+        names.put(
+            valueColumn < 0 ? index : Integer.parseInt(row.get(valueColumn)), row.get(nameColumn));
+      }
+    }
+    return names;
+  }
 
   /** A row for each class, with its id, name and colour. */
   public static String toXml(List<LandClass> classes) {

@@ -55,6 +55,21 @@ final class AuxXml {
     return names;
   }
 
+  /** The names of a mask's values: from its attribute table, or else from its categories. */
+  static Map<Integer, String> readClassNames(Path file) {
+    List<XmlElement> elements =
+        XmlReader.findAll(
+            InputFile.text(file, MAX_FILE_BYTES), "Category", "Name", "Usage", "Row", "F");
+    Map<Integer, String> names = AttributeTable.namesIn(elements);
+    if (names.isEmpty()) {
+      elements.stream()
+          .filter(element -> element.name().equals("Category"))
+          .forEach(category -> names.put(names.size(), category.text()));
+    }
+    names.values().removeIf(String::isBlank);
+    return names;
+  }
+
   /** Returns {@code known} with those parts replaced that the file gives. */
   static Georeference readGeoreference(Path file, Georeference known) {
     String xml = InputFile.text(file, MAX_FILE_BYTES);
@@ -150,7 +165,11 @@ final class AuxXml {
 
   private static String band(List<LandClass> classes) {
     StringBuilder xml = new StringBuilder("<PAMRasterBand band=\"1\">\n<CategoryNames>\n");
+    // A category's place in the list is its value.
+    int next = 0;
     for (LandClass landClass : classes) {
+      xml.append("<Category></Category>\n".repeat(landClass.id() - next));
+      next = landClass.id() + 1;
       xml.append("<Category>" + Markup.escapeForGdal(landClass.name()) + "</Category>\n");
     }
     return xml + "</CategoryNames>\n" + AttributeTable.toXml(classes) + "</PAMRasterBand>\n";

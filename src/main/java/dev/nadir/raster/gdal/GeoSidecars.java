@@ -80,6 +80,13 @@ public final class GeoSidecars {
         .orElse(Map.of());
   }
 
+  /** The names that a mask's {@code .aux.xml} gives its values. */
+  public static Map<Integer, String> readClassNames(Path mask) {
+    return SiblingFiles.findWithSuffix(mask, AuxXml.ENDING)
+        .map(AuxXml::readClassNames)
+        .orElse(Map.of());
+  }
+
   /** The paths that a mask's sidecars would have, whether or not it needs them. */
   public static List<Path> possiblePathsFor(Path mask) {
     return isPng(mask) ? List.of(auxPath(mask), pngWorldFilePath(mask)) : List.of(auxPath(mask));

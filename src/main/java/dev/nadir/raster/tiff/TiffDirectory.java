@@ -127,7 +127,7 @@ public final class TiffDirectory {
     return bytes;
   }
 
-  String text(int tag) {
+  public String text(int tag) {
     return new String(bytes(tag), StandardCharsets.UTF_8).replace("\0", "");
   }
 

@@ -40,7 +40,7 @@ public final class JobFiles {
           return parts.get(parts.size() - 1);
         };
     try (MaskPyramid mask = new MaskPyramid(job.maskFile());
-        PolygonWriter writer = new PolygonWriter(reserve, options, mask.raster(), classes)) {
+        PolygonWriter writer = new PolygonWriter(reserve, options, mask.raster(), classes, false)) {
       mask.sendTo(writer);
       writer.finish();
       if (isZipped) {

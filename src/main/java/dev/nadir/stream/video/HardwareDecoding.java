@@ -32,7 +32,7 @@ public final class HardwareDecoding {
   public static boolean isAvailable() {
     return !"software".equalsIgnoreCase(System.getenv(SWITCH))
         && Jetson.current().isEmpty()
-        && (Files.exists(Path.of("/dev/nvidiactl"))
+        && (Files.exists(Path.of("/proc/driver/nvidia/version"))
             || Files.exists(Path.of("/usr/lib/wsl/lib/libnvcuvid.so.1")));
   }
 

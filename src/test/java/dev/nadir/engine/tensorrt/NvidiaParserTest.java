@@ -172,7 +172,7 @@ class NvidiaParserTest {
   void withTheRealLibrariesAndNoGpuNadirSaysSoAndMapsOnTheCpu() {
     String driver = System.getenv("NADIR_NVIDIA_PATH");
     Assumptions.assumeTrue(
-        driver != null && !Files.exists(Path.of("/dev/nvidiactl")),
+        driver != null && !Files.exists(Path.of("/proc/driver/nvidia/version")),
         "needs NVIDIA's driver library in NADIR_NVIDIA_PATH, and no GPU");
     Outcome run =
         Outcome.of(
