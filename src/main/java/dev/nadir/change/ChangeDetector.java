@@ -5,7 +5,7 @@ import dev.nadir.core.ClassTotal;
 import dev.nadir.core.ResampledImage;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.core.SegmentationInfo;
-import dev.nadir.files.TempFolder;
+import dev.nadir.files.OutputFile;
 import dev.nadir.geo.Grid;
 import dev.nadir.mask.ClassCounts;
 import dev.nadir.mask.Legend;
@@ -64,11 +64,9 @@ public record ChangeDetector(
       throw new BadInputException(after.path(), "has no data where " + before.path() + " has");
     }
 
-    try (TempFolder scratch = new TempFolder(outputs.mask().toAbsolutePath().resolveSibling(""));
-        MappedImage was =
-            new MappedImage(new SharedGround(first, second), scratch.resolve("before.tif"));
-        MappedImage is =
-            new MappedImage(new SharedGround(second, first), scratch.resolve("after.tif"))) {
+    try (OutputFile beside = OutputFile.reserve(outputs.mask(), /* overwrite= */ true);
+        MappedImage was = new MappedImage(new SharedGround(first, second), beside);
+        MappedImage is = new MappedImage(new SharedGround(second, first), beside)) {
       SegmentationInfo firstRun =
           was.segment(core, options, (done, total) -> progress.update(done, 2 * total));
       SegmentationInfo secondRun =

@@ -1,64 +1,51 @@
 package dev.nadir.change;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.core.SegmentationInfo;
 import dev.nadir.files.OutputFile;
-import dev.nadir.mask.ClassMask;
-import dev.nadir.mask.MaskFormat;
-import dev.nadir.mask.RowWriter;
 import dev.nadir.message.Progress;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.photo.LocatedImage;
 import dev.nadir.pipeline.Sinks;
 import dev.nadir.raster.Raster;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
- * One of the two images after the model has seen it: its mask and its probabilities, in temporary
+ * One of the two images after the model has seen it: its classes and its probabilities, in scratch
  * files. Its creator closes it.
  */
 final class MappedImage implements AutoCloseable {
   private final Raster image;
-  private final OutputFile file;
+  private final StoredClasses mask;
   private final StoredProbabilities probabilities;
-  private @Nullable ClassMask mask;
 
-  /** {@code image} is already at the size that the model is to see. */
-  MappedImage(Raster image, Path maskFile) {
+  /**
+   * {@code image} is already at the size that the model is to see. The scratch files lie on the
+   * disk of {@code beside}.
+   */
+  MappedImage(Raster image, OutputFile beside) {
     this.image = image;
-    file = OutputFile.reserve(maskFile, /* overwrite= */ false);
-    probabilities = new StoredProbabilities(file);
+    mask = new StoredClasses(beside, image.bounds());
+    probabilities = new StoredProbabilities(beside);
   }
 
   SegmentationInfo segment(SegmentationCore core, SegmentOptions options, Progress progress) {
-    try (RowWriter writer = MaskFormat.GEOTIFF.writer(file, image, core.legend().classes())) {
-      Sinks sinks =
-          new Sinks(
-              List.of(writer), /* confidence= */ null, core.givesScores() ? probabilities : null);
-      SegmentationInfo run =
-          core.segmentInto(
-              LocatedImage.withPixelSize(image, Optional.empty()),
-              options.toBuilder().nativeGsd().build(),
-              sinks,
-              progress);
-      writer.finish();
-      file.commit();
-      mask = ClassMask.open(file.target());
-      return run;
-    }
+    Sinks sinks =
+        new Sinks(List.of(mask), /* confidence= */ null, core.givesScores() ? probabilities : null);
+    return core.segmentInto(
+        LocatedImage.withPixelSize(image, Optional.empty()),
+        options.toBuilder().nativeGsd().build(),
+        sinks,
+        progress);
   }
 
   Raster image() {
     return image;
   }
 
-  ClassMask mask() {
-    return requireNonNull(mask);
+  StoredClasses mask() {
+    return mask;
   }
 
   StoredProbabilities probabilities() {
@@ -67,9 +54,8 @@ final class MappedImage implements AutoCloseable {
 
   @Override
   public void close() {
-    try (file;
-        probabilities) {
-      Optional.ofNullable(mask).ifPresent(ClassMask::close);
+    try (mask) {
+      probabilities.close();
     }
   }
 }

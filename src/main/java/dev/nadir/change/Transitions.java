@@ -28,8 +28,6 @@ final class Transitions {
   /** One kind of change. */
   record Kind(LandClass from, LandClass to) {}
 
-  private final List<LandClass> classes;
-
   /** By the earlier class id times 256, plus the later one; 0 for a pair that does not occur. */
   private final byte[] values = new byte[1 << 16];
 
@@ -37,7 +35,7 @@ final class Transitions {
 
   /** {@code pairs} has a bit for each {@link #pairOf pair} that occurs. */
   Transitions(List<LandClass> classes, BitSet pairs) {
-    this.classes = classes;
+
     if (pairs.cardinality() >= LandClass.NO_DATA) {
       throw new BadInputException(
           Message.of(
