@@ -194,7 +194,11 @@ auto addTopKOfType(Net self, In input, int operation, int count, uint32_t axes, 
 
 auto addFill(Net self, const Dims& dims, int, int type) {
   constexpr int setType = 14;
-  return add(self, {}, [=](const Layer& layer) { return Facts{static_cast<int>(layer.setting(setType, 0, type)), shapeFrom(layer, 0, dims.shape())}; }, {{0}});
+  return add(self, {},
+             [=](const Layer& layer) {
+               return Facts{static_cast<int>(layer.setting(setType, 0, type)), shapeFrom(layer, 0, dims.shape())};
+             },
+             {{0}});
 }
 
 auto addPadding(Net self, In input, const Dims& before, const Dims& after) {
@@ -263,7 +267,9 @@ Public<Network>* newNetwork() {
                               {44, 43, &accept},
                               {45, 44, &accept},
                               {46, 45, +[](Net) -> void* { return nullptr; }},
-                              {47, -1, &addLikeInput}, {48, -1, &addLikeInput}, {49, 46, &addGatherInMode},
+                              {47, -1, &addLikeInput},
+                              {48, -1, &addLikeInput},
+                              {49, 46, &addGatherInMode},
                               {59, 56, &addNormalization},
                               {60, 57, &addCast},
                               {62, 59, &creationFlags},
