@@ -131,6 +131,7 @@ auto addQuantizeOrDequantize(Net self, In input, In scale, int type) {
 
 auto addNormalization(Net self, In input, In scale, In bias) { return add(self, {input, scale, bias}, likeInput); }
 
+// cppcheck-suppress passedByValue ; TensorRT passes it by value.
 auto addConstant(Net self, const Dims& dims, Weights weights) {
   return add(self, {}, [facts = constantOf(dims, weights)](const Layer&) { return facts; });
 }
@@ -204,7 +205,8 @@ auto addFill(Net self, const Dims& dims, int, int type) {
 auto addPadding(Net self, In input, const Dims& before, const Dims& after) {
   return add(self, {input}, [=](const Layer& layer) {
     Facts facts = likeInput(layer);
-    for (int i = 0; i < before.rank; i++) facts.shape.end()[i - before.rank] += before.sizes[i] + after.sizes[i];
+    const size_t first = facts.shape.size() - before.rank;
+    for (int i = 0; i < before.rank; i++) facts.shape.at(first + i) += before.sizes[i] + after.sizes[i];
     return facts;
   });
 }
