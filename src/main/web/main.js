@@ -1,65 +1,83 @@
-// The entry point. It polls the server's jobs, and shows the view that the URL's fragment names: a job's id, or #live.
-import {UNREACHABLE, requestJson} from './api.js';
-import {isOver, showJobs, statusText} from './job-list.js';
-import {showLive} from './live-view.js';
-import {setUpNewJobForm} from './new-job.js';
-import {byId, showError, sleep, setText} from './page.js';
-import {showResult} from './result-view.js';
+// The entry point. It shows the view that the URL's fragment names: a job's id, or #live.
+import {watchServer} from './common/connection.js';
+import {byId, ignoreDoubleClicks, setText} from './common/dom.js';
+import {hideError, showError} from './common/messages.js';
+import {showJobs} from './jobs/job-list.js';
+import {jobEvents, knownJobs, pollJobs} from './jobs/job-store.js';
+import {jobTitle} from './jobs/job-words.js';
+import {adaptNewJobTo, setUpNewJob} from './jobs/new-job.js';
+import {showWaiting} from './jobs/waiting-view.js';
+import {showLive} from './live/live-view.js';
+import {showResult} from './result/result-view.js';
 
-/** @type {Job[]} */
-let jobs = [];
-let openViewHash = '';
-let closeView = () => {};
+/** @type {Setup | null} */
+let setup = null;
+/** Differs whenever the view must be built anew. */
+let openViewKey = '';
+let openView = new AbortController();
+
+/** On a narrow screen the list of maps takes the view's place while it is open.
+ * @param {boolean} isOpen */
+function showMapList(isOpen) {
+  document.body.classList.toggle('list-open', isOpen);
+  byId('toggle-list').setAttribute('aria-expanded', String(isOpen));
+}
 
 function render() {
-  const job = jobs.find((candidate) => `#${candidate.id}` === location.hash);
-  const live = location.hash === '#live' && !byId('live-link').hidden;
-  const result = job && job.result;
-  showJobs(jobs, refresh);
-  byId('live-link').setAttribute('aria-current', String(live));
-  byId('live').hidden = !live;
-  byId('result').hidden = !result;
-  byId('message').hidden = live || Boolean(result);
-  setText(byId('message-title'), job ? job.name : 'Map an aerial image');
-  setText(byId('message-text'), job ? job.error || statusText(job) : 'Drop an orthophoto or a photo on this page, and press Start.');
-  const wantedViewHash = live || result ? location.hash : '';
-  if (wantedViewHash !== openViewHash) {
-    closeView();
-    openViewHash = wantedViewHash;
-    closeView = job && result ? showResult(job, result) : live ? showLive() : () => {};
-  }
+  const jobs = knownJobs();
+  if (!jobs || !setup) return;
+  const wanted = location.hash.slice(1);
+  const job = jobs.find((candidate) => candidate.id === wanted);
+  const isLive = wanted === 'live' && setup.live;
+  showJobs(jobs);
+  byId('live-link').hidden = !setup.live;
+  byId('live-link').setAttribute('aria-current', String(isLive));
+  setText(byId('title'), isLive ? 'Live view' : job ? jobTitle(job) : '');
+  const key = isLive ? `live ${setup.start}` : `${job && job.result ? 'result' : 'waiting'} ${wanted}`;
+  if (key === openViewKey) return;
+  openViewKey = key;
+  const hadFocus = byId('view').contains(document.activeElement);
+  openView.abort();
+  openView = new AbortController();
+  if (isLive) showLive(openView.signal);
+  else if (job && job.result) showResult(job, job.result, openView.signal).catch(showError);
+  else showWaiting(wanted === 'live' ? '' : wanted, openView.signal);
+  if (hadFocus) byId('view').focus();
 }
 
-async function refresh() {
-  try {
-    jobs = await requestJson('api/jobs');
-    if (byId('alert-text').textContent === UNREACHABLE) byId('alert').hidden = true;
-    render();
-  } catch (failure) {
-    showError(failure);
-  }
+/** @param {Setup} answer */
+function onAnswer(answer) {
+  if (setup && setup.version !== answer.version) location.reload();
+  if (answer.live && !location.hash && !(setup && setup.live)) location.replace('#live');
+  setup = answer;
+  setText(byId('version'), `Nadir ${answer.version}`);
+  adaptNewJobTo(answer);
+  render();
 }
 
-async function main() {
-  byId('dismiss').onclick = () => { byId('alert').hidden = true; };
-  /** @type {Setup} */
-  const setup = await requestJson('view/setup');
-  setText(byId('version'), setup.version);
-  await setUpNewJobForm(setup, (job) => {
-    jobs.unshift(job);
-    location.hash = job.id;
-  });
-  if (setup.live) {
-    byId('live-link').hidden = false;
-    setText(byId('live-source'), (await requestJson(`view/live?after=${Number.MAX_SAFE_INTEGER}`)).source);
-    if (!location.hash) location.replace('#live');
-  }
-  window.onhashchange = render;
-  // Poll at every tick while a job is unfinished, and otherwise at every eighth.
-  for (let tick = 0; ; tick++) {
-    if (tick % 8 === 0 || !jobs.every(isOver)) await refresh();
-    await sleep(300);
-  }
-}
-
-main().catch(showError);
+ignoreDoubleClicks();
+setUpNewJob();
+byId('dismiss').onclick = () => {
+  hideError();
+  byId('view').focus();
+};
+byId('toggle-list').onclick = () => showMapList(!document.body.classList.contains('list-open'));
+byId('jobs').onclick = (event) => {
+  if (event.target instanceof Element && event.target.closest('a')) showMapList(false);
+};
+byId('maps').onkeydown = (event) => {
+  if (event.key !== 'Escape') return;
+  showMapList(false);
+  byId('toggle-list').focus();
+};
+window.onhashchange = () => {
+  hideError();
+  showMapList(false);
+  render();
+  // Deleting a job leaves the focus in the list, and on a wide screen so does choosing one.
+  const focused = document.activeElement;
+  if (!(focused instanceof HTMLElement) || focused.offsetParent === null) byId('view').focus();
+};
+jobEvents.addEventListener('change', render);
+watchServer(onAnswer);
+pollJobs();

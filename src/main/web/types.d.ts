@@ -1,9 +1,13 @@
-// What the server sends, and the part of Leaflet that the page uses.
+// What the server sends. Its OpenAPI document, at /q/openapi, describes each field.
 
-interface Setup { version: string; data: boolean; live: boolean; maxUploadBytes: number }
+interface Setup { version: string; data: boolean; live: boolean; maxUploadBytes: number; start: string }
 interface Listing { leftOut: number; entries: {name: string; folder: boolean; bytes: number}[] }
-interface ClassSummary { id: number; name: string; color: string; share: number; areaM2: number | null }
-interface WithConfidence { confidence?: number | null; calibrated?: boolean; doubts?: string[] }
+interface ModelStatus { name: string; trained: boolean; taught: boolean }
+interface Note { text: string; doubt: boolean }
+interface ClassInZone { id: number; name: string; pixels: number; share: number; areaM2: number | null }
+interface ClassSummary extends ClassInZone { color: string }
+interface ZoneSummary { name: string; mappedShare: number; classes: ClassInZone[] }
+interface WithConfidence { confidence?: number | null; calibrated?: boolean }
 interface Result extends WithConfidence {
   model: string;
   trained: boolean;
@@ -12,72 +16,46 @@ interface Result extends WithConfidence {
   seconds: number;
   pixelM?: number;
   notes: string[];
+  typedNotes?: Note[];
   classes: ClassSummary[];
 }
-interface Job {
+interface JobOptions { gsd?: string; imageGsd?: string; bands?: string; range?: string; nodata?: string }
+interface Job extends JobOptions {
   id: string;
   name: string;
+  model: string;
   created: string;
   state: 'queued' | 'running' | 'done' | 'failed' | 'cancelled';
+  join?: 'tiles' | 'flight';
+  before?: string;
+  preview?: boolean;
+  hasArea?: boolean;
+  notes?: Note[];
   phase?: string;
   progress?: number;
   secondsLeft?: number | null;
   error?: string;
   result?: Result;
 }
+interface ViewFacts { pixelAspect: number; hasLonLat: boolean; positionDoubt: string | null; hasConfidence: boolean; imageProblem: string | null }
+type Purpose = 'stroke' | 'zone' | 'area';
+interface Mark { id: string; purpose: Purpose; name: string; parts: number[][][] }
+interface LessonClass { id: number; name: string; color: string; strokes: number; accuracy?: number }
+interface Lesson { version: string; classes: LessonClass[]; maxLevel: number; notes: string[] }
+interface Footprint { frame: number; geometry?: object; longitude?: number; latitude?: number }
+interface FusedMap { version: number; width: number; height: number; corners: number[][]; classes: ClassSummary[] }
 interface Live {
   source: string;
+  isOnTheGround: boolean;
   ended: string | null;
-  newest: (WithConfidence & {frame: number; ageMs: number; warning?: string}) | null;
+  newest: (WithConfidence & {frame: number; ageMs: number; warning?: string; photo?: string; footprint?: object}) | null;
+  newestAgeS: number | null;
+  classes: ClassSummary[];
   notes: string[];
-  footprints: {geometry: object}[];
+  footprints: Footprint[];
   mapAgeS: number | null;
   mapVersion: number;
-  fps: number;
-  recentFps: number;
-  framesSegmented: number;
-  framesDropped: number;
-}
-
-declare namespace L {
-  interface Point { x: number; y: number; floor(): Point }
-  interface LatLng { lat: number; lng: number }
-  interface LatLngBounds { extend(other: LatLngBounds): this }
-  interface TilePlace { x: number; y: number; z: number }
-  interface Evented {
-    on(types: string, listener: (event: {latlng: LatLng; tile: HTMLElement}) => unknown): this;
-    once(types: string, listener: (event: {tile: HTMLElement}) => unknown): this;
-    remove(): this;
-  }
-  interface Map extends Evented {
-    project(place: LatLng, zoom: number): Point;
-    unproject(point: [number, number], zoom: number): LatLng;
-    containerPointToLayerPoint(point: [number, number]): Point;
-    fitBounds(bounds: LatLngBounds, options: object): this;
-    getCenter(): LatLng;
-    getSize(): Point;
-    invalidateSize(): this;
-  }
-  interface Layer extends Evented { addTo(map: Map): this }
-  interface GridLayer extends Layer {
-    createTile(at: TilePlace, done: (error: null, tile: HTMLElement) => void): HTMLElement;
-    getContainer(): HTMLElement;
-    setOpacity(opacity: number): this;
-  }
-  interface TileLayer extends GridLayer { getTileUrl(at: TilePlace): string }
-  interface GeoJSON extends Layer { getBounds(): LatLngBounds; setStyle(style: object): this }
-  /** The members with an underscore are Leaflet 1.9's own; it has no other way to a scale in pixels. */
-  interface Scale {
-    addTo(map: Map): this;
-    _mScale: HTMLElement;
-    _updateMetric(most: number): void;
-    _updateScale(bar: HTMLElement, text: string, share: number): void;
-  }
-  const CRS: {Simple: object};
-  const control: {scale(options: object): Scale};
-  function map(container: HTMLElement, options: object): Map;
-  function latLngBounds(places: LatLng[]): LatLngBounds;
-  function gridLayer(options: object): GridLayer;
-  function tileLayer(url: string, options: object): TileLayer;
-  function geoJSON(geometry: object, options: object): GeoJSON;
+  recentFps?: number;
+  framesSegmented?: number;
+  framesDropped?: number;
 }

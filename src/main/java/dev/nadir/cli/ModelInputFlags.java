@@ -1,13 +1,9 @@
 package dev.nadir.cli;
 
-import dev.nadir.BadInputException;
 import dev.nadir.catalog.ModelCatalog;
 import dev.nadir.core.ModelNotes;
-import dev.nadir.graph.spec.Normalisation;
-import dev.nadir.message.Setting;
 import dev.nadir.model.Model;
-import dev.nadir.options.OptionText;
-import java.util.OptionalDouble;
+import dev.nadir.options.ModelChoices;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -55,51 +51,10 @@ final class ModelInputFlags {
 
   /** A bundled model or a file, with these flags applied. Its notes are printed as warnings. */
   Model load(String nameOrPath, Console console) {
-    Model model = ModelCatalog.find(nameOrPath);
-    if (output != null) {
-      model = model.withOutput(output);
-    }
-    if (threshold != null) {
-      model = model.withThreshold(parseThreshold(threshold));
-    }
-    model = model.withNormalisation(normalisation(model.normalisation()));
+    Model model =
+        new ModelChoices(mean, std, rawSamples, threshold, bgr, output)
+            .applyTo(ModelCatalog.find(nameOrPath));
     ModelNotes.of(model).forEach(console::note);
     return model;
-  }
-
-  private static OptionalDouble parseThreshold(String text) {
-    if (text.equalsIgnoreCase("none")) {
-      return OptionalDouble.empty();
-    }
-    double probability = OptionText.numbers(Setting.THRESHOLD, text, "0.5, or none", 1).get(0);
-    if (!(probability > 0 && probability < 1)) {
-      throw new BadInputException("--threshold must be between 0 and 1, not " + text);
-    }
-    return OptionalDouble.of(probability);
-  }
-
-  private Normalisation normalisation(Normalisation modelsOwn) {
-    Normalisation chosen =
-        new Normalisation(
-            mean == null
-                ? modelsOwn.mean()
-                : OptionText.perChannel(Setting.MEAN, mean, "123.7,116.3,103.5"),
-            std == null
-                ? modelsOwn.std()
-                : OptionText.perChannel(Setting.STD, std, "58.4,57.1,57.4"),
-            bgr || modelsOwn.bgr());
-    if (chosen.std().stream().anyMatch(value -> value <= 0)) {
-      throw new BadInputException("--std must be above 0");
-    }
-    if (mean == null && std == null) {
-      Normalisation own =
-          new Normalisation(chosen.mean(), chosen.std(), chosen.bgr(), modelsOwn.rawSamples());
-      return rawSamples ? own.forRawSamples() : own;
-    }
-    return new Normalisation(
-        chosen.mean(),
-        chosen.std(),
-        chosen.bgr(),
-        rawSamples || chosen.rawSamples() || modelsOwn.rawSamples());
   }
 }

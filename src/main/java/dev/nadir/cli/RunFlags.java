@@ -141,15 +141,20 @@ final class RunFlags {
     return autopilot.options() != null;
   }
 
-  /** Starts to receive a map from the link, into the run's folder or else {@code defaultFolder}. */
-  GroundStation openGroundStation(
-      Path defaultFolder, Consumer<Path> onNewPreview, Consumer<Note> listener) {
+  /** The folder of {@code -o}; null without one. */
+  @Nullable Path folder() {
+    return folder;
+  }
+
+  /** Whether {@code --map} is given. */
+  boolean joinsFrames() {
+    return map.options(folder, force) != null;
+  }
+
+  /** Starts to receive a map from the link, into a folder. */
+  GroundStation openGroundStation(Path mapFolder, Consumer<Note> listener) {
     return new GroundStation(
-        Objects.requireNonNull(autopilot.options()),
-        folder != null ? folder : defaultFolder,
-        force,
-        onNewPreview,
-        listener);
+        Objects.requireNonNull(autopilot.options()), mapFolder, force, listener);
   }
 
   private LoopOptions loopOptions() {

@@ -9,15 +9,21 @@ import dev.nadir.message.Note;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.pixels.OpenCv;
-import dev.nadir.server.LiveView;
 import dev.nadir.server.Server;
 import dev.nadir.server.ServerInputs;
 import dev.nadir.server.ServerSettings;
+import dev.nadir.server.access.TlsFiles;
 import dev.nadir.server.jobs.ModelPool;
+import dev.nadir.server.jobs.TaughtModels;
+import dev.nadir.server.live.LiveMap;
+import dev.nadir.server.live.LiveView;
 import dev.nadir.stream.source.FrameSource;
 import dev.nadir.system.WorkerPool;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -79,17 +85,41 @@ final class ServeCommand implements Runnable {
       description = "The largest upload. Default: 4096.")
   private int maxUploadMb = 4096;
 
+  @Option(
+      names = "--new-token",
+      order = 0,
+      description = "Replace the token, which locks out every device that has the old one.")
+  private boolean renewsToken;
+
+  @Option(
+      names = "--tls-cert",
+      order = 0,
+      paramLabel = "FILE",
+      description = "Speak HTTPS, with this certificate, in PEM form.")
+  private @Nullable Path certificate;
+
+  @Option(
+      names = "--tls-key",
+      order = 0,
+      paramLabel = "FILE",
+      description = "Its private key. Default: in the certificate's file.")
+  private @Nullable Path privateKey;
+
   @Mixin private RunFlags flight;
   @Mixin private SegmentFlags segmentFlags;
   @Mixin private Console console;
 
-  /** What {@code --json} prints once the server listens. */
-  record Announcement(String url, @Nullable String token, String state) {}
+  /**
+   * What {@code --json} prints once the server listens. {@code url} is the first of {@code urls}.
+   */
+  record Announcement(String url, @Nullable String token, String state, List<String> urls) {}
 
   @Override
   public void run() {
     Path jobsFolder = stateFolder != null ? stateFolder : defaultStateFolder();
-    ServerSettings settings = new ServerSettings(host, port, dataFolder, jobsFolder, maxUploadMb);
+    ServerSettings settings =
+        new ServerSettings(host, port, dataFolder, jobsFolder, maxUploadMb, renewsToken);
+    Optional<TlsFiles> tls = readTlsFiles();
     if (sourceName == null) {
       flight.refuseWithoutSource();
     }
@@ -101,26 +131,60 @@ final class ServeCommand implements Runnable {
     FrameSource source =
         sourceName == null ? null : flight.openSource(sourceName, options.readOptionsFor(model));
     boolean isOnTheGround = source == null && flight.hasAutopilot();
+    Path mapFolder = Objects.requireNonNullElse(flight.folder(), jobsFolder.resolve(".radio"));
     LiveView live =
         source == null && !isOnTheGround
             ? null
             : new LiveView(
-                source == null ? "The map from the radio" : source.name(), FlagVocabulary.FLAGS);
-    try (ModelPool models = new ModelPool(model, options);
+                source == null ? null : source.name(),
+                isOnTheGround || flight.joinsFrames() ? new LiveMap(mapFolder) : null,
+                FlagVocabulary.FLAGS);
+    if (live != null) {
+      Optional.ofNullable(flight.folder()).ifPresent(live::recall);
+    }
+    try (ModelPool models = new ModelPool(model, options, new TaughtModels(jobsFolder));
         GroundStation ground =
             isOnTheGround && live != null
-                ? flight.openGroundStation(
-                    jobsFolder.resolve(".radio"), live::showMap, note -> warn(note, live))
+                ? flight.openGroundStation(mapFolder, note -> warn(note, live))
                 : null) {
       Consumer<ServerInputs.Address> whileUp =
           address -> {
             Announcement announcement =
-                new Announcement(address.url(), address.token(), jobsFolder.toString());
+                new Announcement(
+                    address.urls().get(0), address.token(), jobsFolder.toString(), address.urls());
             runUntilStopped(announcement, models, source, live);
           };
       Server.serve(
           settings,
-          new ServerInputs(models, Optional.ofNullable(live), FlagVocabulary.FLAGS, whileUp));
+          new ServerInputs(models, Optional.ofNullable(live), tls, FlagVocabulary.FLAGS, whileUp));
+    }
+  }
+
+  private Optional<TlsFiles> readTlsFiles() {
+    if (certificate == null && privateKey != null) {
+      throw new BadInputException("--tls-key needs --tls-cert");
+    }
+    return Optional.ofNullable(certificate)
+        .map(file -> new TlsFiles(file, Objects.requireNonNullElse(privateKey, file)));
+  }
+
+  /** The addresses, and for a tablet's camera a QR code of the first. */
+  private static String whereToOpen(Announcement announcement) {
+    List<String> lines = new ArrayList<>(List.of("Nadir is at " + announcement.url()));
+    announcement.urls().stream().skip(1).forEach(url -> lines.add("         or " + url));
+    if (announcement.token() != null) {
+      lines.addAll(TerminalQrCode.lines(announcement.url(), printsToTerminal()));
+    }
+    return String.join(System.lineSeparator(), lines);
+  }
+
+  private static boolean printsToTerminal() {
+    try {
+      return Files.readSymbolicLink(Path.of("/proc/self/fd/1"))
+          .toString()
+          .matches("/dev/(pts/|tty).*");
+    } catch (IOException unknown) {
+      return false;
     }
   }
 
@@ -136,9 +200,7 @@ final class ServeCommand implements Runnable {
             new ServiceWatchdog(() -> models.openCores().values().stream())) {
       signals.onStop(() -> stopRequested.complete(null));
       console.announce(
-          announcement,
-          "Nadir is at " + announcement.url(),
-          "Jobs are kept in " + announcement.state());
+          announcement, whereToOpen(announcement), "Jobs are kept in " + announcement.state());
       CompletableFuture<SegmentationCore> core = models.defaultCore();
       WorkerPool.await(CompletableFuture.anyOf(stopRequested, core));
       if (source != null && live != null && !stopRequested.isDone()) {

@@ -70,6 +70,12 @@ public record SegmentationInfo(
     return withNotes(Stream.concat(notes.stream(), more.stream()).toList());
   }
 
+  /** The same engine, with the totals of many images in place of this one's figures. */
+  public SegmentationInfo withTotals(int allTiles, OptionalDouble meanConfidence) {
+    return new SegmentationInfo(
+        backend, precision, kernels, device, tile, allTiles, 0, notes, meanConfidence);
+  }
+
   private SegmentationInfo withNotes(List<Note> all) {
     return new SegmentationInfo(
         backend, precision, kernels, device, tile, tiles, tilesSkipped, all, confidence);

@@ -21,19 +21,14 @@ public final class GroundStation implements AutoCloseable {
   private final Companion link;
   private final GroundMap map;
   private final Path preview;
-  private final Consumer<Path> onNewPreview;
+
   private final Consumer<Note> warnings;
   private long nextTurnNs = System.nanoTime();
 
-  /**
-   * Starts to listen. {@code onNewPreview} is given a picture of the map whenever that has changed.
-   */
+  /** Starts to listen. */
   public GroundStation(
-      AutopilotOptions options,
-      Path folder,
-      boolean overwrite,
-      Consumer<Path> onNewPreview,
-      Consumer<Note> listener) {
+      AutopilotOptions options, Path folder, boolean overwrite, Consumer<Note> listener) {
+
     if (options.isLog()) {
       throw new BadInputException(
           options.address(),
@@ -42,7 +37,7 @@ public final class GroundStation implements AutoCloseable {
     preview = folder.resolve("map.jpg");
     new MapOptions(folder, /* surfaceModel= */ null, preview, /* polygons= */ null, overwrite)
         .check();
-    this.onNewPreview = onNewPreview;
+
     warnings = new WarningFilter(listener);
     map = new GroundMap(folder);
     link = options.connect(Companion.Role.GROUND, warnings);
@@ -57,9 +52,7 @@ public final class GroundStation implements AutoCloseable {
     nextTurnNs = System.nanoTime() + TURN_NS;
     map.sendReceipt(payload -> link.trySend(MessageType.TUNNEL, payload));
     try {
-      if (map.writeIfChanged(preview)) {
-        onNewPreview.accept(preview);
-      }
+      map.writeIfChanged(preview);
     } catch (NadirException e) {
       warnings.accept(Note.of(Note.Kind.OUTPUT, e, "; the map is not current"));
     }

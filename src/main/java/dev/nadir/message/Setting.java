@@ -15,6 +15,7 @@ public enum Setting {
   MEAN,
   STD,
   RAW_SAMPLES,
+  BGR,
   THRESHOLD,
   BACKEND,
   PRECISION,

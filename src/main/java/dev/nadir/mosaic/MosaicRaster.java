@@ -48,7 +48,11 @@ public final class MosaicRaster extends Raster {
 
   /** Opens a folder whose images have one coordinate system. Deep samples get one stretch. */
   public static MosaicRaster ofFolder(Path folder, ReadOptions options) {
-    List<Path> files = ImageFolder.list(folder);
+    return ofFiles(folder, ImageFolder.list(folder), options);
+  }
+
+  /** The same for chosen files. {@code folder} is what messages call them. */
+  public static MosaicRaster ofFiles(Path folder, List<Path> files, ReadOptions options) {
     ReadOptions reading = SharedStretch.over(files, options);
     return new MosaicRaster(folder, MosaicLayout.of(folder, files, reading), reading);
   }
@@ -182,7 +186,11 @@ public final class MosaicRaster extends Raster {
       return this;
     }
     if (picture == null) {
-      picture = ofFolder(path(), ReadOptions.COLORS.withNoData(reading.noData()));
+      picture =
+          ofFiles(
+              path(),
+              layout.sources().stream().map(MosaicLayout.Source::file).toList(),
+              ReadOptions.COLORS.withNoData(reading.noData()).allowingGdal(reading.allowsGdal()));
     }
     return picture;
   }

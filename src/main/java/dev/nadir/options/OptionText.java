@@ -70,24 +70,32 @@ public final class OptionText {
   /** Takes "64". */
   public static void setOverlap(SegmentOptions.Builder options, @Nullable String text) {
     if (text != null) {
-      double pixels = numbers(Setting.OVERLAP, text, "64", 1).get(0);
-      if (pixels != Math.rint(pixels)) {
-        throw new BadInputException(
-            Message.of(Setting.OVERLAP, " takes a whole number, not '", text, "'"));
-      }
-      options.overlapPx((int) pixels);
+      options.overlapPx(wholeNumber(Setting.OVERLAP, text, "64"));
     }
   }
 
   /** Takes "true" or "false". */
   public static void setTta(SegmentOptions.Builder options, @Nullable String text) {
     if (text != null) {
-      if (!text.equalsIgnoreCase("true") && !text.equalsIgnoreCase("false")) {
-        throw new BadInputException(
-            Message.of(Setting.TTA, " takes true or false, not '", text, "'"));
-      }
-      options.tta(Boolean.parseBoolean(text));
+      options.tta(isTrue(Setting.TTA, text));
     }
+  }
+
+  /** Takes "true" or "false". Null is false. {@code option} names it in a refusal. */
+  public static boolean isTrue(Object option, @Nullable String text) {
+    if (text != null && !text.equalsIgnoreCase("true") && !text.equalsIgnoreCase("false")) {
+      throw new BadInputException(Message.of(option, " takes true or false, not '", text, "'"));
+    }
+    return Boolean.parseBoolean(text);
+  }
+
+  /** Takes one whole number, such as {@code example}. */
+  public static int wholeNumber(Setting option, String text, String example) {
+    double number = numbers(option, text, example, 1).get(0);
+    if (number != Math.rint(number)) {
+      throw new BadInputException(Message.of(option, " takes a whole number, not '", text, "'"));
+    }
+    return (int) number;
   }
 
   /**

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  *     bands} is not used
  * @param noData null for what the file declares
  * @param sharedRanges for each type of deep samples, the range to use in place of the image's own
+ * @param allowsGdal whether GDAL's programs may convert a file that Nadir cannot read itself
  */
 public record ReadOptions(
     List<Integer> bands,
@@ -26,7 +27,8 @@ public record ReadOptions(
     int channels,
     List<String> bandNames,
     @Nullable NoDataChoice noData,
-    Map<SampleType, SampleRange> sharedRanges) {
+    Map<SampleType, SampleRange> sharedRanges,
+    boolean allowsGdal) {
   /** What a raster gives for each pixel. */
   public enum Mode {
     /** One byte for each band. Three of them are RGB, as an image viewer shows it. */
@@ -60,7 +62,15 @@ public record ReadOptions(
 
   /** Options for RGB, or for any number of floats. */
   public ReadOptions(List<Integer> bands, @Nullable SampleRange range, Mode mode) {
-    this(bands, range, mode, mode == Mode.FLOATS ? 0 : 3, List.of(), /* noData= */ null, Map.of());
+    this(
+        bands,
+        range,
+        mode,
+        mode == Mode.FLOATS ? 0 : 3,
+        List.of(),
+        /* noData= */ null,
+        Map.of(),
+        /* allowsGdal= */ true);
   }
 
   /** Whether a palette image gives its indices, and not its colours. */
@@ -71,14 +81,16 @@ public record ReadOptions(
   /** These options, with {@code defaultBands} if they name no bands themselves. */
   public ReadOptions withDefaultBands(List<Integer> defaultBands) {
     return bands.isEmpty()
-        ? new ReadOptions(defaultBands, range, mode, channels, bandNames, noData, sharedRanges)
+        ? new ReadOptions(
+            defaultBands, range, mode, channels, bandNames, noData, sharedRanges, allowsGdal)
         : this;
   }
 
   /** These options, for a model that takes pixels of this format. */
   public ReadOptions inFormat(SampleFormat format) {
     Mode wanted = format.type() == SampleType.UINT8 ? Mode.COLORS : Mode.FLOATS;
-    return new ReadOptions(bands, range, wanted, format.bands(), bandNames, noData, sharedRanges);
+    return new ReadOptions(
+        bands, range, wanted, format.bands(), bandNames, noData, sharedRanges, allowsGdal);
   }
 
   /** The format of the pixels that they give. It is not known for 0 {@link #channels}. */
@@ -87,14 +99,19 @@ public record ReadOptions(
   }
 
   public ReadOptions withBandNames(List<String> names) {
-    return new ReadOptions(bands, range, mode, channels, names, noData, sharedRanges);
+    return new ReadOptions(bands, range, mode, channels, names, noData, sharedRanges, allowsGdal);
   }
 
   public ReadOptions withNoData(@Nullable NoDataChoice choice) {
-    return new ReadOptions(bands, range, mode, channels, bandNames, choice, sharedRanges);
+    return new ReadOptions(
+        bands, range, mode, channels, bandNames, choice, sharedRanges, allowsGdal);
   }
 
   public ReadOptions withSharedRanges(Map<SampleType, SampleRange> ranges) {
-    return new ReadOptions(bands, range, mode, channels, bandNames, noData, ranges);
+    return new ReadOptions(bands, range, mode, channels, bandNames, noData, ranges, allowsGdal);
+  }
+
+  public ReadOptions allowingGdal(boolean allowed) {
+    return new ReadOptions(bands, range, mode, channels, bandNames, noData, sharedRanges, allowed);
   }
 }

@@ -52,12 +52,10 @@ public abstract class Raster implements AutoCloseable {
   /** Opens an image, with options that say which bands are read and in what format. */
   @Internal
   public static Raster open(Path file, ReadOptions options) {
-    return RasterFiles.open(file, options);
+    return options.allowsGdal() ? RasterFiles.open(file, options) : openWithoutGdal(file, options);
   }
 
-  /** Opens an image like {@link #open(Path, ReadOptions)}, but refuses one that needs GDAL. */
-  @Internal
-  public static Raster openWithoutGdal(Path file, ReadOptions options) {
+  private static Raster openWithoutGdal(Path file, ReadOptions options) {
     try {
       return RasterFiles.openNatively(file, options);
     } catch (UnsupportedFormatException e) {

@@ -57,7 +57,8 @@ public final class SharedStretch {
             options.channels(),
             options.bandNames(),
             options.noData(),
-            Map.of());
+            Map.of(),
+            options.allowsGdal());
     try {
       if (RasterFiles.isPlainlyBytes(file)) {
         return;

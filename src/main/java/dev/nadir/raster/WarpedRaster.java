@@ -146,7 +146,7 @@ final class WarpedRaster extends Raster {
           double row = mapping.at(x + 0.5, y + 0.5, 1) - from.y();
           if (column >= 0 && row >= 0 && column < from.width() && row < from.height()) {
             noData[start + x] =
-                validity == Validity.FULL ? 0 : own[(int) row * from.width() + (int) column];
+                validity == Validity.FULL ? 0 : own[((int) row) * from.width() + (int) column];
           }
         }
       }

@@ -69,6 +69,15 @@ public final class Overlay {
    * The result is valid until the next call.
    */
   public PixelBuffer paint(Raster image, byte[] mask, ClassCounts counts) {
+    paintWithoutLegend(image, mask);
+    try (PointerScope scope = OpenCv.scope()) {
+      drawLegend(output.asMat(), counts);
+    }
+    return output;
+  }
+
+  /** The same, for a page that has a legend of its own. */
+  public PixelBuffer paintWithoutLegend(Raster image, byte[] mask) {
 
     double scale =
         Math.min((output.width() + 1.0) / image.width(), (output.height() + 1.0) / image.height());
@@ -90,7 +99,6 @@ public final class Overlay {
               outputMatrix,
               new Rect(
                   (output.width() - width) / 2, (output.height() - height) / 2, width, height)));
-      drawLegend(outputMatrix, counts);
     }
     return output;
   }

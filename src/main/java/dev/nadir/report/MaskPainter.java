@@ -90,7 +90,7 @@ final class MaskPainter {
         double row = mapping.at(x + 0.5, y + 0.5, 1) / (1 << level) - from.y();
         if (column >= 0 && row >= 0 && column < from.width() && row < from.height()) {
           ids[(y - window.y()) * window.width() + x - window.x()] =
-              source[(int) row * from.width() + (int) column];
+              source[((int) row) * from.width() + (int) column];
         }
       }
     }

@@ -66,6 +66,11 @@ public final class MaskReport implements AutoCloseable {
     }
   }
 
+  /** Each class of a mask, with its area. */
+  public static List<ClassTotal> classesOf(Path mask) {
+    return run(ReportRequest.forAreas(mask, /* zones= */ null), Progress.NONE).classes();
+  }
+
   /** The record in a mask's file, which names the images of a raster of changes. */
   public static MaskRecord recordOf(Path mask) {
     return MaskRecord.parse(EmbeddedText.read(mask).getOrDefault(MaskRecord.KEY, ""));

@@ -56,4 +56,19 @@ public record ReportRequest(
       OutputFile.reserve(output, overwrite).close();
     }
   }
+
+  /** A request for the areas alone, which writes no file. */
+  public static ReportRequest forAreas(Path mask, @Nullable Path zones) {
+    return new ReportRequest(
+        mask,
+        "",
+        List.of(),
+        file -> new PolygonOptions(file, 0, 0),
+        List.of(),
+        zones,
+        /* zoneField= */ null,
+        /* classFile= */ null,
+        /* confidence= */ null,
+        /* overwrite= */ false);
+  }
 }

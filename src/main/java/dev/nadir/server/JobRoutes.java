@@ -1,40 +1,32 @@
 package dev.nadir.server;
 
-import dev.nadir.server.jobs.HttpProblem;
 import dev.nadir.server.jobs.Job;
-import dev.nadir.server.jobs.JobFiles;
 import dev.nadir.server.jobs.JobQueue;
-import dev.nadir.server.jobs.JobState;
+import dev.nadir.server.jobs.JobStarter;
 import dev.nadir.server.jobs.JobStatus;
 import dev.nadir.server.jobs.JobViewer;
-import dev.nadir.server.jobs.MapRequest;
-import dev.nadir.server.jobs.ModelPool;
+import dev.nadir.server.lessons.Lessons;
 import jakarta.ws.rs.BeanParam;
 import jakarta.ws.rs.DELETE;
-import jakarta.ws.rs.DefaultValue;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
 import java.util.List;
 import org.eclipse.microprofile.openapi.annotations.Operation;
 import org.eclipse.microprofile.openapi.annotations.enums.SchemaType;
 import org.eclipse.microprofile.openapi.annotations.media.Content;
 import org.eclipse.microprofile.openapi.annotations.media.Schema;
-import org.eclipse.microprofile.openapi.annotations.parameters.Parameter;
 import org.eclipse.microprofile.openapi.annotations.parameters.RequestBody;
 import org.eclipse.microprofile.openapi.annotations.responses.APIResponse;
 import org.jboss.resteasy.reactive.RestResponse;
-import org.jspecify.annotations.Nullable;
 
-/** Starts, follows and removes jobs, and sends their files. */
+/** Starts, follows and removes jobs. */
 @Path("/api/jobs")
 @Produces(MediaType.APPLICATION_JSON)
 @APIResponse(
@@ -46,18 +38,22 @@ import org.jspecify.annotations.Nullable;
             schema = @Schema(implementation = ProblemDocument.class)))
 public final class JobRoutes {
   private final JobQueue jobs;
-  private final ModelPool models;
+  private final JobStarter starter;
   private final UploadReceiver uploads;
   private final JobViewer viewer;
-  private final JobFiles files;
+  private final Lessons lessons;
 
   JobRoutes(
-      JobQueue jobs, ModelPool models, UploadReceiver uploads, JobViewer viewer, JobFiles files) {
+      JobQueue jobs,
+      JobStarter starter,
+      UploadReceiver uploads,
+      JobViewer viewer,
+      Lessons lessons) {
     this.jobs = jobs;
-    this.models = models;
+    this.starter = starter;
     this.uploads = uploads;
     this.viewer = viewer;
-    this.files = files;
+    this.lessons = lessons;
   }
 
   @GET
@@ -68,7 +64,7 @@ public final class JobRoutes {
   }
 
   @POST
-  @Operation(summary = "Start a job on the image in the body, or on one in the data folder.")
+  @Operation(summary = "Start a job on the image in the body, or on those that a parameter names.")
   @RequestBody(
       required = false,
       content =
@@ -80,21 +76,11 @@ public final class JobRoutes {
       description = "The new job. Location has its address.",
       content = @Content(schema = @Schema(implementation = JobStatus.class)))
   public RestResponse<JobStatus> create(
-      @QueryParam("path")
-          @Parameter(description = "An image in the data folder, in place of a body.")
-          @Nullable String path,
-      @QueryParam("name")
-          @DefaultValue("image")
-          @Parameter(description = "What to call the image in the body.")
-          String name,
+      @BeanParam JobParameters own,
       @BeanParam MapParameters parameters,
       @Context HttpHeaders headers,
       InputStream body) {
-    MapRequest request = parameters.toCheckedRequest(models);
-    Job job =
-        path != null
-            ? jobs.addFromDataFolder(path, request)
-            : jobs.addUpload(name, request, file -> uploads.receive(headers, body, file));
+    Job job = starter.start(own.toOrder(parameters), file -> uploads.receive(headers, body, file));
     return RestResponse.ResponseBuilder.create(RestResponse.Status.CREATED, job.status())
         .header("Location", "/api/jobs/" + job.id())
         .build();
@@ -126,96 +112,6 @@ public final class JobRoutes {
     jobs.delete(jobs.get(id));
     // A deleted file takes up room on the disk for as long as it is open.
     viewer.close();
-  }
-
-  @GET
-  @Path("{id}/mask.tif")
-  @Produces("image/tiff")
-  @Operation(summary = "A finished job's mask.")
-  @APIResponse(
-      responseCode = "200",
-      description = "The mask.",
-      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
-  public Response mask(@PathParam("id") String id) {
-    Job job = jobs.get(id);
-    if (job.state() != JobState.DONE) {
-      throw HttpProblem.conflict("the job is ", job.state(), ", and has no mask");
-    }
-    return download(job, job.maskFile());
-  }
-
-  @GET
-  @Path("{id}/polygons.geojson")
-  @Produces("application/geo+json")
-  @Operation(summary = "A finished job's polygons, as GeoJSON.")
-  @APIResponse(
-      responseCode = "200",
-      description = "The polygons.",
-      content = @Content(schema = @Schema(type = SchemaType.OBJECT)))
-  public Response geoJson(@PathParam("id") String id) {
-    Job job = jobs.get(id);
-    return download(job, files.polygons(job, "geojson"));
-  }
-
-  @GET
-  @Path("{id}/polygons.gpkg")
-  @Produces("application/geopackage+sqlite3")
-  @Operation(summary = "A finished job's polygons, as a GeoPackage.")
-  @APIResponse(
-      responseCode = "200",
-      description = "The polygons.",
-      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
-  public Response geoPackage(@PathParam("id") String id) {
-    Job job = jobs.get(id);
-    return download(job, files.polygons(job, "gpkg"));
-  }
-
-  @GET
-  @Path("{id}/polygons.kml")
-  @Produces("application/vnd.google-earth.kml+xml")
-  @Operation(summary = "A finished job's polygons, as KML.")
-  @APIResponse(
-      responseCode = "200",
-      description = "The polygons.",
-      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
-  public Response kml(@PathParam("id") String id) {
-    Job job = jobs.get(id);
-    return download(job, files.polygons(job, "kml"));
-  }
-
-  @GET
-  @Path("{id}/polygons.zip")
-  @Produces("application/zip")
-  @Operation(summary = "A finished job's polygons, as a zipped Shapefile.")
-  @APIResponse(
-      responseCode = "200",
-      description = "The polygons.",
-      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
-  public Response shapefile(@PathParam("id") String id) {
-    Job job = jobs.get(id);
-    return download(job, files.polygons(job, "zip"));
-  }
-
-  @GET
-  @Path("{id}/mask.tif.aux.xml")
-  @Produces("application/xml")
-  @Operation(summary = "The class names and attribute table, to save beside a finished job's mask.")
-  @APIResponse(
-      responseCode = "200",
-      description = "The sidecar.",
-      content = @Content(schema = @Schema(type = SchemaType.STRING, format = "binary")))
-  public Response legend(@PathParam("id") String id) {
-    Job job = jobs.get(id);
-    return download(job, files.legend(job));
-  }
-
-  /** Sends a file under the image's name: the mask of "field.tif" is saved as "field.mask.tif". */
-  private static Response download(Job job, java.nio.file.Path file) {
-    String imageStem = job.name().replaceFirst("\\.\\w{1,5}$", "");
-    return Response.ok(file)
-        .header(
-            "Content-Disposition",
-            ContentDisposition.attachment(imageStem + "." + file.getFileName()))
-        .build();
+    lessons.close();
   }
 }

@@ -3,6 +3,7 @@ package dev.nadir.server;
 import dev.nadir.pipeline.StageClock;
 import dev.nadir.server.jobs.JobQueue;
 import dev.nadir.server.jobs.ModelPool;
+import dev.nadir.server.live.LiveView;
 import dev.nadir.stream.RunStats;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;

@@ -2,9 +2,11 @@ package dev.nadir.server;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import dev.nadir.report.ReportSummary;
 import dev.nadir.server.jobs.DataFolder;
 import dev.nadir.server.jobs.JobStatus;
 import dev.nadir.server.jobs.MapResult;
+import dev.nadir.server.live.LiveView;
 import dev.nadir.summary.ClassSummary;
 import io.quarkus.smallrye.openapi.OpenApiFilter;
 import java.lang.reflect.AnnotatedElement;
@@ -26,7 +28,14 @@ import org.jspecify.annotations.Nullable;
 @OpenApiFilter(stages = OpenApiFilter.RunStage.BUILD)
 public final class NullableSchemas implements OASFilter {
   private static final List<Class<? extends Record>> RECORDS_WITH_NULLS =
-      List.of(JobStatus.class, MapResult.class, ClassSummary.class, DataFolder.FolderEntry.class);
+      List.of(
+          JobStatus.class,
+          MapResult.class,
+          ClassSummary.class,
+          DataFolder.FolderEntry.class,
+          ReportSummary.class,
+          ReportSummary.ClassInZone.class,
+          LiveView.LiveState.class);
 
   @Override
   public void filterOpenAPI(OpenAPI document) {

@@ -1,6 +1,7 @@
 package dev.nadir.server;
 
 import dev.nadir.json.Json;
+import dev.nadir.server.access.AccessPolicy;
 import io.quarkus.vertx.http.runtime.filters.Filters;
 import io.vertx.core.http.Cookie;
 import io.vertx.core.http.CookieSameSite;
@@ -9,7 +10,15 @@ import io.vertx.ext.web.RoutingContext;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
 import jakarta.ws.rs.core.Response.Status;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.Locale;
 import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Applies the {@link AccessPolicy} to every request, including those for the page's files and for
@@ -21,8 +30,13 @@ final class RequestGuard {
   private static final int PRIORITY = 10_000;
 
   private static final String CONTENT_SECURITY_POLICY =
-      "default-src 'self'; img-src 'self' data: blob:; base-uri 'none'; form-action 'none';"
+      "default-src 'self'; img-src 'self' data: blob:; base-uri 'none'; form-action 'self';"
           + " frame-ancestors 'none'";
+
+  /** What the page that asks for the token is made of. These files hold nothing secret. */
+  private static final Set<String> OPEN_TO_ALL = Set.of("/icon.svg", "/style/base.css");
+
+  private static final long COOKIE_SECONDS = Duration.ofDays(365).toSeconds();
   private final AccessPolicy access;
 
   RequestGuard(AccessPolicy access) {
@@ -46,12 +60,15 @@ final class RequestGuard {
     if (!access.isOwnHost(host, request.localAddress().hostAddress())) {
       refuse(
           context, Status.FORBIDDEN, "this server does not answer to that Host; use its address");
-    } else if (origin != null && !origin.equalsIgnoreCase("http://" + host)) {
+    } else if (origin != null && !origin.equalsIgnoreCase(request.scheme() + "://" + host)) {
       refuse(context, Status.FORBIDDEN, "pages of other sites may not use this server");
     } else if (isPageLinkWithToken(request)) {
       moveTokenToCookie(context);
-    } else if (hasAccess(request)) {
+    } else if (hasAccess(request) || OPEN_TO_ALL.contains(request.path())) {
       context.next();
+    } else if (request.path().equals("/")
+        && String.valueOf(request.getHeader("Accept")).contains("text/html")) {
+      askForToken(context);
     } else {
       context.response().putHeader("WWW-Authenticate", "Bearer");
       refuse(
@@ -70,7 +87,30 @@ final class RequestGuard {
   }
 
   private static String tokenInQuery(HttpServerRequest request) {
-    return Objects.requireNonNullElse(request.query(), "").replaceFirst("^token=", "");
+    // People type it with spaces or capitals, or paste the whole address into the field.
+    String typed =
+        Objects.requireNonNullElse(request.query(), "")
+            .toLowerCase(Locale.ROOT)
+            .replaceAll("\\+|%20", "");
+    Matcher token = Pattern.compile("token(?:=|%3d)([0-9a-f]+)(?=$|[&%])").matcher(typed);
+    return token.find() ? token.group(1) : "";
+  }
+
+  private static void askForToken(RoutingContext context) {
+    boolean hasTried = String.valueOf(context.request().query()).contains("token=");
+    try (InputStream file =
+        RequestGuard.class.getResourceAsStream("/META-INF/resources/sign-in.html")) {
+      String page = new String(Objects.requireNonNull(file).readAllBytes(), StandardCharsets.UTF_8);
+      context.request().resume();
+      context
+          .response()
+          .setStatusCode(Status.UNAUTHORIZED.getStatusCode())
+          .putHeader("WWW-Authenticate", "Bearer")
+          .putHeader("Content-Type", "text/html; charset=utf-8")
+          .end(hasTried ? page.replace("<p hidden ", "<p ") : page);
+    } catch (IOException e) {
+      context.fail(e);
+    }
   }
 
   /** The redirect takes the token out of the browser's address bar. */
@@ -79,6 +119,8 @@ final class RequestGuard {
     Cookie cookie =
         Cookie.cookie(cookieName(request), tokenInQuery(request))
             .setHttpOnly(true)
+            .setSecure(request.isSSL())
+            .setMaxAge(COOKIE_SECONDS)
             .setSameSite(CookieSameSite.LAX)
             .setPath("/");
     context.response().addCookie(cookie);

@@ -1,7 +1,6 @@
 package dev.nadir.server;
 
 import dev.nadir.files.TempFolder;
-import dev.nadir.message.Progress;
 import dev.nadir.output.Outputs;
 import dev.nadir.raster.Raster;
 import dev.nadir.server.jobs.HttpProblem;
@@ -10,6 +9,7 @@ import dev.nadir.server.jobs.MapRequest;
 import dev.nadir.server.jobs.MapResult;
 import dev.nadir.server.jobs.ModelPool;
 import dev.nadir.server.jobs.StateFolder;
+import dev.nadir.summary.NoteSummary;
 import dev.nadir.vector.PolygonOptions;
 import jakarta.inject.Singleton;
 import jakarta.ws.rs.BeanParam;
@@ -25,6 +25,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Semaphore;
 import org.eclipse.microprofile.openapi.annotations.Operation;
 import org.eclipse.microprofile.openapi.annotations.enums.SchemaType;
@@ -101,7 +102,8 @@ public final class SegmentRoutes {
   public Response segment(
       @BeanParam MapParameters parameters, @Context HttpHeaders headers, InputStream body)
       throws IOException, InterruptedException {
-    MapRequest request = parameters.toCheckedRequest(models);
+    MapRequest request = models.check(parameters.toValues());
+    List<NoteSummary> notes = parameters.notesOnUnknown(Set.of());
     String answerType = chooseAnswerType(headers);
     if (!admissions.tryAcquire()) {
       throw HttpProblem.tooManyRequests(
@@ -117,14 +119,15 @@ public final class SegmentRoutes {
           answerType.equals(GEOJSON) ? new PolygonOptions(polygons, 0, 0) : null;
       MapResult result =
           segmentInTurn(
-              image,
-              request,
-              Outputs.of(
-                  mask,
-                  /* preview= */ null,
-                  /* confidence= */ null,
-                  polygonOptions,
-                  /* overwrite= */ false));
+                  image,
+                  request,
+                  Outputs.of(
+                      mask,
+                      /* preview= */ null,
+                      /* confidence= */ null,
+                      polygonOptions,
+                      /* overwrite= */ false))
+              .withMoreNotes(notes);
       // The files are opened now, and so can still be sent after their folder is removed.
       Object answer =
           switch (answerType) {
@@ -132,7 +135,9 @@ public final class SegmentRoutes {
             case GEOJSON -> Files.newInputStream(polygons);
             default -> Files.newInputStream(mask);
           };
-      return withSummaryHeaders(Response.ok(answer, answerType), result);
+      Response.ResponseBuilder response = Response.ok(answer, answerType);
+      notes.forEach(note -> response.header("Nadir-Note", note.text().replaceAll("[^ -~]", "?")));
+      return withSummaryHeaders(response, result);
     } finally {
       admissions.release();
     }
@@ -157,14 +162,7 @@ public final class SegmentRoutes {
     mappingSlots.acquire();
     try {
       return segmenter.segment(
-          file,
-          IMAGE_NAME,
-          request,
-          outputs,
-          image -> {
-            requireSmallEnough(image);
-            return Progress.NONE;
-          });
+          file, IMAGE_NAME, request, outputs, SegmentRoutes::requireSmallEnough);
     } finally {
       mappingSlots.release();
     }

@@ -4,6 +4,7 @@ import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
+import dev.nadir.server.access.StoredToken;
 import dev.nadir.server.jobs.DataFolder;
 import dev.nadir.server.jobs.StateFolder;
 import dev.nadir.system.Installation;
@@ -26,7 +27,7 @@ public final class Server {
 
   /** Serves until {@link ServerInputs#whileUp} returns, and throws whatever that throws. */
   public static void serve(ServerSettings settings, ServerInputs inputs) {
-    Map<String, String> properties = settings.toProperties();
+    Map<String, String> properties = settings.toProperties(inputs.tls().isPresent());
     requireUsableFolders(settings);
     if (Server.class.getResource(GENERATED_APPLICATION) == null && !Installation.isNativeImage()) {
       throw new NadirException("this build has no server; run './nadir serve' from a checkout");
@@ -55,6 +56,9 @@ public final class Server {
   private static void requireUsableFolders(ServerSettings settings) {
     new DataFolder(settings.dataFolder());
     new StateFolder(settings.stateFolder()).close();
+    if (settings.renewsToken()) {
+      StoredToken.forget(settings.stateFolder());
+    }
   }
 
   /** Keeps the command's own failures from Quarkus, which would take them for a failed start. */
@@ -63,6 +67,7 @@ public final class Server {
     return new ServerInputs(
         inputs.models(),
         inputs.liveView(),
+        inputs.tls(),
         inputs.optionVocabulary(),
         address -> {
           try {

@@ -1,5 +1,6 @@
 package dev.nadir.server;
 
+import dev.nadir.server.access.AccessPolicy;
 import dev.nadir.server.jobs.DataFolder;
 import dev.nadir.server.jobs.HttpVocabulary;
 import dev.nadir.server.jobs.ModelPool;
@@ -53,5 +54,16 @@ final class ServerBeans {
   @Singleton
   static StateFolder stateFolder(ServerConfig config) {
     return new StateFolder(config.stateFolder());
+  }
+
+  @Produces
+  @Singleton
+  static AccessPolicy accessPolicy(ServerConfig config, ServerInputs inputs) {
+    return new AccessPolicy(
+        config.host(),
+        config.address(),
+        inputs.tls(),
+        config.stateFolder(),
+        inputs.models().serverOptions().listener());
   }
 }

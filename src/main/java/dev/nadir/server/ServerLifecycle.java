@@ -1,8 +1,10 @@
 package dev.nadir.server;
 
+import dev.nadir.server.access.AccessPolicy;
 import dev.nadir.server.jobs.JobQueue;
 import dev.nadir.server.jobs.JobViewer;
 import dev.nadir.server.jobs.StateFolder;
+import dev.nadir.server.lessons.Lessons;
 import io.quarkus.runtime.QuarkusApplication;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
@@ -19,6 +21,7 @@ final class ServerLifecycle implements QuarkusApplication {
   private final StateFolder state;
   private final JobQueue jobs;
   private final JobViewer viewer;
+  private final Lessons lessons;
 
   ServerLifecycle(
       ServerInputs inputs,
@@ -26,7 +29,9 @@ final class ServerLifecycle implements QuarkusApplication {
       AccessPolicy access,
       StateFolder state,
       JobQueue jobs,
-      JobViewer viewer) {
+      JobViewer viewer,
+      Lessons lessons) {
+    this.lessons = lessons;
     this.inputs = inputs;
     this.config = config;
     this.access = access;
@@ -43,14 +48,18 @@ final class ServerLifecycle implements QuarkusApplication {
   @Override
   public int run(String... arguments) {
     // By now Quarkus has replaced a port of 0 with the one that it took.
-    int port = config.getValue("quarkus.http.port", Integer.class);
-    inputs.whileUp().accept(new ServerInputs.Address(access.pageUrl(port), access.token()));
+    int port =
+        config.getValue(
+            inputs.tls().isPresent() ? "quarkus.http.ssl-port" : "quarkus.http.port",
+            Integer.class);
+    inputs.whileUp().accept(new ServerInputs.Address(access.pageUrls(port), access.token()));
     return 0;
   }
 
   void onStop(@Observes ShutdownEvent event) {
     jobs.close();
     viewer.close();
+    lessons.close();
     state.close();
   }
 }

@@ -14,9 +14,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param port 0 for any free one
  * @param dataFolder null if no files are offered
+ * @param renewsToken whether the token of earlier starts is replaced
  */
 public record ServerSettings(
-    String host, int port, @Nullable Path dataFolder, Path stateFolder, int maxUploadMb) {
+    String host,
+    int port,
+    @Nullable Path dataFolder,
+    Path stateFolder,
+    int maxUploadMb,
+    boolean renewsToken) {
   private static final int MAX_PORT = 65_535;
 
   /** Refuses numbers that are out of range. */
@@ -31,12 +37,13 @@ public record ServerSettings(
   }
 
   /** The settings as Quarkus's configuration properties. An unknown host is refused. */
-  Map<String, String> toProperties() {
+  Map<String, String> toProperties(boolean usesTls) {
     String address = resolveHost().getHostAddress();
     String prefix = ServerConfig.PREFIX + ".";
     return Map.ofEntries(
         Map.entry("quarkus.http.host", address),
-        Map.entry("quarkus.http.port", String.valueOf(port)),
+        Map.entry(usesTls ? "quarkus.http.ssl-port" : "quarkus.http.port", String.valueOf(port)),
+        Map.entry("quarkus.http.insecure-requests", usesTls ? "disabled" : "enabled"),
         Map.entry(prefix + "host", host.isEmpty() ? address : host),
         Map.entry(prefix + "address", address),
         Map.entry(

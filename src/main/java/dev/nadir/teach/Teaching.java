@@ -18,6 +18,7 @@ import dev.nadir.model.Metadata;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.photo.LocatedImage;
+import dev.nadir.pixels.Validity;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
 import dev.nadir.system.WorkerPool;
@@ -174,6 +175,11 @@ public final class Teaching implements AutoCloseable {
     head = null;
   }
 
+  /** Whether any of a stroke lies on an image's data. */
+  public boolean touchesData(Raster image, Stroke stroke) {
+    return !spotsByTile(tiled(image), stroke).isEmpty();
+  }
+
   private void requireKnownClasses(Raster image, List<Stroke> strokes) {
     ClassList now = classes();
     ClassList extended =
@@ -270,6 +276,29 @@ public final class Teaching implements AutoCloseable {
         tiled,
         view,
         tile -> cache.featuresOf(tiled, tile).scores(fitted.weights(), fitted.biases()));
+  }
+
+  /**
+   * Redraws a reduced mask of a view, which has a class for every {@code stepPx} pixels. Its
+   * no-data stays as it is.
+   */
+  public void redraw(byte[] mask, Raster image, Window view, int stepPx) {
+    Head fitted = head();
+    TiledImage tiled = tiled(image);
+    for (int i = 0; i < mask.length; i++) {
+      mask[i] = mask[i] == Validity.NO_DATA ? Validity.NO_DATA : 0;
+    }
+    ViewMask.fill(
+        mask,
+        tiled,
+        view,
+        stepPx,
+        tile -> cache.featuresOf(tiled, tile).scores(fitted.weights(), fitted.biases()));
+  }
+
+  /** How many of an image's own pixels lie along the side of one of the model's tiles. */
+  public double tileSpanPx(Raster image) {
+    return tileSize.width() / tiled(image).resampledX(1);
   }
 
   /** All strokes, old and new, each with its class's name as the list spells it. */

@@ -4,6 +4,7 @@ import dev.nadir.BadInputException;
 import dev.nadir.pixels.Window;
 import dev.nadir.teach.features.TileFeatures;
 import dev.nadir.teach.features.TiledImage;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Function;
@@ -28,25 +29,38 @@ final class ViewMask {
     }
     byte[] mask = new byte[view.area()];
     image.image().readNoData(view, mask);
-    int[] tileLefts = new int[view.width()];
-    for (int column = 0; column < view.width(); column++) {
-      tileLefts[column] = image.tileAt(view.x() + column + 0.5, 0).x();
-    }
+    fill(mask, image, view, 1, scoresOf);
+    return mask;
+  }
+
+  /**
+   * The classes at every {@code stepPx} pixels of a view, whose sides are multiples of that. It
+   * changes only the zeros of {@code mask}.
+   */
+  static void fill(
+      byte[] mask,
+      TiledImage image,
+      Window view,
+      int stepPx,
+      Function<Window, TileFeatures> scoresOf) {
+    int columns = view.width() / stepPx;
+    double[] xs = new double[columns];
+    Arrays.setAll(
+        xs, column -> Math.min(image.image().width() - 0.5, view.x() + (column + 0.5) * stepPx));
+    int[] tileLefts = Arrays.stream(xs).mapToInt(x -> image.tileAt(x, 0).x()).toArray();
     Map<Window, TileFeatures> scoresByTile = new HashMap<>();
-    for (int row = 0; row < view.height(); row++) {
-      double y = view.y() + row + 0.5;
+    for (int row = 0; row < view.height() / stepPx; row++) {
+      double y = Math.min(image.image().height() - 0.5, view.y() + (row + 0.5) * stepPx);
       TileFeatures scores = null;
-      for (int column = 0, at = row * view.width(); column < view.width(); column++, at++) {
-        double x = view.x() + column + 0.5;
+      for (int column = 0, at = row * columns; column < columns; column++, at++) {
         if (mask[at] != 0) {
           continue;
         }
         if (scores == null || scores.window().x() != tileLefts[column]) {
-          scores = scoresByTile.computeIfAbsent(image.tileAt(x, y), scoresOf);
+          scores = scoresByTile.computeIfAbsent(image.tileAt(xs[column], y), scoresOf);
         }
-        mask[at] = (byte) scores.bestClassAt(image.resampledX(x), image.resampledY(y));
+        mask[at] = (byte) scores.bestClassAt(image.resampledX(xs[column]), image.resampledY(y));
       }
     }
-    return mask;
   }
 }

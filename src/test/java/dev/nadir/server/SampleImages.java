@@ -21,6 +21,18 @@ final class SampleImages {
         pixels, file, "-co COMPRESS=LZW -a_srs EPSG:32633 -a_ullr 500000 5000040 500048 5000000");
   }
 
+  /** The same ground in three upright bands: red, green, and from column 320 this colour. */
+  static Path bands(Path file, int lastColor) {
+    Path pixels =
+        Images.write(
+            file.resolveSibling("." + file.getFileName() + ".png"),
+            480,
+            400,
+            (x, y) -> x < 160 ? 0xc02010 : x < 320 ? 0x20c010 : lastColor);
+    return GdalTools.translate(
+        pixels, file, "-a_srs EPSG:32633 -a_ullr 500000 5000040 500048 5000000");
+  }
+
   /** A JPEG with a DJI drone's tags, taken straight down from 60 m and then saved by an editor. */
   static Path editedDronePhoto(Path file) throws IOException {
     byte[] jpeg = Files.readAllBytes(Images.write(file, 400, 300, Images.patches(4, 50)));

@@ -61,7 +61,11 @@ public final class Served implements AutoCloseable {
 
   /** Starts a command that ends in {@code serve} and its options. */
   public Served(ProcessBuilder serve, Path folder) throws Exception {
-    serve.command(Outcome.words(serve.command(), "--port", 0, "--json"));
+    serve.command(
+        Outcome.words(
+            serve.command(),
+            serve.command().contains("--port") ? List.of() : List.of("--port", 0),
+            "--json"));
     process = new Background(serve, folder);
     process.untilPrinted("}\n");
     announcement = Json.tree(process.printed().lines().findFirst().orElseThrow()).orElseThrow();
@@ -80,6 +84,11 @@ public final class Served implements AutoCloseable {
 
   public String token() {
     return announcement.get("token").textValue();
+  }
+
+  /** The address that it printed first. */
+  public String printedUrl() {
+    return announcement.get("url").textValue();
   }
 
   public int port() {

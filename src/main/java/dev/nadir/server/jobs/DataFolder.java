@@ -2,6 +2,7 @@ package dev.nadir.server.jobs;
 
 import dev.nadir.BadInputException;
 import dev.nadir.files.InputFile;
+import dev.nadir.files.SystemFiles;
 import dev.nadir.message.Setting;
 import dev.nadir.raster.ImageFolder;
 import dev.nadir.raster.gdal.GeoSidecars;
@@ -11,6 +12,8 @@ import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  * names leads out of it. Immutable.
  */
 public final class DataFolder {
-  private static final int MAX_ENTRIES = 5000;
+  static final int MAX_ENTRIES = 5000;
+  private static final int MAX_CARD_DEPTH = 2;
 
   /**
    * The contents of one folder: its subfolders, then its images.
@@ -56,15 +60,70 @@ public final class DataFolder {
 
   /** The image at a path within the folder. Its sidecar files must be within the folder too. */
   Path imageFile(String relativePath) {
-    Path image = resolve(relativePath);
-    if (!Files.isRegularFile(image)) {
+    return checkedFile(relativePath, GeoSidecars::findAll);
+  }
+
+  /**
+   * The same for a file of polygons. A Shapefile's other parts have its name, with other endings.
+   */
+  public Path vectorFile(String relativePath) {
+    return checkedFile(
+        relativePath,
+        file ->
+            SystemFiles.find(
+                file.resolveSibling(""),
+                "(?i)" + Pattern.quote(InputFile.stem(file)) + "\\.(dbf|prj|cpg|shx)"));
+  }
+
+  private Path checkedFile(String relativePath, Function<Path, List<Path>> companions) {
+    Path file = resolve(relativePath);
+    if (!Files.isRegularFile(file)) {
       throw HttpProblem.unprocessable("'" + relativePath + "' is not a file");
     }
-    if (!GeoSidecars.findAll(image).stream().allMatch(this::contains)) {
+    if (!companions.apply(file).stream().allMatch(this::contains)) {
       throw HttpProblem.forbidden(
           "a file that belongs with '" + relativePath + "' leads out of the data folder");
     }
-    return image;
+    return file;
+  }
+
+  /**
+   * The path itself if it is an image's. For a folder, its images; if it has none, those of its
+   * subfolders, as on a camera's card.
+   */
+  List<String> imagesAt(String relativePath) {
+    return imagesAt(relativePath, MAX_CARD_DEPTH);
+  }
+
+  private List<String> imagesAt(String relativePath, int depth) {
+    if (!Files.isDirectory(resolve(relativePath))) {
+      return List.of(relativePath);
+    }
+    FolderListing listing = list(relativePath);
+    if (listing.leftOut() > 0) {
+      throw HttpProblem.tooLarge(
+          "'"
+              + relativePath
+              + "' holds over "
+              + MAX_ENTRIES
+              + " images, which is the limit for one map");
+    }
+    boolean hasImages = listing.entries().stream().anyMatch(entry -> !entry.folder());
+    return listing.entries().stream()
+        .filter(entry -> !entry.folder() || (!hasImages && depth > 0))
+        .flatMap(
+            entry ->
+                imagesAt(
+                    Path.of(relativePath).resolve(entry.name()).normalize().toString(), depth - 1)
+                    .stream())
+        .toList();
+  }
+
+  /** A text, with this folder's files called by their paths within it. */
+  public String hidePaths(String text) {
+    return root == null
+        ? text
+        : text.replace(root + "/", "").replace(root.toString(), "the data folder");
   }
 
   /** Lists the folder at a path within this one. The empty path is the data folder itself. */

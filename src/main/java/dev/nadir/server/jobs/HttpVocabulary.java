@@ -4,6 +4,7 @@ import dev.nadir.message.Message;
 import dev.nadir.message.Passwords;
 import dev.nadir.message.Setting;
 import dev.nadir.message.Vocabulary;
+import java.util.Set;
 
 /**
  * Spells settings for a client of the HTTP API. A setting that a request can carry is named as its
@@ -11,6 +12,17 @@ import dev.nadir.message.Vocabulary;
  * the person who starts the server can change it.
  */
 public final class HttpVocabulary implements Vocabulary {
+  /** The parameters of single routes, beside those that shape every map. */
+  private static final Set<Setting> OF_SOME_ROUTES =
+      Set.of(
+          Setting.AREA,
+          Setting.MIN_AREA,
+          Setting.MIN_CONFIDENCE,
+          Setting.MIN_PIXELS,
+          Setting.SIMPLIFY,
+          Setting.KEEP,
+          Setting.SQUARE);
+
   private final Vocabulary serverOptions;
 
   /** {@code serverOptions} spells settings as the command that started the server takes them. */
@@ -20,14 +32,12 @@ public final class HttpVocabulary implements Vocabulary {
 
   @Override
   public String name(Setting setting) {
-    return MapRequest.SETTINGS.contains(setting)
-        ? setting.hyphenated()
-        : serverOptions.name(setting);
+    return isParameter(setting) ? setting.hyphenated() : serverOptions.name(setting);
   }
 
   @Override
   public String choice(Setting setting, String value) {
-    return MapRequest.SETTINGS.contains(setting)
+    return isParameter(setting)
         ? setting.hyphenated() + "=" + value
         : serverOptions.choice(setting, value);
   }
@@ -36,5 +46,9 @@ public final class HttpVocabulary implements Vocabulary {
   public String describe(Throwable failure) {
     return Passwords.hide(
         failure instanceof Message.Source source ? source.message().in(this) : failure.toString());
+  }
+
+  private static boolean isParameter(Setting setting) {
+    return MapRequest.SETTINGS.contains(setting) || OF_SOME_ROUTES.contains(setting);
   }
 }

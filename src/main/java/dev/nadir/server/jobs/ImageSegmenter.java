@@ -12,24 +12,14 @@ import dev.nadir.summary.ImageSummary;
 import dev.nadir.system.WorkerPool;
 import jakarta.inject.Singleton;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 
 /**
- * Segments an image file as a request asks, for {@code /api/segment} and for jobs alike.
- * Thread-safe.
- *
- * <p>The server reads only the formats that Nadir decodes itself. It never calls GDAL, because a
- * file in one of GDAL's formats can name other files on the server.
+ * Segments an image as a request asks, for {@code /api/segment} and for jobs alike. Thread-safe.
  */
 @Singleton
 public final class ImageSegmenter {
-  /** The caller's step between the opening of an image and its segmentation. */
-  @FunctionalInterface
-  public interface Preparation {
-    /** Checks or uses the open image, and returns the listener for the segmentation's progress. */
-    Progress prepare(Raster image);
-  }
-
   private final ModelPool models;
   private final HttpVocabulary vocabulary;
 
@@ -46,34 +36,42 @@ public final class ImageSegmenter {
     }
   }
 
-  /** Opens an image with the bands and range that a request's model is given. */
-  Raster open(Path file, MapRequest request) {
-    return Raster.openWithoutGdal(file, models.readOptionsFor(request));
-  }
-
   /**
-   * Writes an image's outputs, and returns their summary.
+   * Writes the outputs of an image's file, and returns their summary.
    *
    * @param shownName what warnings and errors call the image, in place of its path on the server
+   * @param check may refuse the open image
    */
   public MapResult segment(
-      Path file, String shownName, MapRequest request, Outputs outputs, Preparation preparation) {
-    UnaryOperator<String> hidePath = text -> text.replace(file.toString(), shownName);
-    try (Raster image = open(file, request)) {
-      Progress progress = preparation.prepare(image);
-      SegmentationCore core = WorkerPool.await(models.core(request.model()));
+      Path file, String shownName, MapRequest request, Outputs outputs, Consumer<Raster> check) {
+    UnaryOperator<String> hidePaths =
+        text -> models.taught().hidePaths(text.replace(file.toString(), shownName));
+    try (Raster image = Raster.open(file, models.readOptionsFor(request));
+        ModelPool.Lease lease = models.lease(request)) {
+      check.accept(image);
+      SegmentationCore core = WorkerPool.await(lease.core());
       ImageResult result =
           core.segment(
-              LocatedImage.locate(image), request.applyTo(core.options()), outputs, progress);
-      EngineSummary engine =
-          EngineSummary.of(
-              core.model(), result.info(), message -> message.mapText(hidePath).in(vocabulary));
-      return new MapResult(
-          engine.withModelName(request.model()),
-          ImageSummary.of(image, result),
-          result.pixel().map(pixel -> pixel.widthM()).orElse(null));
+              LocatedImage.locate(image), request.applyTo(core.options()), outputs, Progress.NONE);
+      return summarise(core, request, image, result, hidePaths);
     } catch (BadInputException e) {
-      throw HttpProblem.unprocessable(e.message().mapText(hidePath), e);
+      throw HttpProblem.unprocessable(e.message().mapText(hidePaths), e);
     }
+  }
+
+  /** A result as a client sees it. {@code image} has the size of the mask. */
+  MapResult summarise(
+      SegmentationCore core,
+      MapRequest request,
+      Raster image,
+      ImageResult result,
+      UnaryOperator<String> hidePaths) {
+    EngineSummary engine =
+        EngineSummary.of(
+            core.model(), result.info(), message -> message.mapText(hidePaths).in(vocabulary));
+    return new MapResult(
+        engine.withModelName(request.model()),
+        ImageSummary.of(image, result),
+        result.pixel().map(pixel -> pixel.widthM()).orElse(null));
   }
 }

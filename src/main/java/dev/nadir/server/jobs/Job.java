@@ -3,8 +3,11 @@ package dev.nadir.server.jobs;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nadir.NadirException;
 import dev.nadir.files.InputFile;
+import dev.nadir.flightmap.MapFiles;
 import dev.nadir.json.Json;
 import dev.nadir.message.Progress;
+import dev.nadir.message.Setting;
+import dev.nadir.server.marks.MarkFile;
 import dev.nadir.summary.ClassSummary;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,23 +15,29 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.time.Instant;
 import java.util.List;
-import java.util.UUID;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The segmentation of one image in the background, and the folder that holds its files. Each change
  * of state is saved there, as a {@link StoredJob}. Thread-safe.
  */
 public final class Job {
-  /** The name of an uploaded image in its job's folder. */
-  static final String UPLOAD_FILE_NAME = "upload";
+  /** The subfolder for what belongs to the earlier of two images that are compared. */
+  static final String BEFORE_FOLDER = "before";
+
+  /** The area that was drawn for the job. A note calls it by this name. */
+  static final String AREA_FILE = "area.geojson";
 
   /** The part of a {@link MapResult} that every release has written. */
   public record ResultClasses(List<ClassSummary> classes) {}
 
   private final Path folder;
   private final Instant created;
+  private final MarkFile marks;
   private StoredJob stored;
   private String phase = "";
   private long phaseStartNs;
@@ -38,15 +47,16 @@ public final class Job {
     this.folder = folder;
     this.stored = stored;
     created = Instant.parse(stored.created());
+    marks = new MarkFile(folder);
   }
 
   /**
-   * Saves a new job in {@code draftFolder}, and moves that into {@code jobsFolder} in one step, so
-   * that a kill leaves no half-made job.
+   * Saves a new job in {@code draftFolder}, and moves that to {@code folder} in one step, so that a
+   * kill leaves no half-made job.
    */
-  static Job create(Path draftFolder, Path jobsFolder, StoredJob stored) {
+  static Job create(Path draftFolder, Path folder, StoredJob stored) {
     stored.write(draftFolder);
-    Path folder = jobsFolder.resolve(UUID.randomUUID().toString());
+
     try {
       Files.move(draftFolder, folder, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
@@ -71,8 +81,33 @@ public final class Job {
     return stored.name();
   }
 
-  synchronized MapRequest request() {
+  public synchronized MapRequest request() {
     return stored.request();
+  }
+
+  /**
+   * The options for the image under its mask. For a flight, that is its picture, which is read in
+   * another way than its photos were.
+   */
+  public MapRequest requestForItsImage() {
+    Map<Setting, String> values = request().toValues();
+    if (plan().join() == Join.FLIGHT) {
+      values.keySet().removeAll(MapRequest.READING);
+    }
+    return MapRequest.of(values);
+  }
+
+  synchronized JobPlan plan() {
+    return Objects.requireNonNullElse(stored.plan(), JobPlan.PLAIN);
+  }
+
+  /** Whether its mask holds changes, and not classes. */
+  public boolean isComparison() {
+    return plan().before() != null;
+  }
+
+  public MarkFile marks() {
+    return marks;
   }
 
   Instant created() {
@@ -92,23 +127,56 @@ public final class Job {
     return folder.resolve("mask.tif");
   }
 
+  /** Each pixel's confidence. Not every job has this file. */
+  public Path confidenceFile() {
+    return folder.resolve("confidence.tif");
+  }
+
+  /** The quick orthophoto of a finished flight. */
+  Path pictureFile() {
+    return folder.resolve(MapFiles.PICTURE);
+  }
+
+  /** The polygons that are mapped inside; null for the whole image. */
+  @Nullable Path areaFile(DataFolder data) {
+    String path = plan().area();
+    if (path != null) {
+      return data.vectorFile(path);
+    }
+    return Files.exists(folder.resolve(AREA_FILE)) ? folder.resolve(AREA_FILE) : null;
+  }
+
   /** The folder of the image's reduced web tiles, which the page's map shows when zoomed out. */
   Path tilesFolder() {
     return folder.resolve("tiles");
   }
 
-  synchronized Path imageFile(DataFolder data) {
+  /** The same for the earlier of two images that are compared. */
+  Path earlierTilesFolder() {
+    return folder.resolve(BEFORE_FOLDER).resolve("tiles");
+  }
+
+  synchronized JobSource source() {
     String path = stored.path();
-    return path != null ? data.imageFile(path) : folder.resolve(UPLOAD_FILE_NAME);
+    return new JobSource(
+        name(), path != null ? List.of(path) : plan().paths(), plan().join(), request());
   }
 
   /** Returns the result as it is stored, or refuses a job that has none. */
-  synchronized JsonNode requireResult() {
+  public synchronized JsonNode requireResult() {
     JsonNode result = stored.result();
     if (state() != JobState.DONE || result == null) {
       throw HttpProblem.conflict("the job is ", state(), ", and has no result");
     }
     return result;
+  }
+
+  /** Refuses a job that has made no map. */
+  public void requireMap() {
+    requireResult();
+    if (plan().preview()) {
+      throw HttpProblem.conflict("this image has not been mapped yet");
+    }
   }
 
   /** The classes of a finished job's mask. */
@@ -185,7 +253,20 @@ public final class Job {
         stored.state(),
         stored.result(),
         stored.error(),
-        state() == JobState.RUNNING ? phaseProgress() : null);
+        state() == JobState.RUNNING ? phaseProgress() : null,
+        traits());
+  }
+
+  private JobStatus.Traits traits() {
+    JobPlan plan = plan();
+    JobSource before = plan.before();
+    boolean hasArea = plan.area() != null || Files.exists(folder.resolve(AREA_FILE));
+    return new JobStatus.Traits(
+        plan.join(),
+        before == null ? null : before.name(),
+        plan.preview() ? true : null,
+        hasArea ? true : null,
+        plan.notes().isEmpty() ? null : plan.notes());
   }
 
   private JobStatus.PhaseProgress phaseProgress() {

@@ -2,15 +2,12 @@ package dev.nadir.server.jobs;
 
 import dev.nadir.BadInputException;
 import dev.nadir.NadirException;
-import dev.nadir.core.SegmentationCore;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.files.SystemFiles;
 import dev.nadir.files.TempFolder;
 import dev.nadir.message.Note;
 import dev.nadir.message.Progress;
-import dev.nadir.output.Outputs;
-import dev.nadir.render.WebTiles;
 import dev.nadir.system.WorkerPool;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -19,12 +16,11 @@ import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -36,15 +32,10 @@ public final class JobQueue implements AutoCloseable {
   /** The most jobs that may be unfinished, counting those that are still being uploaded. */
   private static final int MAX_UNFINISHED = 32;
 
-  private static final int MAX_NAME_LENGTH = 255;
   private static final String JOB_ID_PATTERN = "[0-9a-f-]{36}";
 
-  /** How often a job that waits for its model checks whether it was cancelled. */
-  private static final int CANCEL_CHECK_MS = 200;
-
   private final StateFolder state;
-  private final DataFolder data;
-  private final ImageSegmenter segmenter;
+  private final JobRunner runner;
   private final ModelPool models;
   private final HttpVocabulary vocabulary;
   private final Map<String, Job> jobsById = new ConcurrentHashMap<>();
@@ -56,16 +47,11 @@ public final class JobQueue implements AutoCloseable {
   private int jobsBeingAdded;
   private volatile boolean stopping;
 
-  JobQueue(
-      StateFolder state,
-      DataFolder data,
-      ModelPool models,
-      ImageSegmenter segmenter,
-      HttpVocabulary vocabulary) {
+  JobQueue(StateFolder state, ModelPool models, JobRunner runner, HttpVocabulary vocabulary) {
     this.state = state;
-    this.data = data;
+
     this.models = models;
-    this.segmenter = segmenter;
+    this.runner = runner;
     this.vocabulary = vocabulary;
   }
 
@@ -92,31 +78,16 @@ public final class JobQueue implements AutoCloseable {
     models.serverOptions().listener().accept(Note.of(Note.Kind.OUTPUT, failure, consequence));
   }
 
-  /** Adds a job on an image of the data folder. */
-  public Job addFromDataFolder(String path, MapRequest request) {
-    String name = String.valueOf(data.imageFile(path).getFileName());
-    return add(name, path, request, draftFolder -> {});
-  }
-
-  /** Adds a job on an image that {@code receiveInto} writes to the file that it is given. */
-  public Job addUpload(String name, MapRequest request, Consumer<Path> receiveInto) {
-    if (name.length() > MAX_NAME_LENGTH) {
-      throw HttpProblem.badRequest("a name may have " + MAX_NAME_LENGTH + " characters");
+  /**
+   * Adds a job, unless there is one with this id already.
+   *
+   * @param prepare puts the job's files into the folder that it is given, and says what the job is
+   */
+  Job add(UUID id, Function<Path, StoredJob> prepare) {
+    Job earlier = jobsById.get(id.toString());
+    if (earlier != null) {
+      return earlier;
     }
-    return add(
-        name,
-        /* path= */ null,
-        request,
-        draftFolder -> {
-          Path upload = draftFolder.resolve(Job.UPLOAD_FILE_NAME);
-          receiveInto.accept(upload);
-          ImageSegmenter.requireImage(upload, name);
-          StateFolder.flushToDisk(upload);
-        });
-  }
-
-  private Job add(
-      String name, @Nullable String path, MapRequest request, Consumer<Path> fillDraftFolder) {
     synchronized (this) {
       if (unfinishedCount() + jobsBeingAdded >= MAX_UNFINISHED) {
         throw HttpProblem.tooManyRequests(
@@ -127,11 +98,17 @@ public final class JobQueue implements AutoCloseable {
     try (TempFolder scratch = state.newScratchFolder()) {
       Path draftFolder = scratch.resolve("job");
       OutputFile.createFolder(draftFolder);
-      fillDraftFolder.accept(draftFolder);
-      Job job = Job.create(draftFolder, state.jobsFolder(), StoredJob.queued(name, path, request));
-      jobsById.put(job.id(), job);
-      enqueue(job);
-      return job;
+      StoredJob stored = prepare.apply(draftFolder);
+      // A request that is sent again can overtake its first copy.
+      synchronized (this) {
+        Job job = jobsById.get(id.toString());
+        if (job == null) {
+          job = Job.create(draftFolder, state.jobsFolder().resolve(id.toString()), stored);
+          jobsById.put(job.id(), job);
+          enqueue(job);
+        }
+        return job;
+      }
     } finally {
       synchronized (this) {
         jobsBeingAdded--;
@@ -171,43 +148,20 @@ public final class JobQueue implements AutoCloseable {
   }
 
   private void run(Job job) {
-    Progress starting = beginPhase(job, "starting");
+    beginPhase(job, "starting");
     if (!job.start()) {
       return;
     }
     OutputFile.discardDrafts(job.folder());
-    awaitModel(job.request().model(), starting);
-    MapResult result =
-        segmenter.segment(
-            job.imageFile(data),
-            job.name(),
-            job.request(),
-            Outputs.maskOnly(job.maskFile(), /* overwrite= */ true),
-            image -> {
-              WebTiles.storeLevels(image, job.tilesFolder(), beginPhase(job, "reading"));
-              return beginPhase(job, "mapping");
-            });
-    SystemFiles.find(job.tilesFolder(), ".*").forEach(StateFolder::flushToDisk);
+    MapResult result = runner.run(job, phase -> beginPhase(job, phase));
+    for (Path tiles : List.of(job.tilesFolder(), job.earlierTilesFolder())) {
+      SystemFiles.find(tiles, ".*").forEach(StateFolder::flushToDisk);
+    }
     job.finish(result);
   }
 
   private Progress beginPhase(Job job, String name) {
     return job.beginPhase(name, () -> stopping);
-  }
-
-  /** Opening a model can take minutes, so the job stays cancellable through {@code progress}. */
-  private void awaitModel(String model, Progress progress) {
-    CompletableFuture<SegmentationCore> core = models.core(model);
-    while (!endsWithin(core, CANCEL_CHECK_MS)) {
-      progress.update(0, 1);
-    }
-    WorkerPool.await(core);
-  }
-
-  private static boolean endsWithin(CompletableFuture<?> work, int timeoutMs) {
-    return work.handle((value, failure) -> true)
-        .completeOnTimeout(false, timeoutMs, TimeUnit.MILLISECONDS)
-        .join();
   }
 
   /** Every job, the newest first. */

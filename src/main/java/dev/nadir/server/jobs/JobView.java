@@ -4,14 +4,18 @@ import dev.nadir.files.InputFile;
 import dev.nadir.geo.GroundGrid;
 import dev.nadir.pixels.Window;
 import dev.nadir.raster.Raster;
+import dev.nadir.render.ConfidencePyramid;
 import dev.nadir.render.MaskPyramid;
 import dev.nadir.render.WebTiles;
+import dev.nadir.report.MaskPictures;
+import dev.nadir.report.MaskReport;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,66 +31,110 @@ final class JobView implements AutoCloseable {
    */
   private static final int CACHED_ROWS = 1024;
 
+  /** {@code isEarlier} chooses the first of two images that were compared. */
+  private record PictureTile(TileAddress address, boolean isEarlier) {}
+
   private final Job job;
-  private final Supplier<Raster> imageOpener;
+  private final JobImages images;
+  private final @Nullable ConfidencePyramid confidence;
   private final MaskPyramid mask;
   private final Optional<GroundGrid> groundGrid;
 
   /** The image's web tiles as JPEG. The one that was used longest ago is dropped first. */
-  private final Map<TileAddress, byte[]> cachedTiles =
+  private final Map<PictureTile, byte[]> cachedTiles =
       Collections.synchronizedMap(
           new LinkedHashMap<>(16, 0.75f, /* accessOrder= */ true) {
             @Override
-            protected boolean removeEldestEntry(Map.Entry<TileAddress, byte[]> eldest) {
+            protected boolean removeEldestEntry(Map.Entry<PictureTile, byte[]> eldest) {
               return size() > MAX_CACHED_TILES;
             }
           });
 
   /** Null until the user zooms in past the web tiles that the job stored. */
-  private @Nullable Raster image;
+  private JobImages.@Nullable Opened opened;
 
-  JobView(Job job, Supplier<Raster> imageOpener) {
+  /** Those images, on the mask's grid. */
+  private List<Raster> pictures = List.of();
+
+  JobView(Job job, JobImages images) {
     this.job = job;
-    this.imageOpener = imageOpener;
+    this.images = images;
     mask = new MaskPyramid(job.maskFile());
     groundGrid = mask.raster().groundGrid();
+    confidence =
+        Files.exists(job.confidenceFile()) ? new ConfidencePyramid(job.confidenceFile()) : null;
   }
 
-  byte[] imageTile(TileAddress tile) {
+  /** What the page needs to know beside the job's result. */
+  synchronized ViewFacts facts(@Nullable String imageProblem) {
+    Raster grid = mask.raster();
+    double aspect =
+        groundGrid
+            .map(ground -> ground.pixelSizeAt(grid.width() / 2.0, grid.height() / 2.0))
+            .map(pixel -> pixel.heightM() / pixel.widthM())
+            .orElse(1.0);
+    return new ViewFacts(
+        aspect,
+        groundGrid.filter(GroundGrid::hasLonLat).isPresent(),
+        groundGrid.flatMap(GroundGrid::inaccuracy).orElse(null),
+        confidence != null,
+        imageProblem);
+  }
+
+  byte[] imageTile(TileAddress tile, boolean isEarlier) {
     requireExists(tile);
-    byte[] jpeg = cachedTiles.get(tile);
+    if (isEarlier && !job.isComparison()) {
+      throw HttpProblem.notFound("this job has no earlier image");
+    }
+    if (tile.level() >= WebTiles.FIRST_STORED_LEVEL) {
+      Path folder = isEarlier ? job.earlierTilesFolder() : job.tilesFolder();
+      return InputFile.bytes(
+          WebTiles.tileFile(folder, tile.level(), tile.column(), tile.row()), Integer.MAX_VALUE);
+    }
+    PictureTile key = new PictureTile(tile, isEarlier);
+    byte[] jpeg = cachedTiles.get(key);
     if (jpeg == null) {
-      jpeg = readImageTile(tile);
-      cachedTiles.put(tile, jpeg);
+      List<Raster> open = openPictures();
+      jpeg =
+          WebTiles.cutTile(
+              open.get(isEarlier ? 0 : open.size() - 1), tile.level(), tile.column(), tile.row());
+      cachedTiles.put(key, jpeg);
     }
     return jpeg;
   }
 
-  private byte[] readImageTile(TileAddress tile) {
-    if (tile.level() < WebTiles.FIRST_STORED_LEVEL) {
-      return WebTiles.cutTile(openImage(), tile.level(), tile.column(), tile.row());
+  /** A file can be overwritten while it is open, so it is checked each time. */
+  private synchronized List<Raster> openPictures() {
+    images.requireUnchanged(job);
+    if (opened == null) {
+      opened = images.open(job);
     }
-    Path storedTile = WebTiles.tileFile(job.tilesFolder(), tile.level(), tile.column(), tile.row());
-    return InputFile.bytes(storedTile, Integer.MAX_VALUE);
-  }
-
-  private synchronized Raster openImage() {
-    if (image == null) {
-      Raster opened = imageOpener.get();
-      if (!opened.bounds().equals(mask.raster().bounds())) {
-        opened.close();
+    if (pictures.isEmpty()) {
+      List<Raster> onGrid =
+          job.isComparison()
+              ? MaskPictures.onGridOf(
+                  mask.raster(), MaskReport.recordOf(job.maskFile()), opened.images())
+              : opened.images();
+      if (!onGrid.get(0).bounds().equals(mask.raster().bounds())) {
         throw HttpProblem.gone(job.name(), " has changed since it was mapped");
       }
-      opened.sizeCacheForWindowHeight(CACHED_ROWS);
-      image = opened;
+      onGrid.forEach(picture -> picture.sizeCacheForWindowHeight(CACHED_ROWS));
+      pictures = onGrid;
     }
-    return image;
+    return pictures;
   }
 
   byte[] maskTile(TileAddress tile) {
     requireExists(tile);
-    int side = WebTiles.SIDE_PX;
-    return mask.read(tile.level(), new Window(tile.column() * side, tile.row() * side, side, side));
+    return mask.read(tile.level(), tile.windowInLevel());
+  }
+
+  byte[] confidenceTile(TileAddress tile) {
+    requireExists(tile);
+    if (confidence == null) {
+      throw HttpProblem.notFound("this job kept no confidence");
+    }
+    return confidence.read(tile.level(), tile.windowInLevel());
   }
 
   private void requireExists(TileAddress tile) {
@@ -120,8 +168,7 @@ final class JobView implements AutoCloseable {
   @Override
   public synchronized void close() {
     mask.close();
-    if (image != null) {
-      image.close();
-    }
+    Optional.ofNullable(confidence).ifPresent(ConfidencePyramid::close);
+    Optional.ofNullable(opened).ifPresent(JobImages.Opened::close);
   }
 }

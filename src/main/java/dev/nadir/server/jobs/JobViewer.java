@@ -1,5 +1,6 @@
 package dev.nadir.server.jobs;
 
+import dev.nadir.NadirException;
 import jakarta.inject.Singleton;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -17,8 +18,8 @@ public final class JobViewer implements AutoCloseable {
   /** So that a few browsers on different jobs do not close each other's files. */
   private static final int MAX_OPEN_JOBS = 3;
 
-  private final DataFolder data;
-  private final ImageSegmenter segmenter;
+  private final JobImages images;
+  private final HttpVocabulary vocabulary;
 
   /** Views are used under the read lock, and opened or closed under the write lock. */
   private final ReadWriteLock lock = new ReentrantReadWriteLock();
@@ -26,14 +27,32 @@ public final class JobViewer implements AutoCloseable {
   /** In the order in which they were opened. */
   private final Map<Job, JobView> openViews = new LinkedHashMap<>();
 
-  JobViewer(DataFolder data, ImageSegmenter segmenter) {
-    this.data = data;
-    this.segmenter = segmenter;
+  JobViewer(JobImages images, HttpVocabulary vocabulary) {
+    this.images = images;
+    this.vocabulary = vocabulary;
   }
 
-  /** A web tile of the image, as a JPEG. */
-  public byte[] imageTile(Job job, TileAddress tile) {
-    return useView(job, view -> view.imageTile(tile));
+  /** What the page needs to know beside the job's result, as it is now. */
+  public ViewFacts facts(Job job) {
+    try {
+      images.requireUnchanged(job);
+    } catch (NadirException e) {
+      return useView(job, view -> view.facts(images.hidePaths(job, vocabulary.describe(e))));
+    }
+    return useView(job, view -> view.facts(/* imageProblem= */ null));
+  }
+
+  /** A web tile of the confidence, as one byte for each pixel: from 0 to 100. */
+  public byte[] confidenceTile(Job job, TileAddress tile) {
+    return useView(job, view -> view.confidenceTile(tile));
+  }
+
+  /**
+   * A web tile of the image, as a JPEG. {@code isEarlier} chooses the first of two that were
+   * compared.
+   */
+  public byte[] imageTile(Job job, TileAddress tile, boolean isEarlier) {
+    return useView(job, view -> view.imageTile(tile, isEarlier));
   }
 
   /** A web tile of the mask, as one byte for each pixel: its class id. */
@@ -54,7 +73,7 @@ public final class JobViewer implements AutoCloseable {
       try {
         JobView view = openViews.get(job);
         if (view != null) {
-          return work.apply(view);
+          return images.inUsersWords(job, () -> work.apply(view));
         }
       } finally {
         lock.readLock().unlock();
@@ -67,8 +86,7 @@ public final class JobViewer implements AutoCloseable {
     lock.writeLock().lock();
     try {
       if (!openViews.containsKey(job)) {
-        openViews.put(
-            job, new JobView(job, () -> segmenter.open(job.imageFile(data), job.request())));
+        openViews.put(job, new JobView(job, images));
       }
       if (openViews.size() > MAX_OPEN_JOBS) {
         Iterator<JobView> oldestFirst = openViews.values().iterator();

@@ -4,6 +4,8 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.nadir.summary.EngineSummary;
 import dev.nadir.summary.ImageSummary;
+import dev.nadir.summary.NoteSummary;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,4 +17,9 @@ import org.jspecify.annotations.Nullable;
 public record MapResult(
     @JsonUnwrapped EngineSummary engine,
     @JsonUnwrapped ImageSummary image,
-    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Double pixelM) {}
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Double pixelM) {
+  /** The same, with these notes after its own. */
+  public MapResult withMoreNotes(List<NoteSummary> more) {
+    return new MapResult(engine.withMoreNotes(more), image, pixelM);
+  }
+}

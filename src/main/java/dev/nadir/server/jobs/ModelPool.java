@@ -2,8 +2,10 @@ package dev.nadir.server.jobs;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.nadir.core.SegmentationCore;
+import dev.nadir.message.Setting;
 import dev.nadir.model.DownloadedModels;
 import dev.nadir.model.Model;
+import dev.nadir.options.ModelChoices;
 import dev.nadir.options.SegmentOptions;
 import dev.nadir.pixels.ReadOptions;
 import dev.nadir.system.WorkerPool;
@@ -15,7 +17,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,12 +31,32 @@ public final class ModelPool implements AutoCloseable {
    *
    * @param trained false for a model whose weights are random
    * @param ready whether its engine is open
+   * @param taught whether it was taught on this server, and so can be downloaded or removed
    */
   public record ModelStatus(
-      String name, boolean trained, @JsonProperty("default") boolean isDefault, boolean ready) {}
+      String name,
+      boolean trained,
+      @JsonProperty("default") boolean isDefault,
+      boolean ready,
+      boolean taught) {}
+
+  /**
+   * The use of a core for one image. Closing it closes a core that was opened for that image alone.
+   */
+  record Lease(CompletableFuture<SegmentationCore> core, boolean isShared)
+      implements AutoCloseable {
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // A core that failed to open needs no closing.
+    public void close() {
+      if (!isShared) {
+        core.thenAccept(SegmentationCore::close);
+      }
+    }
+  }
 
   private final SegmentOptions serverOptions;
-  private final Function<Model, SegmentationCore> coreOpener;
+  private final TaughtModels taught;
+  private final BiFunction<Model, SegmentOptions, SegmentationCore> coreOpener;
   private final String defaultName;
   private final List<String> names;
   private final Map<String, Model> modelsByName = new ConcurrentHashMap<>();
@@ -41,16 +64,20 @@ public final class ModelPool implements AutoCloseable {
       new ConcurrentHashMap<>();
   private final WorkerPool openingThread = new WorkerPool("open", 1);
 
-  /** Offers a default model, the bundled models and those that the user has downloaded. */
-  public ModelPool(Model defaultModel, SegmentOptions serverOptions) {
-    this(defaultModel, serverOptions, model -> SegmentationCore.open(model, serverOptions));
+  /**
+   * Offers a default model, the bundled models, and those that the user has downloaded or taught.
+   */
+  public ModelPool(Model defaultModel, SegmentOptions serverOptions, TaughtModels taught) {
+    this(defaultModel, serverOptions, taught, SegmentationCore::open);
   }
 
   /** Lets a test delay the opening of an engine, or make it fail. */
   ModelPool(
       Model defaultModel,
       SegmentOptions serverOptions,
-      Function<Model, SegmentationCore> coreOpener) {
+      TaughtModels taught,
+      BiFunction<Model, SegmentOptions, SegmentationCore> coreOpener) {
+    this.taught = taught;
     this.serverOptions = serverOptions;
     this.coreOpener = coreOpener;
     // A model from a file goes by the file's name, so that clients do not see the server's paths.
@@ -68,8 +95,50 @@ public final class ModelPool implements AutoCloseable {
     return serverOptions;
   }
 
+  public TaughtModels taught() {
+    return taught;
+  }
+
+  private List<String> offeredNames() {
+    return Stream.concat(names.stream(), taught.names().stream()).distinct().toList();
+  }
+
+  /** Whether a model has this name. */
+  public boolean offers(String name) {
+    return offeredNames().contains(name);
+  }
+
+  /** Taught models come and go, so they are not kept in memory. */
   private Model model(String name) {
-    return modelsByName.computeIfAbsent(name, Model::named);
+    return names.contains(name)
+        ? modelsByName.computeIfAbsent(name, Model::named)
+        : Model.load(taught.fileOf(name));
+  }
+
+  /** A request's model, with what the request says of it. */
+  public Model modelFor(MapRequest request) {
+    Model model = model(resolveName(request.model()));
+    ModelChoices choices = request.modelChoices();
+    return choices.equals(ModelChoices.NONE) ? model : choices.applyTo(model);
+  }
+
+  /**
+   * The request of these values. An unknown model or a malformed value is refused now, before any
+   * image is received.
+   */
+  public MapRequest check(Map<Setting, String> values) {
+    Map<Setting, String> all = new HashMap<>(values);
+    // A form sends a field that was left empty as a parameter with no value.
+    all.entrySet()
+        .removeIf(
+            entry -> entry.getValue().isEmpty() && !MapRequest.SWITCHES.contains(entry.getKey()));
+    all.put(Setting.MODEL, resolveName(all.get(Setting.MODEL)));
+    MapRequest request = MapRequest.of(all);
+    request.applyTo(serverOptions);
+    if (!request.modelChoices().equals(ModelChoices.NONE)) {
+      modelFor(request);
+    }
+    return request;
   }
 
   /** Returns the name if such a model is offered, or the default model's name for null. */
@@ -77,9 +146,9 @@ public final class ModelPool implements AutoCloseable {
     if (name == null) {
       return defaultName;
     }
-    if (!names.contains(name)) {
+    if (!offers(name)) {
       throw HttpProblem.unprocessable(
-          "unknown model '" + name + "'; this server has " + String.join(", ", names));
+          "unknown model '" + name + "'; this server has " + String.join(", ", offeredNames()));
     }
     return name;
   }
@@ -88,9 +157,9 @@ public final class ModelPool implements AutoCloseable {
   ReadOptions readOptionsFor(MapRequest request) {
     SegmentOptions options = request.applyTo(serverOptions);
     // The page can still show a finished job whose model only an earlier server offered.
-    return names.contains(request.model())
-        ? options.readOptionsFor(model(request.model()))
-        : options.readOptions();
+    ReadOptions reading =
+        offers(request.model()) ? options.readOptionsFor(modelFor(request)) : options.readOptions();
+    return reading.allowingGdal(false);
   }
 
   /** The default model's core. The first call begins to open it, and a failure is not retried. */
@@ -104,8 +173,28 @@ public final class ModelPool implements AutoCloseable {
     defaultCore();
   }
 
+  /** A core for a request. One that stays open is used if it will do. */
+  Lease lease(MapRequest request) {
+    boolean usualCoreWillDo =
+        names.contains(request.model())
+            && request.precision() == null
+            && request.modelChoices().equals(ModelChoices.NONE);
+    return usualCoreWillDo
+        ? new Lease(core(request.model()), /* isShared= */ true)
+        : leaseOwn(request);
+  }
+
+  /** A core that has all of a request's options as its own. */
+  Lease leaseOwn(MapRequest request) {
+    return new Lease(
+        CompletableFuture.supplyAsync(
+            () -> coreOpener.apply(modelFor(request), request.applyTo(serverOptions)),
+            openingThread),
+        /* isShared= */ false);
+  }
+
   /** A model's core, which begins to open if it has not yet, or if its last attempt failed. */
-  CompletableFuture<SegmentationCore> core(String name) {
+  private CompletableFuture<SegmentationCore> core(String name) {
     return coresByName.compute(
         resolveName(name),
         (key, earlier) ->
@@ -113,7 +202,8 @@ public final class ModelPool implements AutoCloseable {
   }
 
   private CompletableFuture<SegmentationCore> beginOpening(String name) {
-    return CompletableFuture.supplyAsync(() -> coreOpener.apply(model(name)), openingThread);
+    return CompletableFuture.supplyAsync(
+        () -> coreOpener.apply(model(name), serverOptions), openingThread);
   }
 
   /** The cores that have finished opening, by their model's name. */
@@ -135,14 +225,16 @@ public final class ModelPool implements AutoCloseable {
 
   /** Every model on offer, the default first. */
   public List<ModelStatus> list() {
-    return names.stream().map(this::statusOf).toList();
+    return offeredNames().stream().map(this::statusOf).toList();
   }
 
-  private ModelStatus statusOf(String name) {
+  /** One model that is on offer. */
+  public ModelStatus statusOf(String name) {
     boolean isDefault = name.equals(defaultName);
     // Bundled and downloaded models are all trained, so they need not be read to find that out.
     boolean trained = !isDefault || model(name).isTrained();
-    return new ModelStatus(name, trained, isDefault, openCores().containsKey(name));
+    return new ModelStatus(
+        name, trained, isDefault, openCores().containsKey(name), !names.contains(name));
   }
 
   /**

@@ -53,6 +53,11 @@ public final class StateFolder implements AutoCloseable {
     return root.resolve("jobs");
   }
 
+  /** The folder that holds files that were sent, until a job takes them. */
+  Path uploadsFolder() {
+    return root.resolve("uploads");
+  }
+
   private Path scratchRoot() {
     return root.resolve(".nadir-scratch");
   }

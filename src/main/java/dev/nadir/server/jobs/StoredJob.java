@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param result a finished job's {@link MapResult}. It is kept as it was written, so that the
  *     result of an earlier release does not gain fields with made-up values.
  * @param error why a failed job failed
+ * @param plan null in format 1, whose jobs each map one image
  */
 public record StoredJob(
     int format,
@@ -32,8 +33,9 @@ public record StoredJob(
     String created,
     JobState state,
     @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable JsonNode result,
-    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String error) {
-  private static final int FORMAT = 1;
+    @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable String error,
+    @Nullable JobPlan plan) {
+  private static final int FORMAT = 2;
   private static final String FILE_NAME = "job.json";
   private static final int MAX_FILE_BYTES = 1 << 24;
 
@@ -46,7 +48,7 @@ public record StoredJob(
   }
 
   /** A job that is made now. */
-  static StoredJob queued(String name, @Nullable String path, MapRequest request) {
+  static StoredJob queued(String name, @Nullable String path, MapRequest request, JobPlan plan) {
     return new StoredJob(
         FORMAT,
         name,
@@ -55,7 +57,8 @@ public record StoredJob(
         Instant.now().toString(),
         JobState.QUEUED,
         /* result= */ null,
-        /* error= */ null);
+        /* error= */ null,
+        plan);
   }
 
   /** Reads the file in a job's folder. */
@@ -84,17 +87,17 @@ public record StoredJob(
   }
 
   StoredJob withState(JobState next) {
-    return new StoredJob(format, name, path, request, created, next, result, error);
+    return new StoredJob(format, name, path, request, created, next, result, error, plan);
   }
 
   StoredJob asDone(MapResult summary) {
     JsonNode written = Json.tree(Json.write(summary)).orElseThrow();
     return new StoredJob(
-        format, name, path, request, created, JobState.DONE, written, /* error= */ null);
+        format, name, path, request, created, JobState.DONE, written, /* error= */ null, plan);
   }
 
   StoredJob asFailed(String reason) {
     return new StoredJob(
-        format, name, path, request, created, JobState.FAILED, /* result= */ null, reason);
+        format, name, path, request, created, JobState.FAILED, /* result= */ null, reason, plan);
   }
 }

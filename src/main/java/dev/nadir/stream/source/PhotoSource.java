@@ -27,6 +27,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,6 +63,8 @@ public final class PhotoSource implements FrameSource {
   private final Map<FileVersion, Failure> failures = new ConcurrentHashMap<>();
   private int photosDelivered;
   private boolean endsWhenDone;
+  private boolean folderIsLost;
+  private Predicate<Path> isWanted = file -> true;
 
   /**
    * {@code root} is a photo or a folder. {@code resultFolder} is the run's own folder, if it has
@@ -78,6 +81,11 @@ public final class PhotoSource implements FrameSource {
   /** Makes it end after the photos that are there, and not wait for more. */
   public void endWhenDone() {
     endsWhenDone = true;
+  }
+
+  /** Makes it pass over all but these files. */
+  public void takeOnly(Set<Path> files) {
+    isWanted = files::contains;
   }
 
   /** The photos that are there now, by name. */
@@ -133,7 +141,12 @@ public final class PhotoSource implements FrameSource {
     }
     while (slot.isOpen()) {
       long nowNs = System.nanoTime();
-      deliverSettledPhotos(listPhotos(warnings), nowNs, slot);
+      boolean wasLost = folderIsLost;
+      Map<Path, FileVersion> photos = listPhotos(warnings);
+      if (wasLost && !folderIsLost) {
+        warnings.reportRecovery(root + " is back");
+      }
+      deliverSettledPhotos(photos, nowNs, slot);
       reportFailuresBefore(nowNs - GIVE_UP_NS, slot, warnings);
       slot.pause(POLL_INTERVAL);
     }
@@ -205,7 +218,7 @@ public final class PhotoSource implements FrameSource {
 
           @Override
           public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
-            if (attributes.isRegularFile() && ImageFolder.isImage(file)) {
+            if (attributes.isRegularFile() && isWanted.test(file) && ImageFolder.isImage(file)) {
               photos.put(file, version(root.relativize(file), attributes));
             }
             return FileVisitResult.CONTINUE;
@@ -221,7 +234,9 @@ public final class PhotoSource implements FrameSource {
         };
     try {
       Files.walkFileTree(root, Set.of(FileVisitOption.FOLLOW_LINKS), MAX_DEPTH, visitor);
+      folderIsLost = false;
     } catch (IOException e) {
+      folderIsLost = true;
       warnings.accept(Note.about(root, Note.Kind.SOURCE, InputFile.reason(e), "; trying again"));
     }
     return photos;

@@ -21,6 +21,11 @@ public record Drawing(Path file, String crsText, List<Shape> shapes) {
   /** The limit on the size of a file that is read whole. */
   public static final int MAX_BYTES = 256 << 20;
 
+  /**
+   * What a GeoJSON names as its system if its coordinates are already an image's columns and rows.
+   */
+  public static final String PIXELS = "nadir:pixels";
+
   /** Whether a file's name ends as that of a GeoJSON, a GeoPackage, a Shapefile or a KML does. */
   public static boolean isDrawing(Path file) {
     return InputFile.extension(file).matches("(geo)?json|gpkg|shp|km[lz]");
@@ -47,6 +52,9 @@ public record Drawing(Path file, String crsText, List<Shape> shapes) {
    * too large for that, it is taken to be in the image's system.
    */
   private PixelLocator locatorFor(Raster image) {
+    if (crsText.equals(PIXELS)) {
+      return PixelLocator.inImageSystem(new Affine(0, 1, 0, 0, 0, 1));
+    }
     Optional<Affine> geotransform = image.georeference().storedOrFittedGeotransform();
     if (geotransform.isEmpty()) {
       // A GIS shows an image with no georeference below the x axis, so y may be negative.

@@ -2,10 +2,12 @@ package dev.nadir.server.jobs;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.nadir.change.ChangeOptions;
 import dev.nadir.cli.Cli;
 import dev.nadir.core.SegmentationCore;
 import dev.nadir.json.Json;
 import dev.nadir.message.Note;
+import dev.nadir.message.Setting;
 import dev.nadir.message.Vocabulary;
 import dev.nadir.model.Model;
 import dev.nadir.options.SegmentOptions;
@@ -13,10 +15,12 @@ import dev.nadir.summary.ClassSummary;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Masks;
 import dev.nadir.testing.TestModel;
+import dev.nadir.vector.PolygonOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -55,24 +59,50 @@ class JobQueueTest {
     final ModelPool models;
     final JobQueue queue;
     final JobViewer viewer;
+    final JobFiles files;
+    final JobStarter starter;
 
     /** The default model gives each pixel the class of its strongest colour. */
     Jobs() {
-      this(new ModelPool(strongestColour().model(), options));
+      this(new ModelPool(strongestColour().model(), options, taught()));
     }
 
     Jobs(ModelPool models) {
       this.models = models;
       DataFolder data = new DataFolder(folder.resolve("data"));
       HttpVocabulary vocabulary = new HttpVocabulary(Vocabulary.JAVA);
-      ImageSegmenter mapper = new ImageSegmenter(models, vocabulary);
-      queue = new JobQueue(state, data, models, mapper, vocabulary);
-      viewer = new JobViewer(data, mapper);
+      JobImages images = new JobImages(data, models);
+      queue =
+          new JobQueue(
+              state,
+              models,
+              new JobRunner(data, models, images, new ImageSegmenter(models, vocabulary)),
+              vocabulary);
+      viewer = new JobViewer(images, vocabulary);
+      files = new JobFiles(images, state, vocabulary);
+      starter = new JobStarter(queue, data, new Uploads(state), models);
       queue.resume();
     }
 
     Job add(String model) {
-      return queue.addFromDataFolder("a.png", request(model, null));
+      return add(request(model, null));
+    }
+
+    Job add(MapRequest request) {
+      return starter.start(
+          new JobOrder(
+              UUID.randomUUID(),
+              request.toValues(),
+              null,
+              List.of("a.png"),
+              null,
+              null,
+              null,
+              ChangeOptions.DEFAULTS,
+              null,
+              false,
+              List.of()),
+          file -> {});
     }
 
     @Override
@@ -94,7 +124,14 @@ class JobQueueTest {
   }
 
   private static MapRequest request(String model, String bands) {
-    return new MapRequest(model, null, null, bands, null, null, null, null);
+    return MapRequest.of(
+        bands == null
+            ? Map.of(Setting.MODEL, model)
+            : Map.of(Setting.MODEL, model, Setting.BANDS, bands));
+  }
+
+  private TaughtModels taught() {
+    return new TaughtModels(folder.resolve("state"));
   }
 
   /** A pool whose engines open only once {@code mayOpen} is complete. */
@@ -102,7 +139,8 @@ class JobQueueTest {
     return new ModelPool(
         strongestColour().model(),
         options,
-        model -> {
+        taught(),
+        (model, chosen) -> {
           mayOpen.join();
           return SegmentationCore.open(model, options);
         });
@@ -126,7 +164,8 @@ class JobQueueTest {
         new ModelPool(
             strongestColour().model(),
             options,
-            model -> {
+            taught(),
+            (model, chosen) -> {
               if (!hasFailed.getAndSet(true)) {
                 throw new OutOfMemoryError("no room for the engine");
               }
@@ -185,17 +224,37 @@ class JobQueueTest {
       String expected = FIRST_RELEASE_JOB.replace("\"format\":1", "\"id\":\"" + old.id() + "\"");
       assertThat(Json.tree(Json.write(old.status()))).isEqualTo(Json.tree(expected));
       assertThat(old.classes()).extracting(ClassSummary::name).containsExactly("red");
-      assertThat(new JobFiles().polygons(old, "gpkg")).isNotEmptyFile();
-      assertThat(jobs.viewer.imageTile(old, new TileAddress(0, 0, 0))).isNotEmpty();
+      assertThat(jobs.files.polygons(old, "gpkg", file -> new PolygonOptions(file, 0, 0)))
+          .isNotEmptyFile();
+      assertThat(jobs.viewer.imageTile(old, new TileAddress(0, 0, 0), false)).isNotEmpty();
     }
   }
 
   @Test
   void aRestartResumesAJobWithItsOptions() throws Exception {
     MapRequest request =
-        new MapRequest(TEST_MODEL, "native", "5", "2,1,3", "0,200", "none", "8", "true");
+        MapRequest.of(
+            Map.of(
+                Setting.MODEL,
+                TEST_MODEL,
+                Setting.GSD,
+                "native",
+                Setting.IMAGE_GSD,
+                "5",
+                Setting.BANDS,
+                "2,1,3",
+                Setting.RANGE,
+                "0,200",
+                Setting.NODATA,
+                "none",
+                Setting.OVERLAP,
+                "8",
+                Setting.TTA,
+                "true",
+                Setting.TILE,
+                "64"));
     try (Jobs neverReady = new Jobs(delayedPool(new CompletableFuture<>()))) {
-      Job job = neverReady.queue.addFromDataFolder("a.png", request);
+      Job job = neverReady.add(request);
       Cli.waitUntil(() -> job.state() == JobState.RUNNING);
     }
     try (Jobs jobs = new Jobs()) {
@@ -209,7 +268,7 @@ class JobQueueTest {
   @Test
   void eachModelGetsItsOwnBandsUnlessTheRequestChoosesThem() {
     Model learnedOnOthers = strongestColour().metadata("nadir.bands", "[3,2,1]").model();
-    try (ModelPool models = new ModelPool(learnedOnOthers, options)) {
+    try (ModelPool models = new ModelPool(learnedOnOthers, options, taught())) {
       assertThat(models.readOptionsFor(request(TEST_MODEL, null)).bands()).containsExactly(3, 2, 1);
       assertThat(models.readOptionsFor(request("dsanet32", null)).bands()).isEmpty();
       assertThat(models.readOptionsFor(request(TEST_MODEL, "2")).bands()).containsExactly(2, 2, 2);
@@ -222,11 +281,13 @@ class JobQueueTest {
     try (Jobs jobs = new Jobs()) {
       List<Job> four = Stream.generate(() -> jobs.add(TEST_MODEL)).limit(4).toList();
       awaitEnd(four.get(3));
-      byte[] first = jobs.viewer.imageTile(four.get(0), tile);
-      jobs.viewer.imageTile(four.get(1), tile);
-      assertThat(jobs.viewer.imageTile(four.get(0), tile)).isSameAs(first);
-      four.forEach(job -> jobs.viewer.imageTile(job, tile));
-      assertThat(jobs.viewer.imageTile(four.get(0), tile)).isNotSameAs(first).isEqualTo(first);
+      byte[] first = jobs.viewer.imageTile(four.get(0), tile, false);
+      jobs.viewer.imageTile(four.get(1), tile, false);
+      assertThat(jobs.viewer.imageTile(four.get(0), tile, false)).isSameAs(first);
+      four.forEach(job -> jobs.viewer.imageTile(job, tile, false));
+      assertThat(jobs.viewer.imageTile(four.get(0), tile, false))
+          .isNotSameAs(first)
+          .isEqualTo(first);
     }
   }
 }
