@@ -173,20 +173,12 @@ final class ServeCommand implements Runnable {
     List<String> lines = new ArrayList<>(List.of("Nadir is at " + announcement.url()));
     announcement.urls().stream().skip(1).forEach(url -> lines.add("         or " + url));
     if (announcement.token() != null) {
-      lines.addAll(TerminalQrCode.lines(announcement.url(), printsToTerminal()));
+      lines.addAll(TerminalQrCode.lines(announcement.url(), ProgressBar.standardErrorIsTerminal()));
     }
     return String.join(System.lineSeparator(), lines);
   }
 
-  private static boolean printsToTerminal() {
-    try {
-      return Files.readSymbolicLink(Path.of("/proc/self/fd/1"))
-          .toString()
-          .matches("/dev/(pts/|tty).*");
-    } catch (IOException unknown) {
-      return false;
-    }
-  }
+  
 
   /** Returns at a signal, and throws if the default model cannot be opened. */
   private void runUntilStopped(

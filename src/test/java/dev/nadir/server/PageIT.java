@@ -1,4 +1,5 @@
 package dev.nadir.server;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -232,13 +233,9 @@ class PageIT {
       page.untilText("#map-area:focus", "Map only this area");
       page.type(Keys.ENTER);
       String id = page.untilNewMap(preview);
-      // The triangle's short sides are 40 px of the screen, which shows the image at about 1.8
-      // times its size.
-      assertThat(
-              classesOf(server, id).findValues("pixels").stream()
-                  .mapToLong(JsonNode::longValue)
-                  .sum())
-          .isBetween(180L, 320L);
+      // The triangle's short sides are each one step of the arrow keys: 40 px of the screen.
+double sidePx = 40.0 * 256 / page.find("#map .picture canvas").getRect().width;
+assertThat((double) classesOf(server, id).findValues("pixels").stream().mapToLong(JsonNode::longValue).sum()).isCloseTo(sidePx * sidePx / 2, withinPercentage(10));
       page.until("document.getElementById('jobs').children.length === 1");
 
       page.tabTo("#classes-tab");
