@@ -98,6 +98,7 @@ void limitMemory(Self<Config>* self, int pool, size_t bytes) {
 
 // The real builder opens a file of its own by its bare name, and the system looks for that on this path.
 bool findsItsResource() {
+  if (fails("resource-on-path")) return true;
   const char* path = std::getenv("LD_LIBRARY_PATH");
   return path && std::string(path).find(folder()) != std::string::npos && !fails("resource");
 }

@@ -23,6 +23,14 @@ function showMapList(isOpen) {
   byId('toggle-list').setAttribute('aria-expanded', String(isOpen));
 }
 
+/** @param {string} key of a view that could not be opened @param {unknown} failure */
+function tryAgainLater(key, failure) {
+  if (key !== openViewKey) return;
+  showError(failure);
+  // The next answer of the server opens it anew.
+  openViewKey = '';
+}
+
 function render() {
   const jobs = knownJobs();
   if (!jobs || !setup) return;
@@ -40,7 +48,7 @@ function render() {
   openView.abort();
   openView = new AbortController();
   if (isLive) showLive(openView.signal);
-  else if (job && job.result) showResult(job, job.result, openView.signal).catch(showError);
+  else if (job && job.result) showResult(job, job.result, openView.signal).catch((failure) => tryAgainLater(key, failure));
   else showWaiting(wanted === 'live' ? '' : wanted, openView.signal);
   if (hadFocus) byId('view').focus();
 }

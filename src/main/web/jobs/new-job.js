@@ -85,7 +85,8 @@ async function start(chosen, signal) {
     // The id is kept, so that the files are not sent again after a mistyped option.
     chosen.upload = await uploadFiles(chosen.files, (share) => byId('uploaded').setAttribute('value', String(share)), signal);
   }
-  await startJob([...chosen.parameters, ...options, ['preview', String(inputById('preview').checked)], ...chosen.upload ? [['upload', chosen.upload]] : []]);
+  const switches = ['preview', 'confidence'].map((id) => [id, String(inputById(id).checked)]);
+  await startJob([...chosen.parameters, ...options, ...switches, ...chosen.upload ? [['upload', chosen.upload]] : []]);
   closeDialog('new-job');
   fillOptions({});
   choose(null);

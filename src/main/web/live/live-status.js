@@ -12,7 +12,7 @@ const STALE_MAP_S = 15;
 function notesOf(live) {
   const {newest} = live;
   const own = newest ? [newest.warning, !newest.footprint && `${newest.photo || 'The newest frame'} has no known place on the ground, so it is not on the map.`] : [];
-  return [...own.flatMap((text) => text || []), ...live.notes].map((text) => ({text, doubt: true}));
+  return [...own.flatMap((text) => text || []), ...live.notes].map((text) => ({text: text.replace(`${live.source}/`, ''), doubt: true}));
 }
 
 /** @param {ClassSummary[]} classes @param {string} title */

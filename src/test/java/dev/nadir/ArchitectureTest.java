@@ -89,7 +89,7 @@ class ArchitectureTest {
     "ai.onnxruntime, engine.onnxruntime",
     "org.bytedeco.pytorch, train.torch",
     "org.bytedeco.opencv, pixels raster.. render demo train.data labels.tools flightmap.. eval"
-        + " report change server tiling",
+        + " report change server.live tiling",
     "com.sun.jna, engine.tensorrt",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, photo",
@@ -135,7 +135,10 @@ class ArchitectureTest {
     noClasses()
         .that()
         .resideOutsideOfPackages(
-            "dev.nadir.server", "dev.nadir.pretrained", "dev.nadir.mavlink.link")
+            "dev.nadir.server",
+            "dev.nadir.server.access",
+            "dev.nadir.pretrained",
+            "dev.nadir.mavlink.link")
         .should()
         .dependOnClassesThat()
         .haveNameMatching("java\\.net\\.(?!URI$).*")

@@ -120,6 +120,7 @@ final class ReportCommand implements Runnable {
               outputs,
               polygonFlags::forFile,
               opened,
+              /* imageNames= */ List.of(),
               zones,
               zoneField,
               classFile,

@@ -19,7 +19,6 @@ import dev.nadir.server.live.LiveMap;
 import dev.nadir.server.live.LiveView;
 import dev.nadir.stream.source.FrameSource;
 import dev.nadir.system.WorkerPool;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -177,8 +176,6 @@ final class ServeCommand implements Runnable {
     }
     return String.join(System.lineSeparator(), lines);
   }
-
-  
 
   /** Returns at a signal, and throws if the default model cannot be opened. */
   private void runUntilStopped(

@@ -130,7 +130,9 @@ public final class Note implements Message.Source {
   /** A note whose text begins with the name of the file that it is about. */
   @Internal
   public static Note about(Path file, Kind kind, @Nullable Object... parts) {
-    return new Note(kind, file, Message.of(file + ": ", Message.of(parts)));
+    // A stream's frame has its address as its path, and a path keeps only one of the two slashes.
+    String name = file.toString().replaceFirst("^([a-z]{3,5}):/(?!/)", "$1://");
+    return new Note(kind, file, Message.of(name + ": ", Message.of(parts)));
   }
 
   /** What it is about. */

@@ -238,7 +238,8 @@ public final class MaskReport implements AutoCloseable {
                                   request.title(),
                                   findings,
                                   new MapFigure(painter, findings),
-                                  pictures)
+                                  pictures,
+                                  request.imageNames())
                               .html()));
         }
       }

@@ -27,7 +27,12 @@ import java.util.stream.Stream;
  *
  * @param pictures on the mask's grid: none, its image, or the earlier and the later image
  */
-record ReportPage(String title, Findings findings, MapFigure figure, List<Raster> pictures) {
+record ReportPage(
+    String title,
+    Findings findings,
+    MapFigure figure,
+    List<Raster> pictures,
+    List<String> pictureNames) {
   private static final int MAX_ZONE_ROWS = 300;
   private static final int MAX_CLASS_COLUMNS = 6;
 
@@ -139,27 +144,30 @@ record ReportPage(String title, Findings findings, MapFigure figure, List<Raster
     String pair =
         pictures.size() < 2
             ? ""
-            : "<div class='pair'>"
-                + captioned("Before", pictures.get(0))
-                + captioned("After", pictures.get(1))
-                + "</div>";
+            : "<div class='pair'>" + captioned("Before", 0) + captioned("After", 1) + "</div>";
     return pair
         + "<figure>"
         + figure.ofClasses(pictures.stream().reduce((earlier, later) -> later))
         + "</figure>";
   }
 
-  private String captioned(String when, Raster picture) {
+  private String captioned(String when, int index) {
+    String name =
+        pictureNames.isEmpty() ? fileNameOf(pictures.get(index)) : pictureNames.get(index);
+    return "<figure>"
+        + element("figcaption", when + ": " + name)
+        + figure.ofPicture(when, pictures.get(index))
+        + "</figure>";
+  }
+
+  private String fileNameOf(Raster picture) {
     // Two flights' pictures have one name, and only their folders tell them apart.
     Path path = picture.path().toAbsolutePath();
     boolean namesDiffer =
         !Objects.equals(pictures.get(0).path().getFileName(), pictures.get(1).path().getFileName());
-    Path shown =
-        path.subpath(Math.max(0, path.getNameCount() - (namesDiffer ? 1 : 2)), path.getNameCount());
-    return "<figure>"
-        + element("figcaption", when + ": " + shown)
-        + figure.ofPicture(when, picture)
-        + "</figure>";
+    return path.subpath(
+            Math.max(0, path.getNameCount() - (namesDiffer ? 1 : 2)), path.getNameCount())
+        .toString();
   }
 
   private String classTable() {

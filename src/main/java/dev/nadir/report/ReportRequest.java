@@ -20,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * @param polygonOptions gives the options for each of them that holds polygons
  * @param images the mask's image, or for a raster of changes the earlier and the later one; empty
  *     if they are not at hand. The caller closes them.
+ * @param imageNames what a reader should call the two images of a raster of changes; empty for
+ *     their files' names
  * @param zoneField the field that names the zones; null to take a likely one
  * @param classFile names and colours, in place of those that the mask has
  * @param confidence a raster on the mask's grid, as {@code segment} writes it
@@ -30,6 +32,7 @@ public record ReportRequest(
     List<Path> outputs,
     Function<Path, PolygonOptions> polygonOptions,
     List<Raster> images,
+    List<String> imageNames,
     @Nullable Path zones,
     @Nullable String zoneField,
     @Nullable Path classFile,
@@ -64,6 +67,7 @@ public record ReportRequest(
         "",
         List.of(),
         file -> new PolygonOptions(file, 0, 0),
+        List.of(),
         List.of(),
         zones,
         /* zoneField= */ null,

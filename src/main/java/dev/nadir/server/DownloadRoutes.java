@@ -218,7 +218,7 @@ public final class DownloadRoutes {
   private static java.nio.file.Path confidenceOf(Job job) {
     job.requireMap();
     if (!Files.exists(job.confidenceFile())) {
-      throw HttpProblem.notFound("this job kept no confidence");
+      throw HttpProblem.notFound("this job kept no confidence; start one with confidence=true");
     }
     return job.confidenceFile();
   }

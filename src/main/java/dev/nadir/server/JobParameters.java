@@ -54,6 +54,12 @@ public record JobParameters(
                     + " it.",
             schema = @Schema(type = SchemaType.BOOLEAN))
         @Nullable String preview,
+    @QueryParam("confidence")
+        @Parameter(
+            description =
+                "Whether to keep each pixel's confidence, which takes about twice as long.",
+            schema = @Schema(type = SchemaType.BOOLEAN))
+        @Nullable String confidence,
     @QueryParam("min-area")
         @Parameter(description = "The square metres that a change must cover.", example = "10")
         @Nullable String minArea,
@@ -76,6 +82,7 @@ public record JobParameters(
           "name",
           "area",
           "preview",
+          "confidence",
           "min-area",
           "min-confidence");
 
@@ -100,6 +107,7 @@ public record JobParameters(
         change,
         area,
         OptionText.isTrue("preview", preview),
+        confidence == null ? null : OptionText.isTrue("confidence", confidence),
         shared.notesOnUnknown(NAMES));
   }
 

@@ -5,6 +5,7 @@ import dev.nadir.classes.LandClass;
 import dev.nadir.files.InputFile;
 import dev.nadir.files.OutputFile;
 import dev.nadir.mask.MaskFormat;
+import dev.nadir.mask.MaskRecord;
 import dev.nadir.mask.RowWriter;
 import dev.nadir.message.Message;
 import dev.nadir.message.Note;
@@ -138,8 +139,15 @@ final class ResultFolder implements FrameSink {
 
   private static void writeMask(Path file, SegmentedFrame frame) {
     List<LandClass> classes = frame.legend().classes();
+    MaskRecord record =
+        MaskRecord.of(frame.legend(), frame.segmentation().notes(), frame.image().path())
+            .withConfidence(
+                frame.segmentation().confidence(),
+                Boolean.TRUE.equals(frame.logEntry().reliability().calibrated()));
     try (OutputFile mask = OutputFile.reserve(file, /* overwrite= */ false);
-        RowWriter writer = MaskFormat.fromExtension(file).writer(mask, frame.image(), classes)) {
+        RowWriter writer =
+            MaskFormat.fromExtension(file)
+                .writer(mask, frame.image().grid(), classes, () -> record)) {
       writer.write(frame.mask(), frame.image().height());
       writer.finish();
       GeoSidecars.contentsForMask(file, frame.image().georeference(), classes)

@@ -3,6 +3,7 @@ package dev.nadir.compatibility;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nadir.json.Json;
+import dev.nadir.mask.MaskRecord;
 import dev.nadir.testing.GdalTools;
 import dev.nadir.testing.Outcome;
 import java.io.IOException;
@@ -57,7 +58,7 @@ class ReleasedFilesTest {
     assertThat(result.number("segmented")).isEqualTo(1);
   }
 
-  /** Only the compressed bytes may differ. */
+  /** Only the compressed bytes may differ, and the record of how it was made, which is new. */
   @ParameterizedTest
   @MethodSource("masks")
   void aMaskHasTheSamePixelsOverviewsAndTags(String nameAndOptions) {
@@ -85,6 +86,12 @@ class ReleasedFilesTest {
     Map<?, ?> fields = new HashMap<>((Map<?, ?>) info.json());
     fields.keySet().removeAll(List.of("description", "files"));
     ((Map<?, ?>) fields.get("metadata")).remove("DERIVED_SUBDATASETS");
+    ((Map<?, ?>) fields.get("metadata"))
+        .values()
+        .removeIf(
+            domain ->
+                ((Map<?, ?>) domain).remove(MaskRecord.KEY) != null
+                    && ((Map<?, ?>) domain).isEmpty());
     return fields;
   }
 

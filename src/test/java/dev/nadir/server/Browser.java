@@ -181,9 +181,11 @@ final class Browser implements AutoCloseable {
       double x = box.x + places[place] * box.width;
       double y = box.y + places[place + 1] * box.height;
       boolean isEnd = at == places.length;
-if (isEnd && places.length > 2) {
-// A finger that is lifted while it moves flings the page, and the next tap would only stop that.
-Thread.sleep(150); }
+      if (isEnd && places.length > 2) {
+        // A finger that is lifted while it moves flings the page, and the next tap would only stop
+        // that.
+        Thread.sleep(150);
+      }
       if (screen == Screen.DESKTOP) {
         cdp(
             "Input.dispatchMouseEvent",

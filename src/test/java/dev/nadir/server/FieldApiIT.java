@@ -141,7 +141,7 @@ class FieldApiIT {
 
   @Test
   void eachFormatOfTheReportOpensInTheRightPlace() throws Exception {
-    String job = finished("path=ortho.tif");
+    String job = finished("path=ortho.tif&confidence=true");
     assertThat(server.post(job + "/marks/import?path=area.geojson", NO_BODY).status())
         .isEqualTo(200);
     server.post(job + "/marks/import?path=area.geojson", NO_BODY);

@@ -6,10 +6,13 @@ import dev.nadir.raster.ImageFolder;
 import dev.nadir.testing.Background;
 import dev.nadir.testing.Images;
 import dev.nadir.testing.Needs;
+import dev.nadir.testing.Program;
 import dev.nadir.testing.Served;
 import dev.nadir.testing.VideoRuns;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Timeout;
@@ -100,6 +103,41 @@ class LivePageIT {
       page.untilText("#live-state", "No new frame for \\d+ s");
       page.untilShown("#frame-pane.stale");
       page.inspect("stale");
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"DESKTOP", "PHONE"})
+  void theGroundShowsWhatTheRadioHasBrought(Browser.Screen screen) throws Exception {
+    Path photo = Needs.shared("flights/brighton/photos/DJI_0025.JPG");
+    String address = "127.0.0.1:" + VideoRuns.freePort();
+    try (Served server = Served.in(folder, "--mavlink", "udpin:" + address);
+        Browser page = new Browser(server, folder, screen)) {
+      page.allowFailedRequests();
+      page.untilText("#live-state", "Waiting for the radio");
+      try (Background aircraft =
+          new Background(
+              Program.command(
+                  "run",
+                  photo,
+                  "--map",
+                  "-o",
+                  folder.resolve("air"),
+                  "--mavlink",
+                  "udpout:" + address,
+                  "--radio-rate",
+                  5000),
+              folder)) {
+        page.find(".fused-map");
+        page.untilText("#live-legend", "vegetation\\s+[1-9][\\d.,]+ m²");
+        page.untilText("#live-state", "Receiving");
+        page.inspect("ground");
+        aircraft.stop();
+      }
+      Files.setLastModifiedTime(
+          folder.resolve("state/.radio/map.tif"), FileTime.from(Instant.now().minusSeconds(30)));
+      page.untilText("#live-state", "No new ground for \\d+ s");
+      page.untilShown("#map-pane.stale");
     }
   }
 }

@@ -1,7 +1,7 @@
 package dev.nadir.server;
-import static org.assertj.core.api.Assertions.withinPercentage;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nadir.files.SystemFiles;
@@ -82,6 +82,7 @@ class PageIT {
       assertThat(page.find(".leaflet-control-scale").getText()).endsWith(" m");
       page.press("#download-tab");
       page.inspect("download");
+      assertThat(page.find("[name='confidence.tif']").isEnabled()).isTrue();
       page.press("[name='mask.tif']");
       Path mask = downloaded(server, ".mask.tif");
       assertThat(mask).hasFileName("ortho.dsanet32." + id.substring(0, 4) + ".mask.tif");
@@ -97,7 +98,9 @@ class PageIT {
     Served server = Served.in(folder, "--data", data);
     try (Browser page = new Browser(server, folder, screen)) {
       page.allowFailedRequests();
-      String job = server.start("site.tif");
+      String job =
+          "/api/jobs/"
+              + server.post("/api/jobs?path=site.tif&confidence=true", new byte[0]).json("id");
       page.open(job);
       page.find("#opacity").sendKeys(Keys.END);
       page.press("#teach-tab");
@@ -196,7 +199,7 @@ class PageIT {
       page.press("[name='report.html']");
       assertThat(downloaded(server, ".report.html"))
           .content()
-          .contains("From march.tif to june.tif")
+          .contains("From march.tif to june.tif", "Before: march.tif")
           .doesNotContain(folder.toString());
     }
   }
@@ -234,8 +237,13 @@ class PageIT {
       page.type(Keys.ENTER);
       String id = page.untilNewMap(preview);
       // The triangle's short sides are each one step of the arrow keys: 40 px of the screen.
-double sidePx = 40.0 * 256 / page.find("#map .picture canvas").getRect().width;
-assertThat((double) classesOf(server, id).findValues("pixels").stream().mapToLong(JsonNode::longValue).sum()).isCloseTo(sidePx * sidePx / 2, withinPercentage(10));
+      double sidePx = 40.0 * 256 / page.find("#map .picture canvas").getRect().width;
+      assertThat(
+              (double)
+                  classesOf(server, id).findValues("pixels").stream()
+                      .mapToLong(JsonNode::longValue)
+                      .sum())
+          .isCloseTo(sidePx * sidePx / 2, withinPercentage(10));
       page.until("document.getElementById('jobs').children.length === 1");
 
       page.tabTo("#classes-tab");

@@ -51,7 +51,7 @@ class ServerIT {
       assertThat(server.finish(waiting.get(0)).json("state")).isEqualTo("cancelled");
       assertThat(server.finish(waiting.get(1)).json("state")).isEqualTo("done");
       assertThat(Cli.names(folder.resolve("state" + running.substring("/api".length()))))
-          .containsExactly("confidence.tif", "job.json", "mask.tif", "mask.tif.aux.xml", "stamp", "tiles");
+          .containsExactly("job.json", "mask.tif", "mask.tif.aux.xml", "stamp", "tiles");
       assertThat(server.process().printed()).contains("from a later Nadir");
       assertThat(later.resolve("job.json")).exists();
       List<Served.Answer> many =

@@ -107,9 +107,7 @@ record FlightJob(Job job, SegmentationCore core) {
                 + " more off."));
     RunStats.Snapshot statistics = result.frames().statistics();
     SegmentationInfo info =
-        result
-            .frames()
-            .lastSegmentation()
+        core.engineInfo()
             .withTotals((int) statistics.tiles(), statistics.confidence())
             .plusNotes(shown);
     double cellM = map.cellM();

@@ -141,6 +141,7 @@ public final class JobFiles {
             List.of(file),
             options,
             pictures,
+            before == null ? List.of() : List.of(before.name(), job.name()),
             zones,
             /* zoneField= */ null,
             /* classFile= */ null,

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  *     on it
  * @param before a finished job whose image is compared with that of {@code from}
  * @param area a file of polygons in the data folder
+ * @param keepsConfidence null to do as the job of {@code from} did, or else not to
  * @param notes what was wrong with the request
  */
 public record JobOrder(
@@ -35,6 +36,7 @@ public record JobOrder(
     ChangeOptions change,
     @Nullable String area,
     boolean preview,
+    @Nullable Boolean keepsConfidence,
     List<NoteSummary> notes) {
   private static final int MAX_NAME_LENGTH = 255;
 

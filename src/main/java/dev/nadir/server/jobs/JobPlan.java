@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  *     file in the job's folder.
  * @param preview whether the image is only made ready to be shown, so that an area can be drawn on
  *     it
+ * @param keepsConfidence whether each pixel's confidence is written too
  * @param notes what was wrong with the request, though it was taken
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
@@ -28,7 +29,9 @@ public record JobPlan(
     @Nullable ChangeOptions change,
     @Nullable String area,
     boolean preview,
+    boolean keepsConfidence,
     List<NoteSummary> notes) {
   /** One image is mapped, and that is all. */
-  static final JobPlan PLAIN = new JobPlan(List.of(), null, null, null, null, false, List.of());
+  static final JobPlan PLAIN =
+      new JobPlan(List.of(), null, null, null, null, false, false, List.of());
 }

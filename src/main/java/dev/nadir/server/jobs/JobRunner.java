@@ -106,7 +106,7 @@ final class JobRunner {
           Outputs.of(
               job.maskFile(),
               /* preview= */ null,
-              core.givesScores() ? job.confidenceFile() : null,
+              job.plan().keepsConfidence() && core.givesScores() ? job.confidenceFile() : null,
               /* polygons= */ null,
               /* overwrite= */ true);
       return summarise(

@@ -78,6 +78,8 @@ public final class JobStarter {
             before == null ? null : order.change(),
             area,
             order.preview() && source.join() != Join.FLIGHT,
+            Objects.requireNonNullElse(
+                order.keepsConfidence(), from != null && from.plan().keepsConfidence()),
             order.notes());
     return StoredJob.queued(
         source.name(), isOnePath ? source.paths().get(0) : null, source.request(), plan);

@@ -8,6 +8,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import org.bytedeco.ffmpeg.avformat.AVFormatContext;
 import org.bytedeco.ffmpeg.avformat.AVIOInterruptCB;
+import org.bytedeco.ffmpeg.global.avutil;
 import org.bytedeco.javacpp.Pointer;
 import org.jspecify.annotations.Nullable;
 
@@ -84,7 +85,9 @@ final class IoInterrupter implements AutoCloseable {
    * Like {@link Ffmpeg#check}, but reports an error that a stall caused as {@link #STALL_REASON}.
    */
   int check(int result) {
-    if (result < 0 && hasStalled()) {
+    // FFmpeg can report an interruption after data has begun to move again.
+    if ((result < 0 && hasStalled())
+        || (mayStall && result == avutil.AVERROR_EXIT && keepGoing.getAsBoolean())) {
       throw new FfmpegException(STALL_REASON);
     }
     return Ffmpeg.check(result);

@@ -120,9 +120,15 @@ class SegmentOnTensorRtTest {
     Outcome named = onGpu("--tile", 128, "--precision", "fp16");
     assertThat(named.code()).isEqualTo(1);
     assertThat(named.err()).contains("NaN", "nadir build --force");
+    // The rejection holds for whole batches, so FP16 is tried once more, with one tile at a time.
+    onGpu("--tile", 128, "--precision", "fp16");
     assertThat(StandIn.events("build"))
         .extracting(line -> line.replaceAll(" work.* ", " "))
-        .containsExactly("build int8 timings=0", "build fp16 timings=1", "build fp32 timings=2");
+        .containsExactly(
+            "build int8 timings=0",
+            "build fp16 timings=1",
+            "build fp32 timings=2",
+            "build fp16 timings=3");
 
     StandIn.inject("timings");
     assertThat(Cli.run("build", "--tile", 128, "--force", "--json").json("precision"))

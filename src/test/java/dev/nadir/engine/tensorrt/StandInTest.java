@@ -36,6 +36,8 @@ class StandInTest {
 
   @Test
   void catchesNewerCallsAWrongOrderOfFreeingAndUseAfterFree() throws IOException {
+    // Only a build's own process has the builder's resources on its path.
+    StandIn.inject("resource-on-path");
     Gpu.open();
     try (NativeScope late = new NativeScope()) {
       IBuilder alias;

@@ -101,6 +101,7 @@ class JobQueueTest {
               ChangeOptions.DEFAULTS,
               null,
               false,
+              null,
               List.of()),
           file -> {});
     }
