@@ -57,6 +57,8 @@ export async function showResult(job, result, signal) {
     fillDownloadPanel(view);
   }
   connectTabs(tabs, view.drawing.stop);
+  // The focus rests on the view after the control that had it has gone. The map's keys should then work.
+  if (document.activeElement === byId('view')) map.container.focus();
   view.marks.load();
   watchImage(view);
 }

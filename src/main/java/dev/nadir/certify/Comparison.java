@@ -220,7 +220,9 @@ public final class Comparison {
     addCurve(chart, "old", Chart.BLUE, oldSortedMs);
     page.chart(chart);
     page.table("Latency", latencyRows());
-    page.table("What else differs, from old to new", differenceRows());
+    page.table(
+        differenceRows().isEmpty() ? "Nothing else differs" : "What else differs, from old to new",
+        differenceRows());
     return page.finish();
   }
 

@@ -143,6 +143,10 @@ class PageFaultsIT {
       assertThat(page.find("#legend").getText()).isEmpty();
       page.open(server.start("cut.jpg"));
       page.untilText("#result-doubts", "cut.jpg: .*damaged");
+      page.find("#map").sendKeys("+");
+      page.eval("history.back()");
+      page.untilText("#title", "nothing.png");
+      page.find("#map:focus");
       page.open(server.start("<b>plain.png"));
       page.untilText("#legend", "<0.1 %");
       page.untilText(".leaflet-control-scale", " px$");

@@ -159,7 +159,7 @@ public final class DataFolder {
    * A path that leads outside gets the same answer as one that is missing, so that a client cannot
    * find out which files exist elsewhere.
    */
-  private Path resolve(String relativePath) {
+  Path resolve(String relativePath) {
     if (root == null) {
       throw HttpProblem.notFound(
           "this server has no data folder; start it with ", Setting.DATA.to("DIR"));

@@ -96,7 +96,7 @@ public final class JobImages {
     return Stream.concat(Stream.ofNullable(job.plan().before()), Stream.of(job.source()))
         .filter(source -> source.join() != Join.FLIGHT)
         .flatMap(source -> source.paths().stream())
-        .map(data::imageFile)
+        .map(data::resolve)
         .toList();
   }
 
