@@ -44,21 +44,19 @@ public record NvidiaLibraries(List<Path> folders, int cudaMajor, int tensorRtMaj
     String listed = System.getProperty("nadir.nvidiaPath", System.getenv(PATH_VARIABLE));
     return new NvidiaLibraries(
         listed == null ? usualFolders() : split(listed),
-        builtForMajor("cuda"),
+        builtForMajor("/META-INF/maven/org.bytedeco/cuda/pom.properties"),
         builtForTensorRtMajor());
   }
 
   /** The major version of TensorRT whose bindings are on the class path: 10 or 11. */
   public static int builtForTensorRtMajor() {
-    return builtForMajor("tensorrt");
+    return builtForMajor("/META-INF/maven/org.bytedeco/tensorrt/pom.properties");
   }
 
-  private static int builtForMajor(String jar) {
-    try (InputStream stream =
-        NvidiaLibraries.class.getResourceAsStream(
-            "/META-INF/maven/org.bytedeco/" + jar + "/pom.properties")) {
+  private static int builtForMajor(String properties) {
+    try (InputStream stream = NvidiaLibraries.class.getResourceAsStream(properties)) {
       Properties artifact = new Properties();
-      artifact.load(requireNonNull(stream, jar));
+      artifact.load(requireNonNull(stream, properties));
       return Integer.parseInt(artifact.getProperty("version", "").substring(0, 2));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
