@@ -100,7 +100,7 @@ public record JobParameters(
         id,
         shared.toValues(),
         name,
-        paths,
+        paths.stream().filter(path -> !path.isEmpty()).toList(),
         upload,
         from,
         before,

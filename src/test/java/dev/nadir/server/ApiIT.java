@@ -265,7 +265,7 @@ class ApiIT {
     String job =
         server
             .post(
-                "/api/jobs?name=" + Served.escape("a\r\nSet-Cookie: \"é\".tif"),
+                "/api/jobs?confidence=true&name=" + Served.escape("a\r\nSet-Cookie: \"é\".tif"),
                 Files.readAllBytes(ortho))
             .header("Location");
     assertThat(server.finish(job).json("state")).isEqualTo("done");

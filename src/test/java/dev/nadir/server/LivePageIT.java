@@ -132,7 +132,8 @@ class LivePageIT {
         page.untilText("#live-legend", "vegetation\\s+[1-9][\\d.,]+ m²");
         page.untilText("#live-state", "Receiving");
         page.inspect("ground");
-        aircraft.stop();
+        // The aircraft ends once the ground has confirmed its map.
+        aircraft.outcome().succeeded();
       }
       Files.setLastModifiedTime(
           folder.resolve("state/.radio/map.tif"), FileTime.from(Instant.now().minusSeconds(30)));

@@ -237,7 +237,14 @@ class PageIT {
       page.type(Keys.ENTER);
       String id = page.untilNewMap(preview);
       // The triangle's short sides are each one step of the arrow keys: 40 px of the screen.
-      double sidePx = 40.0 * 256 / page.find("#map .picture canvas").getRect().width;
+      double sidePx =
+          40.0
+              * 256
+              / ((Number)
+                      page.eval(
+                          "document.querySelector('#map .picture"
+                              + " canvas').getBoundingClientRect().width"))
+                  .doubleValue();
       assertThat(
               (double)
                   classesOf(server, id).findValues("pixels").stream()

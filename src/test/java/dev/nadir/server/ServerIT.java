@@ -44,7 +44,7 @@ class ServerIT {
       server.get(running + "/mask.tif").problem(409, "running");
     }
     Path later = Files.createDirectory(folder.resolve("state/jobs/" + UUID.randomUUID()));
-    Files.writeString(later.resolve("job.json"), "{\"format\":2}");
+    Files.writeString(later.resolve("job.json"), "{\"format\":3}");
     try (Served server = Served.in(folder, "--data", data)) {
       assertThat(server.get(finished + "/mask.tif").body()).isEqualTo(mask);
       assertThat(server.finish(running).json("result", "width")).isEqualTo(2500);
