@@ -1,4 +1,5 @@
 package dev.nadir.pixels;
+import java.util.Arrays;
 
 import dev.nadir.classes.LandClass;
 
@@ -16,18 +17,18 @@ public enum Validity {
 
   /** The validity of a window of a no-data array whose rows are {@code rowLength} bytes long. */
   public static Validity measure(byte[] noData, int rowLength, Window window) {
-    int anyNoData = 0;
-    int allNoData = -1;
+    if (window.area() == 0) {
+      return FULL;
+    }
+    byte firstMark = noData[window.y() * rowLength + window.x()];
     for (int y = window.y(); y < window.bottom(); y++) {
       int start = y * rowLength + window.x();
-      for (int i = start; i < start + window.width(); i++) {
-        anyNoData |= noData[i];
-        allNoData &= noData[i];
-      }
-      if (anyNoData != 0 && allNoData == 0) {
+      int end = start + window.width();
+      // A row equals itself shifted by one pixel only if all its marks are the same.
+      if (noData[start] != firstMark || !Arrays.equals(noData, start, end - 1, noData, start + 1, end)) {
         return PART;
       }
     }
-    return anyNoData == 0 ? FULL : NONE;
+    return firstMark == 0 ? FULL : NONE;
   }
 }

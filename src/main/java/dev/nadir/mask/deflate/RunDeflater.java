@@ -1,4 +1,5 @@
 package dev.nadir.mask.deflate;
+import com.fulcrumgenomics.jlibdeflate.LibdeflateChecksum;
 
 import dev.nadir.pixels.LittleEndian;
 import java.nio.ByteBuffer;
@@ -24,9 +25,9 @@ public final class RunDeflater {
     findRepeats(rows, 0, length, rowLength);
     block.writeTo(bits, /* isLastBlock= */ true);
     bits.fillByte();
-    Adler32 checksum = new Adler32();
-    checksum.update(rows, 0, length);
-    bits.write(Integer.reverseBytes((int) checksum.getValue()), Integer.SIZE);
+    // The JDK's checksum is several times slower until its caller is compiled in full.
+    int checksum = LibdeflateChecksum.adler32(rows, 0, length);
+    bits.write(Integer.reverseBytes(checksum), Integer.SIZE);
     return bits.take();
   }
 

@@ -74,12 +74,28 @@ final class ByteConverter implements PixelConverter {
   @Override
   public void convert(List<SamplePlane> planes, int pixelCount, byte[] target) {
     SamplePlane red = planes.get(chosenBands.get(0));
-    if (isIdentity && red.step() == 3 && planes.get(2).first() == red.first() + 2) {
+    boolean startsWithRgb = isIdentity && planes.get(2).first() == red.first() + 2;
+    if (startsWithRgb && red.step() == 3) {
       System.arraycopy(red.data(), red.first(), target, 0, 3 * pixelCount);
-      return;
+    } else if (startsWithRgb && red.step() == 4) {
+      dropFourthBand(red.data(), red.first(), pixelCount, target);
+    } else {
+      for (int channel = 0; channel < chosenBands.size(); channel++) {
+        convertChannel(planes.get(chosenBands.get(channel)), pixelCount, target, channel);
+      }
     }
-    for (int channel = 0; channel < chosenBands.size(); channel++) {
-      convertChannel(planes.get(chosenBands.get(channel)), pixelCount, target, channel);
+  }
+
+  /** The case of RGBA bytes, which most orthophotos from drones have. */
+  private static void dropFourthBand(byte[] data, int first, int pixelCount, byte[] target) {
+    int pixel = 0;
+    // Two pixels are moved at once. That writes two spare bytes, which the next pixel replaces.
+    for (; pixel < pixelCount - 2; pixel += 2) {
+      long two = (long) LittleEndian.LONGS.get(data, first + 4 * pixel);
+      LittleEndian.LONGS.set(target, 3 * pixel, (two & 0xff_ffff) | two >>> 32 << 24);
+    }
+    for (; pixel < pixelCount; pixel++) {
+      System.arraycopy(data, first + 4 * pixel, target, 3 * pixel, 3);
     }
   }
 

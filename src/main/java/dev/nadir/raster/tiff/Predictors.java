@@ -25,9 +25,7 @@ final class Predictors {
   static void undoHorizontal(byte[] row, int start, int length, int bands, int sampleBytes) {
     int end = start + length;
     int pixelBytes = bands * sampleBytes;
-    if (sampleBytes == 1 && bands == 3) {
-      undoRgb(row, start, end);
-    } else if (sampleBytes == 1) {
+    if (sampleBytes == 1 && (bands == 3 || bands == 4)) { undoColors(row, start, end, bands); } else if (sampleBytes == 1) {
       for (int band = 0; band < bands; band++) {
         byte sum = 0;
         for (int offset = start + band; offset < end; offset += bands) {
@@ -62,19 +60,35 @@ final class Predictors {
     }
   }
 
-  /** The case of RGB bytes. Summing the three bands in one pass is three times as fast. */
-  private static void undoRgb(byte[] row, int start, int end) {
-    int red = 0;
-    int green = 0;
-    int blue = 0;
-    for (int offset = start; offset < end; offset += 3) {
-      red += row[offset];
-      green += row[offset + 1];
-      blue += row[offset + 2];
-      row[offset] = (byte) red;
-      row[offset + 1] = (byte) green;
-      row[offset + 2] = (byte) blue;
+  /** The case of RGB or RGBA bytes, eight bytes at a time. */
+  private static void undoColors(byte[] row, int start, int end, int bands) {
+    int pixelBits = bands * Byte.SIZE;
+    long previous = 0;
+    int offset = start;
+    for (; offset <= end - Long.BYTES; offset += Long.BYTES) {
+      // Each byte gets the differences of its band that lie before it among these eight.
+      long differences = (long) LittleEndian.LONGS.get(row, offset);
+      long sums = addEachByte(differences, differences << pixelBits);
+      // Then it gets its band's last value before them, which is in the previous long's top bytes.
+      long lastValues = previous >>> (Long.SIZE - pixelBits);
+      long repeated = lastValues | lastValues << pixelBits;
+      if (bands == 3) {
+        // Eight bytes reach into a third pixel.
+        sums = addEachByte(sums, differences << 48);
+        repeated |= lastValues << 48;
+      }
+      previous = addEachByte(sums, repeated);
+      LittleEndian.LONGS.set(row, offset, previous);
     }
+    for (offset = Math.max(offset, start + bands); offset < end; offset++) {
+      row[offset] += row[offset - bands];
+    }
+  }
+
+  /** Adds eight pairs of bytes. Their top bits are added apart, so that no sum carries into the next. */
+  private static long addEachByte(long a, long b) {
+    long topBits = 0x8080_8080_8080_8080L;
+    return ((a & ~topBits) + (b & ~topBits)) ^ ((a ^ b) & topBits);
   }
 
   /**
