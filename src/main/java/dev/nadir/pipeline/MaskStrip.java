@@ -1,6 +1,7 @@
 package dev.nadir.pipeline;
 
 import dev.nadir.mask.ConfidenceBand;
+import dev.nadir.pixels.LittleEndian;
 import dev.nadir.pixels.Validity;
 import dev.nadir.pixels.Window;
 import java.util.Arrays;
@@ -41,14 +42,24 @@ record MaskStrip(int width, byte[] classes, byte[] confidence) {
     if (task.validity == Validity.NONE) {
       fill(values, pixels, Validity.NO_DATA);
     } else if (task.validity == Validity.PART) {
-      byte[] noData = task.noData;
       for (int row = 0; row < pixels.height(); row++) {
-        int start = row * width + pixels.x();
-        for (int column = 0; column < pixels.width(); column++) {
-          // No-data has all bits set and data has none, so this needs no branch.
-          values[start + column] |= noData[row * pixels.width() + column];
-        }
+        markRow(
+            values, row * width + pixels.x(), task.noData, row * pixels.width(), pixels.width());
       }
+    }
+  }
+
+  /** No-data has all bits set and data has none, so a bitwise OR marks eight pixels at once. */
+  private static void markRow(
+      byte[] values, int start, byte[] noData, int noDataStart, int length) {
+    int column = 0;
+    for (; column <= length - Long.BYTES; column += Long.BYTES) {
+      long marks = (long) LittleEndian.LONGS.get(noData, noDataStart + column);
+      long unmarked = (long) LittleEndian.LONGS.get(values, start + column);
+      LittleEndian.LONGS.set(values, start + column, unmarked | marks);
+    }
+    for (; column < length; column++) {
+      values[start + column] |= noData[noDataStart + column];
     }
   }
 

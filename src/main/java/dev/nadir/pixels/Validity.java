@@ -1,7 +1,7 @@
 package dev.nadir.pixels;
-import java.util.Arrays;
 
 import dev.nadir.classes.LandClass;
+import java.util.Arrays;
 
 /** How many of a window's pixels hold data. */
 public enum Validity {
@@ -25,7 +25,8 @@ public enum Validity {
       int start = y * rowLength + window.x();
       int end = start + window.width();
       // A row equals itself shifted by one pixel only if all its marks are the same.
-      if (noData[start] != firstMark || !Arrays.equals(noData, start, end - 1, noData, start + 1, end)) {
+      if (noData[start] != firstMark
+          || !Arrays.equals(noData, start, end - 1, noData, start + 1, end)) {
         return PART;
       }
     }

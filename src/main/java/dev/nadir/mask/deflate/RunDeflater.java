@@ -1,6 +1,6 @@
 package dev.nadir.mask.deflate;
-import com.fulcrumgenomics.jlibdeflate.LibdeflateChecksum;
 
+import com.fulcrumgenomics.jlibdeflate.LibdeflateChecksum;
 import dev.nadir.pixels.LittleEndian;
 import java.nio.ByteBuffer;
 import java.util.zip.Adler32;

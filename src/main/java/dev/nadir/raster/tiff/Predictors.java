@@ -25,7 +25,9 @@ final class Predictors {
   static void undoHorizontal(byte[] row, int start, int length, int bands, int sampleBytes) {
     int end = start + length;
     int pixelBytes = bands * sampleBytes;
-    if (sampleBytes == 1 && (bands == 3 || bands == 4)) { undoColors(row, start, end, bands); } else if (sampleBytes == 1) {
+    if (sampleBytes == 1 && (bands == 3 || bands == 4)) {
+      undoColors(row, start, end, bands);
+    } else if (sampleBytes == 1) {
       for (int band = 0; band < bands; band++) {
         byte sum = 0;
         for (int offset = start + band; offset < end; offset += bands) {
@@ -85,7 +87,10 @@ final class Predictors {
     }
   }
 
-  /** Adds eight pairs of bytes. Their top bits are added apart, so that no sum carries into the next. */
+  /**
+   * Adds eight pairs of bytes. Their top bits are added apart, so that no sum carries into the
+   * next.
+   */
   private static long addEachByte(long a, long b) {
     long topBits = 0x8080_8080_8080_8080L;
     return ((a & ~topBits) + (b & ~topBits)) ^ ((a ^ b) & topBits);
