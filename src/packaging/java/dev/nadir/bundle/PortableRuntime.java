@@ -32,7 +32,7 @@ final class PortableRuntime {
       """
       -XX:+UseSerialGC -Xms32m -Xmn16m -XX:-UsePerfData -Xlog:disable -Xlog:all=error,cds=off:stderr -Dfile.encoding=UTF-8
       -XX:Tier4InvocationThreshold=60000 -XX:Tier4MinInvocationThreshold=6000
-      -XX:Tier4CompileThreshold=200000 -XX:Tier4BackEdgeThreshold=200000
+      -XX:Tier4CompileThreshold=200000 -XX:Tier4BackEdgeThreshold=200000 -XX:InlineSmallCode=1000
       -XX:+IgnoreUnrecognizedVMOptions --enable-native-access=ALL-UNNAMED
       """;
 
