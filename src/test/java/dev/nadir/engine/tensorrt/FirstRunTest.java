@@ -133,7 +133,10 @@ class FirstRunTest {
   @ValueSource(strings = {"wrong-in-graph", "wrong-in-second-context"})
   void theCheckRunsAPlanAsProductionDoes(String fault) {
     StandIn.inject(fault + "=fp16");
-    assertThat(Cli.run(segment()).json("precision")).isEqualTo("fp32");
+    Outcome run = Cli.run(segment());
+    assertThat(List.of(run.json("backend"), run.json("precision")))
+        .containsExactly("tensorrt", "fp32");
+    assertThat(run.out()).contains("fp16 was rejected");
   }
 
   @Test
@@ -146,7 +149,8 @@ class FirstRunTest {
     StandIn.inject("wrong-on-black=fp16");
     assertThat(Cli.run("build", model, "--json").json("precision")).isEqualTo("fp16");
     Outcome run = Cli.run(segment());
-    assertThat(run.json("precision")).isEqualTo("fp32");
+    assertThat(List.of(run.json("backend"), run.json("precision")))
+        .containsExactly("tensorrt", "fp32");
     assertThat(run.out()).contains("fp16 was rejected");
 
     int loads = StandIn.events("load").size();
