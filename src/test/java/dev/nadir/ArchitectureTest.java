@@ -93,7 +93,7 @@ class ArchitectureTest {
     "com.sun.jna, engine.tensorrt",
     "org.bytedeco.ffmpeg, stream.video",
     "com.drew, photo",
-    "com.fulcrumgenomics, raster.. mask",
+    "com.fulcrumgenomics, raster.. mask..",
     "com.github.luben, raster.tiff",
     "org.bytedeco.tensorrt, engine.tensorrt",
     "org.bytedeco.cuda, engine.tensorrt",
