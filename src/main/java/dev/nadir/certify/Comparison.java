@@ -220,9 +220,10 @@ public final class Comparison {
     addCurve(chart, "old", Chart.BLUE, oldSortedMs);
     page.chart(chart);
     page.table("Latency", latencyRows());
+    List<List<String>> differences = differenceRows();
     page.table(
-        differenceRows().isEmpty() ? "Nothing else differs" : "What else differs, from old to new",
-        differenceRows());
+        differences.isEmpty() ? "Nothing else differs" : "What else differs, from old to new",
+        differences);
     return page.finish();
   }
 

@@ -2,6 +2,7 @@ package dev.nadir.mask;
 
 import dev.nadir.classes.LandClass;
 import dev.nadir.geo.AreaGrid;
+import dev.nadir.pixels.ClassRuns;
 import dev.nadir.system.Workers;
 import java.util.Arrays;
 import java.util.Optional;

@@ -2,8 +2,8 @@ package dev.nadir.pipeline;
 
 import dev.nadir.confidence.Probability;
 import dev.nadir.graph.spec.ScoreKind;
-import dev.nadir.mask.ClassRuns;
 import dev.nadir.mask.ConfidenceBand;
+import dev.nadir.pixels.ClassRuns;
 import java.util.Arrays;
 
 /**

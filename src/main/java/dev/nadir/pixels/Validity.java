@@ -1,7 +1,6 @@
 package dev.nadir.pixels;
 
 import dev.nadir.classes.LandClass;
-import java.util.Arrays;
 
 /** How many of a window's pixels hold data. */
 public enum Validity {
@@ -24,9 +23,7 @@ public enum Validity {
     for (int y = window.y(); y < window.bottom(); y++) {
       int start = y * rowLength + window.x();
       int end = start + window.width();
-      // A row equals itself shifted by one pixel only if all its marks are the same.
-      if (noData[start] != firstMark
-          || !Arrays.equals(noData, start, end - 1, noData, start + 1, end)) {
+      if (noData[start] != firstMark || ClassRuns.endOfRun(noData, start, end) < end) {
         return PART;
       }
     }

@@ -1,9 +1,9 @@
 package dev.nadir.vector;
 
 import dev.nadir.BadInputException;
-import dev.nadir.mask.ClassRuns;
 import dev.nadir.message.Message;
 import dev.nadir.message.Setting;
+import dev.nadir.pixels.ClassRuns;
 import java.util.Arrays;
 
 /**

@@ -2,8 +2,8 @@ package dev.nadir.zones;
 
 import dev.nadir.classes.LandClass;
 import dev.nadir.geo.AreaGrid;
-import dev.nadir.mask.ClassRuns;
 import dev.nadir.mask.RowSink;
+import dev.nadir.pixels.ClassRuns;
 import dev.nadir.raster.Raster;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -1,4 +1,4 @@
-package dev.nadir.mask;
+package dev.nadir.pixels;
 
 import java.util.Arrays;
 
